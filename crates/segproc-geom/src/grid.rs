@@ -1,0 +1,149 @@
+//! A uniform grid over planar segments, for finding the few that are near a place.
+
+use std::ops::RangeInclusive;
+
+use crate::{Bounds, Point, Segment};
+
+/// Lists each segment in the cells along it, not in all those of its bounding box, so a few long
+/// segments among many short ones stay cheap.
+#[derive(Clone, Debug)]
+pub(crate) struct SegmentGrid {
+    segments: Vec<Segment<2>>,
+    cells: Cells,
+    /// Cell `c` holds `members[starts[c]..starts[c + 1]]`.
+    starts: Vec<usize>,
+    members: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cells {
+    bounds: Bounds<2>,
+    side: f64,
+    pub(crate) columns: usize,
+    pub(crate) rows: usize,
+}
+
+impl SegmentGrid {
+    /// Indexes `segments` with about `cells_each` cells for each.
+    pub(crate) fn new(segments: Vec<Segment<2>>, cells_each: f64) -> Self {
+        let unit_square = Bounds::between(Point::origin(), [1.0, 1.0].into());
+        let bounds =
+            segments.iter().map(Segment::bounds).reduce(Bounds::union).unwrap_or(unit_square);
+        let slack = bounds.resolution();
+        let bounds = bounds.padded(2.0 * slack);
+        let target = cells_each * segments.len().max(1) as f64;
+        let total_length: f64 = segments.iter().map(Segment::length).sum();
+        // The last two terms bound the cell count of a thin box and the entries of long segments.
+        let side = (bounds.size() / target)
+            .sqrt()
+            .max(bounds.sides().max() / target)
+            .max(total_length / (8.0 * target));
+        let count = |extent: f64| (extent / side) as usize + 1;
+        let cells =
+            Cells { bounds, side, columns: count(bounds.sides().x), rows: count(bounds.sides().y) };
+
+        let mut starts = vec![0; cells.columns * cells.rows + 1];
+        for segment in &segments {
+            cells.along(segment, slack, |run| run.for_each(|cell| starts[cell + 1] += 1));
+        }
+        for cell in 1..starts.len() {
+            starts[cell] += starts[cell - 1];
+        }
+        let mut members = vec![0; starts[starts.len() - 1]];
+        let mut next = starts.clone();
+        for (index, segment) in segments.iter().enumerate() {
+            cells.along(segment, slack, |run| {
+                for cell in run {
+                    members[next[cell]] = index as u32;
+                    next[cell] += 1;
+                }
+            });
+        }
+        Self { segments, cells, starts, members }
+    }
+
+    pub(crate) fn segments(&self) -> &[Segment<2>] {
+        &self.segments
+    }
+
+    pub(crate) fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    /// The segments listed in a run of cells; one that is in several is repeated.
+    pub(crate) fn members(&self, run: RangeInclusive<usize>) -> &[u32] {
+        &self.members[self.starts[*run.start()]..self.starts[run.end() + 1]]
+    }
+
+    /// Visits every segment within `margin` of `query`, among others and perhaps more than once.
+    pub(crate) fn near(
+        &self,
+        query: &Segment<2>,
+        margin: f64,
+        mut visit: impl FnMut(usize, &Segment<2>),
+    ) {
+        self.cells.along(query, margin, |run| {
+            for &index in self.members(run) {
+                visit(index as usize, &self.segments[index as usize]);
+            }
+        });
+    }
+
+    /// [`Self::near`] for a point.
+    pub(crate) fn near_point(
+        &self,
+        point: Point<2>,
+        margin: f64,
+        visit: impl FnMut(usize, &Segment<2>),
+    ) {
+        self.near(&Segment::between(point, point), margin, visit);
+    }
+}
+
+impl Cells {
+    fn column(&self, x: f64) -> usize {
+        ((x / self.side) as usize).min(self.columns - 1)
+    }
+
+    fn row(&self, y: f64) -> usize {
+        ((y / self.side) as usize).min(self.rows - 1)
+    }
+
+    /// The `(row, column)` of the cell that holds `point`, or of the nearest one.
+    pub(crate) fn locate(&self, point: Point<2>) -> (usize, usize) {
+        let local = point - self.bounds.min();
+        (self.row(local.y), self.column(local.x))
+    }
+
+    pub(crate) fn centre(&self, row: usize, column: usize) -> Point<2> {
+        self.bounds.min()
+            + crate::Vector::<2>::new(column as f64 + 0.5, row as f64 + 0.5) * self.side
+    }
+
+    /// Visits, row by row, the run of cells that comes within `margin` of `segment`.
+    fn along(
+        &self,
+        segment: &Segment<2>,
+        margin: f64,
+        mut visit: impl FnMut(RangeInclusive<usize>),
+    ) {
+        let (a, b) = (segment.start() - self.bounds.min(), segment.end() - self.bounds.min());
+        let (low, high) = if a.y <= b.y { (a, b) } else { (b, a) };
+        let (first, last) = (self.row(low.y - margin), self.row(high.y + margin));
+        for row in first..=last {
+            let x_at = |y: f64| {
+                low.x + (high.x - low.x) * ((y - low.y) / (high.y - low.y)).clamp(0.0, 1.0)
+            };
+            let (from, to) = if first == last || low.y == high.y {
+                (low.x, high.x)
+            } else {
+                (x_at(row as f64 * self.side - margin), x_at((row + 1) as f64 * self.side + margin))
+            };
+            let start = row * self.columns;
+            visit(
+                start + self.column(from.min(to) - margin)
+                    ..=start + self.column(from.max(to) + margin),
+            );
+        }
+    }
+}

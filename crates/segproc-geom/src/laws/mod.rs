@@ -1,0 +1,9 @@
+//! Probability laws of a segment's length and direction.
+
+mod direction;
+mod length;
+mod length_family;
+mod mixture;
+
+pub use self::direction::DirectionLaw;
+pub use self::length::LengthLaw;

@@ -1,0 +1,35 @@
+#![doc = include_str!("../README.md")]
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | describe a pattern | [`Segment`], [`Trace`], [`Axis`] |
+//! | describe where it was seen | [`Window`], [`Polygon`] |
+//! | clip the one to the other | [`Observation`], [`Fragment`] |
+//! | describe a population | [`LengthLaw`], [`DirectionLaw`] |
+
+mod axis;
+mod bounds;
+mod error;
+mod grid;
+mod join;
+mod laws;
+mod observation;
+mod segment;
+mod trace;
+mod window;
+
+pub use axis::Axis;
+pub use bounds::Bounds;
+pub use error::GeomError;
+pub use laws::{DirectionLaw, LengthLaw};
+pub use observation::{Fragment, Observation, ShortEnds};
+pub use segment::Segment;
+pub use trace::Trace;
+pub use window::{Erosion, Outline, Polygon, Stick, Window};
+pub use {nalgebra, rand};
+
+/// A position in `D` dimensions.
+pub type Point<const D: usize> = nalgebra::Point<f64, D>;
+
+/// A displacement in `D` dimensions.
+pub type Vector<const D: usize> = nalgebra::SVector<f64, D>;

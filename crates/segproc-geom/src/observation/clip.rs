@@ -1,0 +1,84 @@
+//! From traces to fragments.
+
+use super::Fragment;
+use crate::{Point, Trace, Window};
+
+/// The fragments, and the trace of each dropped piece.
+pub(super) fn clip<const D: usize>(
+    traces: &[Trace<D>],
+    window: &Window<D>,
+    tolerance: f64,
+) -> (Vec<Fragment<D>>, Vec<usize>) {
+    let near_boundary = |point: Point<D>| window.boundary_distance(point, tolerance).is_some();
+    let (mut fragments, mut dropped) = (Vec::with_capacity(traces.len()), Vec::new());
+    let mut splitter = Splitter { window, spans: Vec::new(), vertices: Vec::new() };
+    for (index, trace) in traces.iter().enumerate() {
+        let own_ends = trace.ends();
+        splitter.split(trace, |path| {
+            let ends = path.ends();
+            let cut = [0, 1].map(|side| ends[side] != own_ends[side] || near_boundary(ends[side]));
+            let fragment = Fragment::new(path, index, cut);
+            let only_touches = ends != own_ends && fragment.length() <= 2.0 * window.resolution();
+            if only_touches {
+                return;
+            }
+            let sliver = fragment.cut_ends() > 0 && fragment.length() <= tolerance;
+            if sliver
+                || (fragment.cut_ends() == 2 && follows(fragment.path(), tolerance, near_boundary))
+            {
+                dropped.push(index);
+            } else {
+                fragments.push(fragment);
+            }
+        });
+    }
+    (fragments, dropped)
+}
+
+/// Holds buffers, so that clipping a straight trace allocates nothing.
+struct Splitter<'a, const D: usize> {
+    window: &'a Window<D>,
+    spans: Vec<[f64; 2]>,
+    vertices: Vec<Point<D>>,
+}
+
+impl<const D: usize> Splitter<'_, D> {
+    /// Visits each connected piece of `trace` in the window.
+    fn split(&mut self, trace: &Trace<D>, mut visit: impl FnMut(Trace<D>)) {
+        let mut finish = |vertices: &mut Vec<Point<D>>| {
+            let piece = match vertices[..] {
+                [] => return,
+                [start, end] => Trace::straight(start, end),
+                _ => Trace::new(vertices.iter().copied()),
+            };
+            piece.into_iter().for_each(&mut visit);
+            vertices.clear();
+        };
+        let mut reached_vertex = false;
+        for leg in trace.legs() {
+            self.window.clip(&leg, &mut self.spans);
+            for &[from, to] in &self.spans {
+                if !(reached_vertex && from == 0.0) {
+                    finish(&mut self.vertices);
+                    self.vertices.push(leg.at(from));
+                }
+                self.vertices.push(leg.at(to));
+            }
+            reached_vertex = self.spans.last().is_some_and(|span| span[1] == 1.0);
+        }
+        finish(&mut self.vertices);
+    }
+}
+
+/// Whether `path` stays near the boundary, tested a tolerance apart and at most 256 times a leg.
+fn follows<const D: usize>(
+    path: &Trace<D>,
+    tolerance: f64,
+    near_boundary: impl Fn(Point<D>) -> bool,
+) -> bool {
+    path.legs().all(|leg| {
+        let steps = (leg.length() / tolerance).clamp(2.0, 256.0) as usize;
+        near_boundary(leg.centre())
+            && (1..=steps).all(|step| near_boundary(leg.at(step as f64 / steps as f64)))
+    })
+}

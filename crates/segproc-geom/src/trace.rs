@@ -1,0 +1,93 @@
+use crate::error::check_point;
+use crate::{Axis, Bounds, GeomError, Point, Segment};
+
+/// A path of straight legs: a mapped fracture or fibre.
+///
+/// Its length runs along the path, and its direction is that of the chord between its ends.
+///
+/// ```
+/// use segproc_geom::{Point, Trace};
+///
+/// let trace = Trace::new([[0.0, 0.0], [3.0, 4.0], [6.0, 0.0]].map(Point::from))?;
+/// assert_eq!(trace.length(), 10.0);
+/// assert_eq!(trace.axis().map(|axis| axis.angle()), Some(0.0));
+/// # Ok::<(), segproc_geom::GeomError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace<const D: usize>(Vertices<D>);
+
+/// Straight traces come by the million, so they stay off the heap.
+#[derive(Clone, Debug, PartialEq)]
+enum Vertices<const D: usize> {
+    Straight([Point<D>; 2]),
+    Bent(Box<[Point<D>]>),
+}
+
+impl<const D: usize> Trace<D> {
+    /// The path through `vertices`. Repeated vertices are dropped; two distinct ones must remain.
+    pub fn new(vertices: impl IntoIterator<Item = Point<D>>) -> Result<Self, GeomError> {
+        let mut vertices = vertices.into_iter().map(check_point).collect::<Result<Vec<_>, _>>()?;
+        vertices.dedup_by(|next, last| (*next - *last).norm_squared() == 0.0);
+        match vertices[..] {
+            [] | [_] => Err(GeomError::ZeroLength),
+            [start, end] => Ok(Self(Vertices::Straight([start, end]))),
+            _ => Ok(Self(Vertices::Bent(vertices.into()))),
+        }
+    }
+
+    /// The straight trace between two distinct points.
+    pub fn straight(
+        start: impl Into<Point<D>>,
+        end: impl Into<Point<D>>,
+    ) -> Result<Self, GeomError> {
+        Segment::new(start, end).map(Self::from)
+    }
+
+    /// The vertices in order: at least two, and no two neighbours equal.
+    pub fn vertices(&self) -> &[Point<D>] {
+        match &self.0 {
+            Vertices::Straight(ends) => ends,
+            Vertices::Bent(vertices) => vertices,
+        }
+    }
+
+    /// The first and last vertex.
+    pub fn ends(&self) -> [Point<D>; 2] {
+        let vertices = self.vertices();
+        [vertices[0], vertices[vertices.len() - 1]]
+    }
+
+    /// The straight legs in order.
+    pub fn legs(&self) -> impl Iterator<Item = Segment<D>> + '_ {
+        self.vertices().windows(2).map(|pair| Segment::between(pair[0], pair[1]))
+    }
+
+    /// The length along the path.
+    pub fn length(&self) -> f64 {
+        self.legs().map(|leg| leg.length()).sum()
+    }
+
+    /// The segment between the ends, or `None` for a closed loop.
+    pub fn chord(&self) -> Option<Segment<D>> {
+        let [start, end] = self.ends();
+        Segment::new(start, end).ok()
+    }
+
+    /// The direction of the chord, or `None` for a closed loop.
+    pub fn axis(&self) -> Option<Axis<D>> {
+        let [start, end] = self.ends();
+        Axis::new(end - start)
+    }
+
+    /// The least box that holds the trace.
+    pub fn bounds(&self) -> Bounds<D> {
+        let [start, _] = self.ends();
+        Bounds::of(self.vertices().iter().copied()).unwrap_or(Bounds::between(start, start))
+    }
+}
+
+impl<const D: usize> From<Segment<D>> for Trace<D> {
+    fn from(segment: Segment<D>) -> Self {
+        Self(Vertices::Straight([segment.start(), segment.end()]))
+    }
+}
