@@ -1,0 +1,134 @@
+//! The six families, each as a scale and perhaps a shape, both on the log scale.
+
+use libm::{exp, log};
+use segproc_geom::{GeomError, LengthLaw};
+
+use super::surface::Surface;
+
+/// A parametric family of length laws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Family {
+    /// Parameter `scale`, the mean.
+    Exponential,
+    /// Parameters `median` and `sigma`.
+    Lognormal,
+    /// Parameters `scale` and `shape`.
+    Gamma,
+    /// Parameters `scale` and `shape`.
+    Weibull,
+    /// Parameters `xmin`, which is the cut-off if there is one, and `alpha`, the exponent of the
+    /// survival function.
+    Pareto,
+    /// Uniform from 0 to the parameter `upper`.
+    Uniform,
+}
+
+/// Where the logarithm of one parameter is searched.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Search {
+    pub(super) start: f64,
+    pub(super) range: [f64; 2],
+}
+
+impl Search {
+    fn new(start: f64, range: [f64; 2]) -> Self {
+        Self { start: log(start), range: range.map(log) }
+    }
+
+    pub(super) fn is_fixed(&self) -> bool {
+        self.range[0] == self.range[1]
+    }
+}
+
+impl Family {
+    /// Every family.
+    pub const ALL: &[Self] = &[
+        Self::Exponential,
+        Self::Lognormal,
+        Self::Gamma,
+        Self::Weibull,
+        Self::Pareto,
+        Self::Uniform,
+    ];
+
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exponential => "exponential",
+            Self::Lognormal => "lognormal",
+            Self::Gamma => "gamma",
+            Self::Weibull => "weibull",
+            Self::Pareto => "pareto",
+            Self::Uniform => "uniform",
+        }
+    }
+
+    pub(super) fn parameter_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Exponential => &["scale"],
+            Self::Lognormal => &["median", "sigma"],
+            Self::Gamma | Self::Weibull => &["scale", "shape"],
+            Self::Pareto => &["xmin", "alpha"],
+            Self::Uniform => &["upper"],
+        }
+    }
+
+    /// The parameters at a point of the search, held within what the data allow so that the round
+    /// trip through logarithms cannot put a fragment outside the law's support.
+    pub(super) fn parameters(self, surface: &Surface, [ln_scale, ln_shape]: [f64; 2]) -> [f64; 2] {
+        let (scale, shape) = (exp(ln_scale), exp(ln_shape));
+        match self {
+            Self::Pareto => {
+                let xmin = if surface.min_length > 0.0 {
+                    surface.min_length
+                } else {
+                    scale.min(surface.shortest_whole)
+                };
+                // With anything cut, the likelihood exists only where the mean does.
+                [xmin, shape + f64::from(surface.is_length_biased())]
+            }
+            Self::Uniform => [scale.max(surface.longest), shape],
+            _ => [scale, shape],
+        }
+    }
+
+    pub(super) fn law(self, [scale, shape]: [f64; 2]) -> Result<LengthLaw, GeomError> {
+        match self {
+            Self::Exponential => LengthLaw::exponential(scale),
+            Self::Lognormal => LengthLaw::lognormal(scale, shape),
+            Self::Gamma => LengthLaw::gamma(shape, scale),
+            Self::Weibull => LengthLaw::weibull(shape, scale),
+            Self::Pareto => LengthLaw::pareto(scale, shape),
+            Self::Uniform => LengthLaw::uniform(0.0, scale),
+        }
+    }
+
+    pub(super) fn shape_search(self) -> Search {
+        match self {
+            Self::Exponential | Self::Uniform => Search::new(1.0, [1.0; 2]),
+            Self::Lognormal => Search::new(1.0, [1e-3, 8.0]),
+            Self::Gamma => Search::new(1.0, [1e-3, 1e4]),
+            Self::Weibull => Search::new(1.0, [0.05, 1e3]),
+            Self::Pareto => Search::new(1.0, [1e-3, 1e3]),
+        }
+    }
+
+    pub(super) fn scale_search(self, surface: &Surface, ln_shape: f64) -> Search {
+        let typical = surface.typical;
+        match self {
+            Self::Pareto if surface.min_length > 0.0 => {
+                Search::new(surface.min_length, [surface.min_length; 2])
+            }
+            Self::Pareto => Search::new(
+                surface.shortest_whole,
+                [1e-6 * surface.shortest_whole, surface.shortest_whole],
+            ),
+            Self::Uniform => Search::new(surface.longest, [surface.longest, 1e6 * surface.longest]),
+            Self::Gamma => {
+                Search::new(typical / exp(ln_shape).max(1.0), [1e-8 * typical, 1e8 * typical])
+            }
+            _ => Search::new(typical, [1e-40 * typical, 1e8 * typical]),
+        }
+    }
+}

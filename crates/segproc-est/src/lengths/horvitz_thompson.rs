@@ -1,0 +1,88 @@
+//! Each sampled segment weighted by the inverse of its chance of being sampled
+//! (Pawlas and Zikmundová 2019).
+
+use segproc_geom::{Axis, Stick, Trace};
+
+use super::{LengthSample, ReferenceEnd};
+use crate::{EstimateError, StepCdf};
+
+/// A trace's chord stands for it in erosions and dilations.
+fn stick<const D: usize>(trace: &Trace<D>) -> Stick<D> {
+    trace.chord().map_or(Stick::new(0.0, Axis::coordinate_axes()[0]), |chord| {
+        Stick::new(chord.length(), chord.axis())
+    })
+}
+
+impl<'a, const D: usize> LengthSample<'a, D> {
+    /// Minus sampling: the uncut fragments, weighted by `1/A_y(u)`. It estimates the law of the
+    /// segments that fit in the window.
+    pub fn minus_sampling(&self) -> Result<StepCdf, EstimateError> {
+        let complete = || self.items.iter().filter(|item| item.cut_ends == 0);
+        let sticks: Vec<Stick<D>> = complete().map(|item| stick(item.fragment.path())).collect();
+        let mut atoms = Vec::with_capacity(sticks.len());
+        for (item, erosion) in complete().zip(self.window()?.erosions(&sticks)) {
+            if erosion.size() <= 0.0 {
+                return Err(EstimateError::NoRoom(item.length));
+            }
+            atoms.push((item.length, erosion.size().recip()));
+        }
+        StepCdf::from_weighted(atoms, self.resolution)
+            .ok_or(EstimateError::TooFew("a trace with neither end cut"))
+    }
+
+    /// Unbiased sampling: the whole lengths of the segments whose reference end is in the window.
+    ///
+    /// # Errors
+    /// Refuses traces that were evidently clipped.
+    pub fn unbiased_sampling(&self, end: ReferenceEnd) -> Result<StepCdf, EstimateError> {
+        let (window, traces) = (self.window()?, self.whole_traces()?);
+        end.combine(|greater| {
+            let sampled = traces.iter().filter(|trace| {
+                window.contains(trace.ends()[self.reference(trace.ends(), greater)])
+            });
+            StepCdf::from_weighted(
+                sampled.map(|trace| (trace.length(), 1.0)).collect(),
+                self.resolution,
+            )
+        })
+    }
+
+    /// Plus sampling: the whole length of each segment that meets the window, weighted by the
+    /// inverse size of the window swept along it.
+    ///
+    /// # Errors
+    /// Refuses traces that were evidently clipped.
+    pub fn plus_sampling(&self) -> Result<StepCdf, EstimateError> {
+        let traces = self.whole_traces()?;
+        let swept =
+            self.window()?.dilations(&traces.iter().map(|trace| stick(trace)).collect::<Vec<_>>());
+        let atoms =
+            traces.iter().zip(swept).map(|(trace, size)| (trace.length(), size.recip())).collect();
+        StepCdf::from_weighted(atoms, self.resolution)
+            .ok_or(EstimateError::TooFew("a trace that meets the window"))
+    }
+
+    /// Each trace that meets the window and is as long as the cut-off, once.
+    fn whole_traces(&self) -> Result<Vec<&'a Trace<D>>, EstimateError> {
+        let (window, tolerance) = (self.window()?, self.observation.tolerance());
+        let traces: Vec<&Trace<D>> =
+            (self.observation.fragments().chunk_by(|a, b| a.trace() == b.trace()))
+                .map(|fragments| &self.observation.traces()[fragments[0].trace()])
+                .filter(|trace| trace.length() >= self.min_length - self.resolution)
+                .collect();
+        let (mut on_boundary, mut outside) = (0, 0);
+        for end in traces.iter().flat_map(|trace| trace.ends()) {
+            if window.boundary_distance(end, tolerance).is_some() {
+                on_boundary += 1;
+            } else if !window.contains(end) {
+                outside += 1;
+            }
+        }
+        let by_chance =
+            2.0 * traces.len() as f64 * 2.0 * tolerance * window.boundary() / window.size();
+        if on_boundary > outside || on_boundary as f64 >= 5.0 + 3.0 * by_chance {
+            return Err(EstimateError::Clipped { ends: on_boundary });
+        }
+        Ok(traces)
+    }
+}

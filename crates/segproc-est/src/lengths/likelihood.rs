@@ -1,0 +1,181 @@
+//! The Poisson likelihood of the fragments, and the exposure that enters it.
+
+use segproc_geom::{Axis, Stick};
+
+use super::npmle::{Masses, Npmle};
+use super::sample::{LengthSample, Room};
+use super::table::Row;
+use crate::EstimateError;
+
+/// How the length bias is found. A segment of length `x` leaves `A + κx` fragments for each unit of
+/// intensity, and these are the ways to get `κ`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Exposure {
+    /// `κ = A·X/(2Y)`, read off the cut ends. It needs no direction law, and stays right on maps
+    /// that fail the [edge check](LengthSample::edge_check), as real ones do.
+    #[default]
+    Observed,
+    /// From the window and the fragments' own directions (Pawlas and Zikmundová 2019, equation 4).
+    Unknown,
+    /// From the window, for isotropic directions.
+    Isotropic,
+    /// From the window, for segments along each coordinate axis equally often.
+    Axes,
+}
+
+/// The likelihood that every curve and fitted law here maximises, in any window and dimension.
+///
+/// For an intensity `m` of segments by length, with `S(y) = m[y, ∞)` and `T(y) = ∫(x − y)₊ dm`,
+///
+/// `ℓ = Σ_{δ=0} ln m(y) + Σ_{δ=1} ln S(y) + Σ_{δ=2} ln T(y) − A·S(0) − κ·T(0)`
+///
+/// (van Zwet, equations 2.17–2.19). In a window that is not convex, fragments of one segment are
+/// treated as independent, which makes it a composite likelihood.
+#[derive(Clone, Debug)]
+pub struct LengthLikelihood {
+    pub(super) rows: Vec<Row>,
+    pub(super) min_length: f64,
+    pub(super) resolution: f64,
+    /// The mean over directions.
+    pub(super) room: Room,
+    /// With unknown directions, that of each fragment; otherwise empty.
+    pub(super) rooms: Vec<Room>,
+    /// The maximiser, where finding the exposure has already needed it.
+    pub(super) start: Option<Masses>,
+}
+
+impl LengthLikelihood {
+    /// The exposure `κ`, or `κ_c` with a cut-off.
+    pub fn kappa(&self) -> f64 {
+        self.room.kappa
+    }
+
+    /// The window's size `A`, or `A_c` with a cut-off; 1 without a window.
+    pub fn size(&self) -> f64 {
+        self.room.size
+    }
+
+    pub(super) fn count(&self) -> f64 {
+        self.rows.iter().map(Row::total).sum()
+    }
+}
+
+impl<const D: usize> LengthSample<'_, D> {
+    /// The sample's likelihood. Without a window it is that of plain independent lengths.
+    ///
+    /// # Errors
+    /// Fails if no true end is seen, or the cut-off has no room in the window.
+    pub fn likelihood(&self, exposure: Exposure) -> Result<LengthLikelihood, EstimateError> {
+        let mut likelihood = self.relative_likelihood(exposure)?;
+        if exposure == Exposure::Observed && self.observation.window().is_some() {
+            // The size that makes E/(2A) agree with the weighted count of ends.
+            let weights = self
+                .items
+                .iter()
+                .zip(self.rooms()?)
+                .map(|(item, room)| ((2 - item.cut_ends) as f64 / room.size, *room));
+            let size = Room::mean(weights).size;
+            likelihood.room = Room { size, kappa: likelihood.room.kappa * size };
+        }
+        Ok(likelihood)
+    }
+
+    /// Right for the law, but perhaps not for the intensity: the observed exposure takes `A = 1`,
+    /// which spares it any erosion.
+    pub(super) fn relative_likelihood(
+        &self,
+        exposure: Exposure,
+    ) -> Result<LengthLikelihood, EstimateError> {
+        let [length, ends, _] = self.totals();
+        if ends == 0.0 {
+            return Err(EstimateError::AllEndsCut);
+        }
+        let room = self.room_above(self.min_length, exposure, 2.0 * length / ends)?;
+        if !(room.size > 0.0 && (room.kappa / room.size).is_finite()) {
+            return Err(EstimateError::NoRoom(self.min_length));
+        }
+        let rows = self.items.chunk_by(|a, b| a.length == b.length).map(|tie| {
+            let counts = [0, 1, 2]
+                .map(|cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64);
+            Row::new(tie[0].length - self.min_length, counts)
+        });
+        let (min_length, resolution) = (self.min_length, self.resolution);
+        let mut likelihood = LengthLikelihood {
+            rows: rows.collect(),
+            min_length,
+            resolution,
+            room,
+            rooms: Vec::new(),
+            start: None,
+        };
+        if exposure == Exposure::Unknown && self.observation.window().is_some() {
+            likelihood.rooms = self.rooms()?.to_vec();
+            // The law gives the directions' weights, and they give κ; a few rounds settle both.
+            for _ in 0..100 {
+                let npmle = likelihood.npmle()?;
+                let next = Room::mean(
+                    self.direction_weights(npmle.mean() - min_length)?
+                        .zip(likelihood.rooms.iter().copied()),
+                );
+                likelihood.start = Some(npmle.into_masses());
+                if (next.kappa - likelihood.room.kappa).abs() <= 1e-8 * next.kappa {
+                    break;
+                }
+                likelihood.room = next;
+            }
+        }
+        Ok(likelihood)
+    }
+
+    /// The room of a length at or above the cut-off, given the mean length in excess of the cut-off.
+    /// The observed exposure gives it only up to a factor.
+    pub(super) fn room_above(
+        &self,
+        length: f64,
+        exposure: Exposure,
+        mean_excess: f64,
+    ) -> Result<Room, EstimateError> {
+        let Some(window) = self.observation.window() else { return Ok(Room::UNBOUNDED) };
+        Ok(match exposure {
+            Exposure::Observed => {
+                let longer = self.above(length)?;
+                let [excess, _, cut_ends] = longer.totals();
+                Room {
+                    size: 1.0,
+                    kappa: if cut_ends > 0.0 { cut_ends / (2.0 * excess) } else { 0.0 },
+                }
+            }
+            Exposure::Isotropic => window.mean_erosion(length).into(),
+            Exposure::Axes => Room::mean(
+                Axis::coordinate_axes()
+                    .map(|axis| (1.0, window.erosion(Stick::new(length, axis)).into())),
+            ),
+            Exposure::Unknown if length == self.min_length => {
+                Room::mean(self.direction_weights(mean_excess)?.zip(self.rooms()?.iter().copied()))
+            }
+            Exposure::Unknown => {
+                Room::mean(self.direction_weights(mean_excess)?.zip(self.rooms_for(window, length)))
+            }
+        })
+    }
+
+    fn direction_weights(
+        &self,
+        mean_excess: f64,
+    ) -> Result<impl Iterator<Item = f64>, EstimateError> {
+        Ok(self.rooms()?.iter().map(move |room| (room.size + mean_excess * room.kappa).recip()))
+    }
+
+    /// The NPMLE of the typical segment's direction law (Pawlas and Zikmundová 2019, equation 4):
+    /// each fragment's axis with a weight `∝ 1/(A + μ·w(u))`. The weights sum to 1.
+    pub fn direction_law(&self, npmle: &Npmle) -> Result<Vec<(f64, Axis<D>)>, EstimateError> {
+        let weights = self.direction_weights((npmle.mean() - self.min_length).max(0.0))?;
+        let law: Vec<(f64, Axis<D>)> = weights
+            .zip(&self.items)
+            .filter_map(|(weight, item)| Some((weight, item.fragment.axis()?)))
+            .collect();
+        let total: f64 = law.iter().map(|atom| atom.0).sum();
+        Ok(law.into_iter().map(|(weight, axis)| (weight / total, axis)).collect())
+    }
+}

@@ -1,0 +1,167 @@
+use std::sync::OnceLock;
+
+use segproc_geom::{Fragment, GeomError, Observation, Stick, Window};
+
+use crate::{EstimateError, StepCdf};
+
+/// An observation's fragments, sorted by length and ready for every length estimator.
+///
+/// Lengths within the window's resolution of the least of their run are tied, and take that value.
+#[derive(Debug)]
+pub struct LengthSample<'a, const D: usize> {
+    pub(super) observation: &'a Observation<D>,
+    pub(super) items: Vec<Item<'a, D>>,
+    pub(super) min_length: f64,
+    pub(super) resolution: f64,
+    rooms: OnceLock<Vec<Room>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item<'a, const D: usize> {
+    pub(super) length: f64,
+    pub(super) cut_ends: usize,
+    pub(super) fragment: &'a Fragment<D>,
+}
+
+/// The size `A_c` and projection `κ_c` of the window eroded by a length `c`. Segments of length
+/// `c + x` show at least `c` at the rate `A_c + κ_c·x`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Room {
+    pub(super) size: f64,
+    pub(super) kappa: f64,
+}
+
+impl Room {
+    /// With no window, every length is equally likely to be seen.
+    pub(super) const UNBOUNDED: Self = Self { size: 1.0, kappa: 0.0 };
+
+    pub(super) fn mean(weighted: impl IntoIterator<Item = (f64, Self)>) -> Self {
+        let [total, size, kappa] = (weighted.into_iter()).fold([0.0; 3], |sum, (weight, room)| {
+            [sum[0] + weight, sum[1] + weight * room.size, sum[2] + weight * room.kappa]
+        });
+        Self { size: size / total, kappa: kappa / total }
+    }
+}
+
+impl From<segproc_geom::Erosion> for Room {
+    fn from(erosion: segproc_geom::Erosion) -> Self {
+        Self { size: erosion.size(), kappa: erosion.projection() }
+    }
+}
+
+impl<'a, const D: usize> LengthSample<'a, D> {
+    /// All the fragments of `observation`; there must be at least one.
+    pub fn new(observation: &'a Observation<D>) -> Result<Self, EstimateError> {
+        let bounds = observation.bounds().filter(|_| !observation.fragments().is_empty());
+        let resolution =
+            bounds.ok_or(EstimateError::TooFew("a trace inside the window"))?.resolution();
+        let mut items: Vec<Item<D>> = (observation.fragments().iter())
+            .map(|fragment| Item {
+                length: fragment.length(),
+                cut_ends: fragment.cut_ends(),
+                fragment,
+            })
+            .collect();
+        items.sort_unstable_by_key(|item| item.length.to_bits());
+        // Measuring from the run's start, not from the last length, stops a dense sample from
+        // chaining into one long tie.
+        let mut run = f64::NEG_INFINITY;
+        for item in &mut items {
+            if item.length - run > resolution {
+                run = item.length;
+            }
+            item.length = run;
+        }
+        Ok(Self { observation, items, min_length: 0.0, resolution, rooms: OnceLock::new() })
+    }
+
+    /// The sample of a map on which fragments shorter than `min_length` were not drawn. Every
+    /// estimate from it describes the segments that are at least that long.
+    pub fn above(&self, min_length: f64) -> Result<Self, EstimateError> {
+        let min_length =
+            GeomError::non_negative("the minimum length", min_length)?.max(self.min_length);
+        let first = self.items.partition_point(|item| item.length < min_length - self.resolution);
+        let items: Vec<Item<D>> = self.items[first..]
+            .iter()
+            .map(|item| Item { length: item.length.max(min_length), ..*item })
+            .collect();
+        if items.is_empty() {
+            return Err(EstimateError::TooFew("a fragment as long as the minimum length"));
+        }
+        Ok(Self { items, min_length, rooms: OnceLock::new(), ..*self })
+    }
+
+    /// The cut-off; 0 if there is none.
+    pub fn min_length(&self) -> f64 {
+        self.min_length
+    }
+
+    /// The numbers of fragments with 0, 1 and 2 cut ends.
+    pub fn censored(&self) -> [usize; 3] {
+        let mut counts = [0; 3];
+        self.items.iter().for_each(|item| counts[item.cut_ends] += 1);
+        counts
+    }
+
+    /// The distribution of the visible lengths. As an estimate of the true one it is too short.
+    pub fn visible(&self) -> StepCdf {
+        let total = self.items.len() as f64;
+        let steps = self
+            .items
+            .iter()
+            .enumerate()
+            .map(|(rank, item)| (item.length, (rank + 1) as f64 / total));
+        StepCdf::from_steps(steps, self.resolution)
+    }
+
+    /// The mean of the visible lengths. As an estimate of the true one it is too short.
+    pub fn visible_mean(&self) -> f64 {
+        self.items.iter().map(|item| item.fragment.length()).sum::<f64>() / self.items.len() as f64
+    }
+
+    pub(super) fn window(&self) -> Result<&'a Window<D>, EstimateError> {
+        self.observation.window().ok_or(EstimateError::NoWindow)
+    }
+
+    /// `y − c`. Sums use the lengths before tying, which would only shorten them.
+    pub(super) fn excess(&self, item: &Item<D>) -> f64 {
+        (item.fragment.length() - self.min_length).max(0.0)
+    }
+
+    /// For each item, the room that the cut-off length has in its direction.
+    pub(super) fn rooms(&self) -> Result<&[Room], EstimateError> {
+        let window = self.window()?;
+        let rooms = self.rooms.get_or_init(|| self.rooms_for(window, self.min_length));
+        if rooms.iter().all(|room| room.size > 0.0) {
+            Ok(rooms)
+        } else {
+            Err(EstimateError::NoRoom(self.min_length))
+        }
+    }
+
+    /// A loop has no direction, and a bent trace may fit where a straight one would not; both take
+    /// the mean over directions.
+    pub(super) fn rooms_for(&self, window: &Window<D>, length: f64) -> Vec<Room> {
+        let axes = || self.items.iter().map(|item| item.fragment.axis());
+        let mean = OnceLock::new();
+        let or_mean = |room: Option<Room>| {
+            room.filter(|room| room.size > 0.0)
+                .unwrap_or_else(|| *mean.get_or_init(|| window.mean_erosion(length).into()))
+        };
+        if length == 0.0 {
+            return axes()
+                .map(|axis| {
+                    or_mean(
+                        axis.map(|axis| Room {
+                            size: window.size(),
+                            kappa: window.projection(axis),
+                        }),
+                    )
+                })
+                .collect();
+        }
+        let sticks: Vec<Stick<D>> = axes().flatten().map(|axis| Stick::new(length, axis)).collect();
+        let mut erosions = window.erosions(&sticks).into_iter();
+        axes().map(|axis| or_mean(axis.and_then(|_| erosions.next()).map(Room::from))).collect()
+    }
+}
