@@ -1,0 +1,11 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod random;
+mod stationary;
+
+pub use error::SimError;
+pub use random::{replicate, stream};
+pub use segproc_geom as geom;
+pub use segproc_geom::{nalgebra, rand};
+pub use stationary::{Germs, Stationary};

@@ -1,0 +1,93 @@
+//! A standard Gaussian field with covariance `exp(−distance/range)`, at scattered points.
+
+use std::f64::consts::TAU;
+
+use nalgebra::{DMatrix, DVector};
+use rand::{Rng, RngExt};
+use rand_distr::{Exp1, StandardNormal};
+use rayon::prelude::*;
+use segproc_geom::{Point, Vector};
+
+const MOST_EXACT_POINTS: usize = 1500;
+const WAVES: usize = 1024;
+
+pub(super) fn sample<const D: usize, R: Rng + ?Sized>(
+    points: &[Point<D>],
+    range: f64,
+    rng: &mut R,
+) -> Vec<f64> {
+    let exact =
+        (points.len() <= MOST_EXACT_POINTS).then(|| by_cholesky(points, range, rng)).flatten();
+    exact.unwrap_or_else(|| by_waves(points, range, rng))
+}
+
+fn by_cholesky<const D: usize, R: Rng + ?Sized>(
+    points: &[Point<D>],
+    range: f64,
+    rng: &mut R,
+) -> Option<Vec<f64>> {
+    // Only the lower triangle is read. The nugget keeps points that nearly coincide factorable.
+    let covariance = DMatrix::from_fn(points.len(), points.len(), |i, j| match i.cmp(&j) {
+        std::cmp::Ordering::Less => 0.0,
+        std::cmp::Ordering::Equal => 1.0 + 1e-10,
+        std::cmp::Ordering::Greater => libm::exp(-(points[i] - points[j]).norm() / range),
+    });
+    let noise = DVector::from_fn(points.len(), |_, _| rng.sample::<f64, _>(StandardNormal));
+    Some((covariance.cholesky()?.unpack() * noise).data.into())
+}
+
+/// The spectral method: a sum of plane waves whose frequencies follow the covariance's spectrum, a
+/// multivariate Cauchy law. Rayleigh amplitudes make each value exactly standard normal, and the
+/// covariance is exact; only the joint law is approximate.
+fn by_waves<const D: usize, R: Rng + ?Sized>(
+    points: &[Point<D>],
+    range: f64,
+    rng: &mut R,
+) -> Vec<f64> {
+    let waves: Vec<(Vector<D>, f64, f64)> = (0..WAVES)
+        .map(|_| {
+            let frequency = Vector::from_fn(|_, _| rng.sample::<f64, _>(StandardNormal));
+            let spread = range * rng.sample::<f64, _>(StandardNormal).abs().max(1e-12);
+            let amplitude = (2.0 * rng.sample::<f64, _>(Exp1) / WAVES as f64).sqrt();
+            (frequency / spread, TAU * rng.random::<f64>(), amplitude)
+        })
+        .collect();
+    let value = |point: &Point<D>| {
+        let local = point - points[0];
+        waves
+            .iter()
+            .map(|(frequency, phase, amplitude)| {
+                amplitude * libm::cos(frequency.dot(&local) + phase)
+            })
+            .sum()
+    };
+    points.par_iter().map(value).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_methods_have_unit_variance_and_the_exponential_covariance() {
+        let points = [[0.0, 0.0, 0.0], [0.1, 0.0, 0.0], [0.0, 0.3, 0.4]].map(Point::from);
+        let count = 6000;
+        for exact in [true, false] {
+            let fields = crate::replicate(1, count, |rng| {
+                if exact {
+                    by_cholesky(&points, 0.25, rng).unwrap()
+                } else {
+                    by_waves(&points, 0.25, rng)
+                }
+            });
+            for (j, rho) in [1.0, (-0.4f64).exp(), (-2f64).exp()].into_iter().enumerate() {
+                let mean = fields.iter().map(|z| z[0] * z[j]).sum::<f64>() / count as f64;
+                let error = ((1.0 + rho * rho) / count as f64).sqrt();
+                assert!(
+                    (mean - rho).abs() < 4.0 * error,
+                    "exact {exact}, point {j}: {mean} for {rho}"
+                );
+            }
+        }
+    }
+}
