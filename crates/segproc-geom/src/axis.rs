@@ -86,6 +86,12 @@ impl Axis<2> {
         Self::from_unit(self.0.yx()).angle()
     }
 
+    /// The axis at a right angle to this one.
+    #[must_use]
+    pub fn perpendicular(self) -> Self {
+        Self::from_unit([-self.0.y, self.0.x].into())
+    }
+
     /// `(cos 2φ, sin 2φ)`, the doubled angle in which axes can be averaged.
     pub fn doubled(self) -> Vector<2> {
         Vector::<2>::new(self.0.x * self.0.x - self.0.y * self.0.y, 2.0 * self.0.x * self.0.y)

@@ -5,24 +5,32 @@
 //! | describe a pattern | [`Segment`], [`Trace`], [`Axis`] |
 //! | describe where it was seen | [`Window`], [`Polygon`] |
 //! | clip the one to the other | [`Observation`], [`Fragment`] |
-//! | describe a population | [`LengthLaw`], [`DirectionLaw`] |
+//! | find where traces cross and abut | [`TraceIndex`], [`network`] |
+//! | describe a population | [`LengthLaw`], [`DirectionLaw`], [`PalmMarks`] |
 
 mod axis;
 mod bounds;
+mod crossings;
 mod error;
 mod grid;
 mod join;
 mod laws;
+pub mod network;
 mod observation;
+mod palm;
+mod probe;
 mod segment;
 mod trace;
 mod window;
 
 pub use axis::Axis;
 pub use bounds::Bounds;
+pub use crossings::{Crossing, TraceIndex};
 pub use error::GeomError;
 pub use laws::{DirectionLaw, LengthLaw};
 pub use observation::{Fragment, Observation, ShortEnds};
+pub use palm::PalmMarks;
+pub use probe::Probe;
 pub use segment::Segment;
 pub use trace::Trace;
 pub use window::{Erosion, Outline, Polygon, Stick, Window};

@@ -1,5 +1,5 @@
 use crate::error::check_point;
-use crate::{Axis, Bounds, GeomError, Point, Segment};
+use crate::{Axis, Bounds, GeomError, Point, Segment, Vector};
 
 /// A path of straight legs: a mapped fracture or fibre.
 ///
@@ -77,6 +77,14 @@ impl<const D: usize> Trace<D> {
     pub fn axis(&self) -> Option<Axis<D>> {
         let [start, end] = self.ends();
         Axis::new(end - start)
+    }
+
+    /// The same path moved by `shift`.
+    pub fn moved(&self, shift: Vector<D>) -> Result<Self, GeomError> {
+        match &self.0 {
+            Vertices::Straight([start, end]) => Self::straight(start + shift, end + shift),
+            Vertices::Bent(vertices) => Self::new(vertices.iter().map(|vertex| vertex + shift)),
+        }
     }
 
     /// The least box that holds the trace.

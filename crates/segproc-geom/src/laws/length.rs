@@ -116,9 +116,9 @@ impl LengthLaw {
         self.0.parts().iter().map(|(_, family)| family.max()).fold(0.0, f64::max)
     }
 
-    /// Whether the law has a density, which it does unless some length is fixed.
-    pub fn is_continuous(&self) -> bool {
-        !self.0.parts().iter().any(|(_, family)| matches!(family, Family::Fixed(_)))
+    /// The length that every segment has, if the law is [fixed](LengthLaw::fixed).
+    pub fn fixed_length(&self) -> Option<f64> {
+        if let [(_, Family::Fixed(length))] = self.0.parts() { Some(*length) } else { None }
     }
 
     /// `F(y) = P(L ≤ y)`.

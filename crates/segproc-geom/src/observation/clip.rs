@@ -3,12 +3,12 @@
 use super::Fragment;
 use crate::{Point, Trace, Window};
 
-/// The fragments, and the trace of each dropped piece.
+/// The fragments, and the pieces that are dropped.
 pub(super) fn clip<const D: usize>(
     traces: &[Trace<D>],
     window: &Window<D>,
     tolerance: f64,
-) -> (Vec<Fragment<D>>, Vec<usize>) {
+) -> (Vec<Fragment<D>>, Vec<Fragment<D>>) {
     let near_boundary = |point: Point<D>| window.boundary_distance(point, tolerance).is_some();
     let (mut fragments, mut dropped) = (Vec::with_capacity(traces.len()), Vec::new());
     let mut splitter = Splitter { window, spans: Vec::new(), vertices: Vec::new() };
@@ -26,7 +26,7 @@ pub(super) fn clip<const D: usize>(
             if sliver
                 || (fragment.cut_ends() == 2 && follows(fragment.path(), tolerance, near_boundary))
             {
-                dropped.push(index);
+                dropped.push(fragment);
             } else {
                 fragments.push(fragment);
             }

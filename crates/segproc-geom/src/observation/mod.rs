@@ -25,8 +25,7 @@ pub struct Observation<const D: usize> {
     tolerance: f64,
     traces: Arc<Vec<Trace<D>>>,
     fragments: Vec<Fragment<D>>,
-    /// The trace of each dropped piece.
-    dropped: Vec<usize>,
+    dropped: Vec<Fragment<D>>,
 }
 
 /// The ends that stop between 1 and 10 tolerances short of the boundary.
@@ -111,21 +110,18 @@ impl<const D: usize> Observation<D> {
         })
     }
 
-    /// The same view of only those traces whose index `keep` accepts, such as one set of fractures.
+    /// The same view of only the fragments that `keep` accepts, such as one set of fractures.
     /// [`Observation::traces`] stays whole, so indices keep their meaning.
     #[must_use]
-    pub fn select(&self, keep: impl Fn(usize) -> bool) -> Self {
+    pub fn select(&self, keep: impl Fn(&Fragment<D>) -> bool) -> Self {
+        let kept =
+            |pieces: &[Fragment<D>]| pieces.iter().filter(|piece| keep(piece)).cloned().collect();
         Self {
             window: self.window.clone(),
             tolerance: self.tolerance,
             traces: Arc::clone(&self.traces),
-            fragments: self
-                .fragments
-                .iter()
-                .filter(|fragment| keep(fragment.trace()))
-                .cloned()
-                .collect(),
-            dropped: self.dropped.iter().copied().filter(|trace| keep(*trace)).collect(),
+            fragments: kept(&self.fragments),
+            dropped: kept(&self.dropped),
         }
     }
 

@@ -3,6 +3,7 @@
 mod aligned_box;
 mod polygon;
 mod round;
+mod section;
 mod shape;
 
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use rand::Rng;
 pub use self::polygon::Polygon;
 use self::shape::Shape;
 use crate::error::check_point;
-use crate::{Axis, Bounds, GeomError, Point, Segment};
+use crate::{Axis, Bounds, GeomError, Point, Segment, Trace};
 
 /// A closed region of positive area or volume: a box, a disc, a cylinder, or polygons with holes.
 ///
@@ -165,6 +166,27 @@ impl<const D: usize> Window<D> {
         self.shape.outline()
     }
 
+    /// The window as seen from above. A circle gets 720 corners, which miss 1.3·10⁻⁵ of its area.
+    pub fn footprint(&self) -> Vec<Polygon> {
+        let flat = |point: Point<D>| Point::<2>::new(point[0], point[1]);
+        let [min, max, centre] =
+            [self.bounds.min(), self.bounds.max(), self.bounds.centre()].map(flat);
+        let ring = match self.outline() {
+            Outline::Polygons(polygons) => return polygons.to_vec(),
+            Outline::Box => vec![min, [max.x, min.y].into(), max, [min.x, max.y].into()],
+            Outline::Disc | Outline::Cylinder => {
+                let corners = (0..720)
+                    .map(|step| libm::sincos(std::f64::consts::TAU * f64::from(step) / 720.0));
+                corners
+                    .map(|(sin, cos)| {
+                        centre + crate::Vector::<2>::new(cos, sin) * (max.x - centre.x)
+                    })
+                    .collect()
+            }
+        };
+        Polygon::new(ring, Vec::new()).into_iter().collect()
+    }
+
     /// The distance that rounding can blur ([`Bounds::resolution`]): the tolerance for exact data.
     pub fn resolution(&self) -> f64 {
         self.resolution
@@ -190,6 +212,17 @@ impl<const D: usize> Window<D> {
     pub fn clip(&self, segment: &Segment<D>, spans: &mut Vec<[f64; 2]>) {
         spans.clear();
         self.shape.clip(segment, self.resolution, spans);
+    }
+
+    /// Whether the whole of `trace` lies in the window.
+    pub fn holds(&self, trace: &Trace<D>) -> bool {
+        let (is_convex, mut spans) = (!matches!(self.outline(), Outline::Polygons(_)), Vec::new());
+        let stays_in = |leg: Segment<D>| {
+            self.clip(&leg, &mut spans);
+            spans == [[0.0, 1.0]]
+        };
+        trace.vertices().iter().all(|vertex| self.contains(*vertex))
+            && (is_convex || trace.legs().all(stays_in))
     }
 
     /// The total projection `w(u)`: the measure of the lines along `axis`, each counted once for

@@ -1,0 +1,155 @@
+//! The one rule for what is a crossing on a digitised map.
+
+use crate::grid::SegmentGrid;
+use crate::{Point, Segment, Trace};
+
+/// Planar traces indexed for finding what a path crosses.
+///
+/// Two paths cross where they meet, unless that is just an end of one stopping on the other, within
+/// the tolerance. Meetings of the same two paths within the tolerance of each other are one.
+///
+/// ```
+/// use segproc_geom::{Trace, TraceIndex};
+///
+/// let host = Trace::straight([0.0, 0.0], [4.0, 0.0])?;
+/// let crossing = Trace::straight([1.0, -1.0], [1.0, 1.0])?;
+/// let abutting = Trace::straight([2.0, -0.001], [2.0, 1.0])?;
+/// assert_eq!(TraceIndex::new([&host, &crossing, &abutting], 0.01).all_crossings().len(), 1);
+/// # Ok::<(), segproc_geom::GeomError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TraceIndex<'a> {
+    pub(crate) traces: Vec<&'a Trace<2>>,
+    pub(crate) grid: SegmentGrid,
+    /// For each leg in the grid, its trace and the length of the path before it.
+    pub(crate) legs: Vec<(u32, f64)>,
+    pub(crate) tolerance: f64,
+}
+
+/// A place where a path crosses an indexed trace.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crossing {
+    other: usize,
+    point: Point<2>,
+    sine: f64,
+    /// The distance to it along the path, and along the other trace.
+    pub(crate) along: [f64; 2],
+}
+
+impl Crossing {
+    /// The index of the trace that is crossed.
+    pub fn other(&self) -> usize {
+        self.other
+    }
+
+    /// Where they cross.
+    pub fn point(&self) -> Point<2> {
+        self.point
+    }
+
+    /// The acute angle between them there.
+    pub fn angle(&self) -> f64 {
+        libm::asin(self.sine.min(1.0))
+    }
+}
+
+/// Each leg with the length of the path before it.
+pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2>, f64)> + '_ {
+    trace
+        .legs()
+        .scan(0.0, |before, leg| Some((leg, std::mem::replace(before, *before + leg.length()))))
+}
+
+impl<'a> TraceIndex<'a> {
+    /// Indexes `traces` in order. A tolerance that is negative or NaN counts as zero.
+    pub fn new(traces: impl IntoIterator<Item = &'a Trace<2>>, tolerance: f64) -> Self {
+        let traces: Vec<&Trace<2>> = traces.into_iter().collect();
+        let legs = traces.iter().enumerate().flat_map(|(index, trace)| {
+            measured_legs(trace).map(move |(leg, before)| (leg, (index as u32, before)))
+        });
+        let (segments, legs) = legs.unzip();
+        Self { traces, grid: SegmentGrid::new(segments, 0.5), legs, tolerance: tolerance.max(0.0) }
+    }
+
+    /// Replaces the contents of `found` by the crossings of `path` with the traces whose index
+    /// `among` accepts, in order of that index.
+    pub fn crossings(
+        &self,
+        path: &Trace<2>,
+        among: impl Fn(usize) -> bool,
+        found: &mut Vec<Crossing>,
+    ) {
+        found.clear();
+        for (leg, before) in measured_legs(path) {
+            self.grid.near(&leg, 0.0, |index, other_leg| {
+                let (other, other_before) = (self.legs[index].0 as usize, self.legs[index].1);
+                let Some(fraction) = among(other).then(|| leg.crossing(other_leg)).flatten() else {
+                    return;
+                };
+                let point = leg.at(fraction);
+                // At a shallow angle, an end can be on the other trace yet far from the meeting.
+                let stops_here = |trace: &Trace<2>, own: &Segment<2>, host: &Segment<2>| {
+                    let is_end_of_leg = |end: &Point<2>| *end == own.start() || *end == own.end();
+                    trace.ends().iter().any(|end| {
+                        (end - point).norm() <= self.tolerance
+                            || (is_end_of_leg(end) && host.distance_to(*end) <= self.tolerance)
+                    })
+                };
+                if !stops_here(path, &leg, other_leg)
+                    && !stops_here(self.traces[other], other_leg, &leg)
+                {
+                    let sine = leg.vector().perp(&other_leg.vector()).abs()
+                        / (leg.length() * other_leg.length());
+                    found.push(Crossing {
+                        other,
+                        point,
+                        sine,
+                        along: [
+                            before + fraction * leg.length(),
+                            other_before + (point - other_leg.start()).norm(),
+                        ],
+                    });
+                }
+            });
+        }
+        found
+            .sort_unstable_by(|a, b| a.other.cmp(&b.other).then(a.along[0].total_cmp(&b.along[0])));
+        found.dedup_by(|next, last| {
+            next.other == last.other && (next.point - last.point).norm() <= self.tolerance
+        });
+    }
+
+    /// Every crossing among the indexed traces once, with the index of the earlier trace.
+    pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
+        let (mut all, mut found) = (Vec::new(), Vec::new());
+        for (index, trace) in self.traces.iter().enumerate() {
+            self.crossings(trace, |other| other > index, &mut found);
+            all.extend(found.iter().map(|crossing| (index, *crossing)));
+        }
+        all
+    }
+
+    /// For each trace but `own` within `reach` of `point`: its index, its distance, and how far along it
+    /// its nearest point is.
+    pub(crate) fn nearest_points(
+        &self,
+        point: Point<2>,
+        own: usize,
+        reach: f64,
+        found: &mut Vec<(usize, f64, f64)>,
+    ) {
+        found.clear();
+        self.grid.near_point(point, reach, |index, leg| {
+            let (other, before) = (self.legs[index].0 as usize, self.legs[index].1);
+            if other != own && leg.distance_to(point) <= reach {
+                found.push((
+                    other,
+                    leg.distance_to(point),
+                    before + leg.nearest(point) * leg.length(),
+                ));
+            }
+        });
+        found.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        found.dedup_by_key(|nearest| nearest.0);
+    }
+}

@@ -1,0 +1,169 @@
+//! From contacts to nodes and branches.
+//!
+//! A *site* is a place that may become a node. Fragment `f` has the sites `2f` and `2f + 1` at its
+//! ends, and the crossings have those that follow.
+
+use super::groups::Groups;
+use super::{Branch, Contact, Network, Node, NodeKind, slips};
+use crate::crossings::measured_legs;
+use crate::{Fragment, Point, Trace, TraceIndex};
+
+/// A site that lies on a fragment.
+#[derive(Clone, Copy)]
+struct Stop {
+    fragment: usize,
+    along: f64,
+    site: usize,
+}
+
+pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network {
+    let crossings = index.all_crossings();
+    let mut places: Vec<Point<2>> =
+        fragments.iter().flat_map(|fragment| fragment.path().ends()).collect();
+    let (mut stops, mut contacts) = (Vec::new(), Vec::new());
+    for (first, crossing) in &crossings {
+        let pair = [*first, crossing.other()];
+        stops.extend([0, 1].map(|k| Stop {
+            fragment: pair[k],
+            along: crossing.along[k],
+            site: places.len(),
+        }));
+        places.push(crossing.point());
+        contacts.push(Contact::Crossing(pair));
+    }
+    find_abutments(fragments, index, &mut stops, &mut contacts);
+    stops.sort_unstable_by(|a, b| {
+        a.fragment.cmp(&b.fragment).then(a.along.total_cmp(&b.along)).then(a.site.cmp(&b.site))
+    });
+
+    let mut sites = Groups::new(places.len());
+    let (mut branches, mut rest) = (Vec::new(), &stops[..]);
+    for (number, fragment) in fragments.iter().enumerate() {
+        let own;
+        (own, rest) = rest.split_at(rest.iter().take_while(|stop| stop.fragment == number).count());
+        split(fragment, number, own, index.tolerance, &mut sites, &mut branches);
+    }
+    let is_cut =
+        |site: usize| fragments.get(site / 2).is_some_and(|fragment| fragment.cut()[site % 2]);
+    let nodes = make_nodes(&places, is_cut, sites, &mut branches);
+
+    let mut clusters = Groups::new(fragments.len());
+    for &(Contact::Crossing([a, b]) | Contact::Abutment([a, b]) | Contact::EndToEnd([a, b])) in
+        &contacts
+    {
+        clusters.merge(a, b);
+    }
+    Network {
+        nodes,
+        branches,
+        contacts,
+        clusters: clusters.numbered(),
+        slips: slips::find(fragments, index, &crossings),
+    }
+}
+
+/// Puts each true end on the fragments that it stops on.
+fn find_abutments(
+    fragments: &[Fragment<2>],
+    index: &TraceIndex,
+    stops: &mut Vec<Stop>,
+    contacts: &mut Vec<Contact>,
+) {
+    let mut hosts = Vec::new();
+    for (own, fragment) in fragments.iter().enumerate() {
+        let first_stop = stops.len();
+        for side in (0..2).filter(|side| !fragment.cut()[*side]) {
+            index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);
+            for &(host, _, along) in &hosts {
+                // A trace no longer than the tolerance must not abut one place with both ends.
+                if stops[first_stop..].iter().any(|stop| {
+                    stop.fragment == host && (stop.along - along).abs() <= index.tolerance
+                }) {
+                    continue;
+                }
+                stops.push(Stop { fragment: host, along, site: 2 * own + side });
+                if along.min(fragments[host].length() - along) > index.tolerance {
+                    contacts.push(Contact::Abutment([own, host]));
+                } else if own < host {
+                    contacts.push(Contact::EndToEnd([own, host]));
+                }
+            }
+        }
+    }
+}
+
+/// Splits a fragment at its stops, and merges the sites of those that coincide. For now a branch's
+/// `nodes` hold sites.
+fn split(
+    fragment: &Fragment<2>,
+    number: usize,
+    stops: &[Stop],
+    tolerance: f64,
+    sites: &mut Groups,
+    branches: &mut Vec<Branch>,
+) {
+    let mut cuts = vec![Stop { fragment: number, along: 0.0, site: 2 * number }];
+    for stop in stops {
+        let (last, side) =
+            (cuts[cuts.len() - 1], usize::from(2.0 * stop.along > fragment.length()));
+        if stop.along.min(fragment.length() - stop.along) <= tolerance {
+            if !fragment.cut()[side] {
+                sites.merge(stop.site, 2 * number + side);
+            }
+        } else if stop.along - last.along <= tolerance {
+            sites.merge(stop.site, last.site);
+        } else {
+            cuts.push(*stop);
+        }
+    }
+    cuts.push(Stop { fragment: number, along: f64::INFINITY, site: 2 * number + 1 });
+
+    let mut legs = measured_legs(fragment.path()).peekable();
+    let mut vertices = vec![fragment.path().ends()[0]];
+    for pair in cuts.windows(2) {
+        while let Some((leg, _)) =
+            legs.next_if(|(leg, before)| before + leg.length() <= pair[1].along)
+        {
+            vertices.push(leg.end());
+        }
+        vertices.extend(
+            legs.peek().map(|(leg, before)| leg.at((pair[1].along - before) / leg.length())),
+        );
+        let path = Trace::new(vertices.iter().copied());
+        branches.extend(path.ok().map(|path| Branch {
+            path,
+            fragment: number,
+            nodes: [pair[0].site, pair[1].site],
+        }));
+        vertices.drain(..vertices.len() - 1);
+    }
+}
+
+/// Classes each group of sites by the branch ends at it, and points the branches at the nodes.
+fn make_nodes(
+    places: &[Point<2>],
+    is_cut: impl Fn(usize) -> bool,
+    mut sites: Groups,
+    branches: &mut [Branch],
+) -> Vec<Node> {
+    let mut degrees = vec![0_u32; places.len()];
+    branches
+        .iter()
+        .flat_map(|branch| branch.nodes)
+        .for_each(|site| degrees[sites.leader(site)] += 1);
+    let (mut nodes, mut shared) = (Vec::new(), vec![None; places.len()]);
+    for end in branches.iter_mut().flat_map(|branch| &mut branch.nodes) {
+        let leader = sites.leader(*end);
+        let mut add = |site: usize, kind: NodeKind| {
+            nodes.push(Node { point: places[site], kind });
+            nodes.len() - 1
+        };
+        *end = match degrees[leader] {
+            _ if is_cut(*end) => add(*end, NodeKind::Edge),
+            ..=2 => add(*end, NodeKind::Free),
+            3 => *shared[leader].get_or_insert_with(|| add(leader, NodeKind::Abutting)),
+            _ => *shared[leader].get_or_insert_with(|| add(leader, NodeKind::Crossing)),
+        };
+    }
+    nodes
+}

@@ -1,0 +1,32 @@
+/// Disjoint sets of indices, each led by its least member.
+pub(super) struct Groups(Vec<usize>);
+
+impl Groups {
+    pub(super) fn new(count: usize) -> Self {
+        Self((0..count).collect())
+    }
+
+    pub(super) fn leader(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    pub(super) fn merge(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.leader(a), self.leader(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+
+    /// Each member's group, numbered from 0 in order of first appearance.
+    pub(super) fn numbered(mut self) -> Vec<usize> {
+        let (mut numbers, mut count) = (Vec::with_capacity(self.0.len()), 0);
+        for member in 0..self.0.len() {
+            let leader = self.leader(member);
+            numbers.push(if leader == member { count } else { numbers[leader] });
+            count += usize::from(leader == member);
+        }
+        numbers
+    }
+}

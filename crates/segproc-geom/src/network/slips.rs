@@ -1,0 +1,150 @@
+//! Places where the drawing probably differs from what was meant.
+
+use crate::{Crossing, Fragment, Point, Segment, TraceIndex};
+
+/// An end this many tolerances from a trace was probably meant to be on it.
+const NEAR_MISS: f64 = 10.0;
+
+/// Traces that run together for this many tolerances are more than a shallow junction.
+const LEAST_OVERLAP: f64 = 50.0;
+
+/// What seems to have gone wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum SlipKind {
+    /// A free end stops within 10 tolerances of another trace.
+    Undershoot,
+    /// A free end is within 10 tolerances of a trace that it has crossed.
+    Overshoot,
+    /// Two traces coincide over at least 95% of the length of each.
+    Duplicate,
+    /// Two traces run together for 50 tolerances, or half the length of the shorter.
+    Overlap,
+    /// Two ends meet, and perhaps belong to one trace.
+    VNode,
+}
+
+impl SlipKind {
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Undershoot => "undershoot",
+            Self::Overshoot => "overshoot",
+            Self::Duplicate => "duplicate",
+            Self::Overlap => "overlap",
+            Self::VNode => "v-node",
+        }
+    }
+}
+
+/// A likely slip between two fragments.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slip {
+    kind: SlipKind,
+    point: Point<2>,
+    fragments: [usize; 2],
+}
+
+impl Slip {
+    /// What seems to have gone wrong.
+    pub fn kind(&self) -> SlipKind {
+        self.kind
+    }
+
+    /// Where to look.
+    pub fn point(&self) -> Point<2> {
+        self.point
+    }
+
+    /// The indices of the two fragments in the observation. For a miss, the first has the end.
+    pub fn fragments(&self) -> [usize; 2] {
+        self.fragments
+    }
+}
+
+pub(super) fn find(
+    fragments: &[Fragment<2>],
+    index: &TraceIndex,
+    crossings: &[(usize, Crossing)],
+) -> Vec<Slip> {
+    let (tolerance, mut slips, mut near) = (index.tolerance, Vec::new(), Vec::new());
+    for (own, fragment) in fragments.iter().enumerate() {
+        let first = slips.len();
+        find_overlaps(fragments, index, own, &mut slips);
+        for end in
+            (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
+        {
+            index.nearest_points(end, own, NEAR_MISS * tolerance, &mut near);
+            let Some(&(other, distance, along)) = near.iter().min_by(|a, b| a.1.total_cmp(&b.1))
+            else {
+                continue;
+            };
+            let kind = if distance > tolerance {
+                // The crossings are sorted by both their traces.
+                let pair = (own.min(other), own.max(other));
+                let start = crossings
+                    .partition_point(|(first, crossing)| (*first, crossing.other()) < pair);
+                let mut shared = crossings[start..]
+                    .iter()
+                    .take_while(|(first, crossing)| (*first, crossing.other()) == pair);
+                let has_crossed = shared.any(|(_, crossing)| {
+                    (crossing.point() - end).norm() <= 5.0 * NEAR_MISS * tolerance
+                });
+                if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }
+            } else {
+                let ends_meet = near.iter().filter(|host| host.1 <= tolerance).count() == 1
+                    && along.min(fragments[other].length() - along) <= tolerance;
+                if !ends_meet
+                    || other < own
+                    || slips[first..].iter().any(|slip: &Slip| slip.fragments[1] == other)
+                {
+                    continue;
+                }
+                SlipKind::VNode
+            };
+            slips.push(Slip { kind, point: end, fragments: [own, other] });
+        }
+    }
+    slips
+}
+
+/// Adds the duplicates and overlaps between fragment `own` and later ones.
+fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slips: &mut Vec<Slip>) {
+    // Each is (the other fragment, its leg, our leg, the stretch that they share).
+    let mut stretches = Vec::new();
+    for (number, leg) in fragments[own].path().legs().enumerate() {
+        index.grid.near(&leg, index.tolerance, |other_leg, other| {
+            let fragment = index.legs[other_leg].0 as usize;
+            if fragment > own
+                && let Some(stretch) = shared_stretch(&leg, other, index.tolerance)
+            {
+                stretches.push((fragment, other_leg, number, stretch));
+            }
+        });
+    }
+    stretches.sort_unstable_by_key(|stretch| (stretch.0, stretch.1, stretch.2));
+    stretches.dedup_by_key(|stretch| (stretch.1, stretch.2));
+    for shared in stretches.chunk_by(|a, b| a.0 == b.0) {
+        let (other, length) =
+            (shared[0].0, shared.iter().map(|stretch| stretch.3.length()).sum::<f64>());
+        let (a, b) = (fragments[own].length(), fragments[other].length());
+        if length > (LEAST_OVERLAP * index.tolerance).min(a.min(b) / 2.0).max(2.0 * index.tolerance)
+        {
+            let kind =
+                if length >= 0.95 * a.max(b) { SlipKind::Duplicate } else { SlipKind::Overlap };
+            slips.push(Slip {
+                kind,
+                point: shared[shared.len() / 2].3.centre(),
+                fragments: [own, other],
+            });
+        }
+    }
+}
+
+/// The part of `leg` beside `other`, if all of it is within `tolerance` of that.
+fn shared_stretch(leg: &Segment<2>, other: &Segment<2>, tolerance: f64) -> Option<Segment<2>> {
+    let ends = [other.start(), other.end()].map(|end| leg.at(leg.nearest(end)));
+    Segment::new(ends[0], ends[1])
+        .ok()
+        .filter(|_| ends.iter().all(|end| other.distance_to(*end) <= tolerance))
+}
