@@ -1,0 +1,107 @@
+use std::fmt::{self, Display};
+
+/// Why input was refused: the file, the place in it, and the cause with its cure.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct ReadError {
+    file: Option<String>,
+    place: Option<String>,
+    message: String,
+    option: Option<&'static str>,
+}
+
+pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
+
+impl ReadError {
+    pub(crate) fn new(message: impl Display) -> Self {
+        Self { file: None, place: None, message: message.to_string(), option: None }
+    }
+
+    /// Names the place, unless a more exact one is known.
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        self.place.get_or_insert_with(|| place.to_string());
+        self
+    }
+
+    #[cfg(feature = "xlsx")]
+    pub(crate) fn in_sheet(mut self, sheet: &str) -> Self {
+        let row = self
+            .place
+            .map_or(String::new(), |place| format!(", {}", place.replacen("line", "row", 1)));
+        self.place = Some(format!("sheet {}{row}", list([sheet])));
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub(crate) fn cured_by(self, option: &'static str) -> Self {
+        Self { option: Some(option), ..self }
+    }
+
+    /// A parser's complaint about a file that is not what its format says.
+    pub(crate) fn damaged(format: &str, cause: impl Display) -> Self {
+        let cause = shorten(&cause.to_string(), 200);
+        Self::new(format!("this {format} is damaged or cut short ({cause}); export it again"))
+    }
+
+    /// The name of the file at fault.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// The line, column or feature at fault.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// The field of [`crate::ReadOptions`] that would let the file be read, if one would.
+    pub fn option(&self) -> Option<&'static str> {
+        self.option
+    }
+}
+
+impl Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for prefix in self.file.iter().chain(&self.place) {
+            write!(f, "{prefix}: ")?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// Why output could not be written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The destination failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The format cannot be written in this build, or cannot hold the data.
+    #[error("{0}")]
+    Format(String),
+}
+
+/// A user's text made fit for one line of a message.
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    let mut short: String =
+        text.chars().take(most).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(most).is_some() {
+        short.push('…');
+    }
+    short
+}
+
+/// Names for a message, quoted, and cut off after 20.
+pub(crate) fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    let mut names: Vec<String> = names
+        .into_iter()
+        .take(21)
+        .map(|name| format!("\"{}\"", shorten(name.as_ref(), 40)))
+        .collect();
+    if let Some(past_limit) = names.get_mut(20) {
+        *past_limit = "…".into();
+    }
+    if names.is_empty() { "none".into() } else { names.join(", ") }
+}

@@ -1,0 +1,55 @@
+use segproc_geom::Point;
+
+use crate::Crs;
+
+/// How a file's coordinates relate to the libraries', which are scaled and have north up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    scale: f64,
+    y_down: bool,
+    crs: Option<Crs>,
+}
+
+impl Default for Frame {
+    fn default() -> Self {
+        Self { scale: 1.0, y_down: false, crs: None }
+    }
+}
+
+impl Frame {
+    /// A frame whose coordinates are multiplied by `scale`, which must be positive.
+    pub fn new(scale: f64, y_down: bool, crs: Option<Crs>) -> Result<Self, crate::ReadError> {
+        let scale =
+            segproc_geom::GeomError::positive("the scale", scale).map_err(crate::ReadError::new)?;
+        Ok(Self { scale, y_down, crs })
+    }
+
+    /// The factor applied to the file's coordinates.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// Whether y grows downwards in the file.
+    pub fn y_down(&self) -> bool {
+        self.y_down
+    }
+
+    /// The coordinate system that the files declare.
+    pub fn crs(&self) -> Option<&Crs> {
+        self.crs.as_ref()
+    }
+
+    fn factor(&self, axis: usize) -> f64 {
+        if axis == 1 && self.y_down { -self.scale } else { self.scale }
+    }
+
+    /// The file's coordinates of `point`, with z = 0 in the plane.
+    pub fn to_file<const D: usize>(&self, point: Point<D>) -> [f64; 3] {
+        // Adding 0 turns −0 into 0.
+        std::array::from_fn(|k| if k < D { point[k] / self.factor(k) + 0.0 } else { 0.0 })
+    }
+
+    pub(crate) fn to_point<const D: usize>(&self, coordinates: [f64; 3]) -> Point<D> {
+        Point::from(std::array::from_fn(|k| coordinates[k] * self.factor(k)))
+    }
+}

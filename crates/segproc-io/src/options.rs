@@ -1,0 +1,65 @@
+use crate::WindowSource;
+
+/// What a file cannot say for itself. Start from `default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The window. Without one, the polygons in the trace files are used, if there are any.
+    pub window: Option<WindowSource>,
+    /// The distance, after scaling, within which ends meet each other or the boundary. The default
+    /// is 10⁻⁴ of the side of a square or cube the size of the window or the traces' bounding box.
+    pub tolerance: Option<f64>,
+    /// The convention of a table's `angle` column.
+    pub angles: Option<Angles>,
+    /// Whether y grows downwards, as in an image. SVG and fibre tracers' tables always do.
+    pub y_down: bool,
+    /// A factor for all coordinates, the window's too, such as micrometres for each pixel.
+    pub scale: Option<f64>,
+    /// The layers or sheets to read. Each name selects among the lines or the polygons, whichever
+    /// that layer holds.
+    pub layer: Vec<String>,
+    /// `(role, heading)` pairs for a table whose headings are not recognised. The roles are `x1`,
+    /// `y1`, `z1`, `x2`, `y2`, `z2`; `wkt`; `id`, `x`, `y`, `z`, `vertex_index`; `length`, `angle`, `azimuth`.
+    pub columns: Vec<(String, String)>,
+    /// What divides the traces into sets.
+    pub by: Option<SetKey>,
+}
+
+/// How an angle in a table is measured. Directions are as seen, with north at the top.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Angles {
+    /// Degrees clockwise from north.
+    Azimuth,
+    /// Degrees anticlockwise from +x.
+    Degrees,
+    /// Radians anticlockwise from +x.
+    Radians,
+    /// Degrees anticlockwise from +x on a screen, with y growing downwards.
+    Image,
+}
+
+impl Angles {
+    /// Radians anticlockwise from +x.
+    pub(crate) fn to_radians(self, angle: f64) -> f64 {
+        match self {
+            Self::Azimuth => (90.0 - angle).to_radians(),
+            Self::Degrees | Self::Image => angle.to_radians(),
+            Self::Radians => angle,
+        }
+    }
+}
+
+/// What gives a trace its set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SetKey {
+    /// A column or attribute.
+    Column(String),
+    /// The file's name.
+    File,
+    /// The layer or sheet.
+    Layer,
+    /// The stroke colour in a drawing.
+    Colour,
+}

@@ -1,0 +1,204 @@
+//! Tables: finding the header and the dialect, and reading the rows below.
+
+mod headerless;
+mod layout;
+mod number;
+mod rows;
+mod traces;
+
+use self::number::Evidence;
+#[cfg(feature = "xlsx")]
+pub(crate) use self::number::STORED_NUMBER;
+use self::rows::SPACES;
+pub(crate) use self::rows::{Row, Table};
+pub(crate) use self::traces::read;
+use crate::error::{ReadError, Result, list, shorten};
+use crate::text::normalise;
+
+/// A row that may be the header.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Header {
+    pub(crate) headings: Vec<String>,
+    /// The headings normalised, or the roles that the user gave them.
+    keys: Vec<String>,
+    line: u64,
+}
+
+impl Header {
+    fn new(row: &Row) -> Self {
+        let headings: Vec<String> =
+            (0..row.cells.len()).map(|index| row.cell(index).to_owned()).collect();
+        Self {
+            keys: headings.iter().map(|heading| normalise(heading)).collect(),
+            headings,
+            line: row.line,
+        }
+    }
+
+    /// The column of the first of `keys` that is present.
+    pub(crate) fn find(&self, keys: &[&str]) -> Option<usize> {
+        keys.iter().find_map(|key| self.keys.iter().position(|own| own == key))
+    }
+}
+
+/// The rows below a header, with the dialect in which to read them.
+pub(crate) struct Body<'a> {
+    table: &'a Table<'a>,
+    separator: u8,
+    pub(crate) header: Header,
+    decimal: char,
+}
+
+impl<'a> Body<'a> {
+    /// Finds the earliest row that `recognise` takes for a header, under any separator. The
+    /// separator is thus the one that makes the headings known, not a guess from counts.
+    pub(crate) fn find<T>(
+        table: &'a Table<'a>,
+        recognise: impl Fn(&mut Header, &[Row]) -> Option<T>,
+    ) -> Option<(Self, T)> {
+        let found = table.separators().iter().filter_map(|&separator| {
+            let rows = table.head(separator);
+            rows.iter().enumerate().find_map(|(index, row)| {
+                // "x1, y1" splits at its spaces too, but its separator is the comma.
+                if separator == SPACES && row.filled().any(|cell| cell.contains([',', ';', '|'])) {
+                    return None;
+                }
+                let mut header = Header::new(row);
+                let layout = recognise(&mut header, &rows[index + 1..])?;
+                Some((Self { table, separator, header, decimal: '.' }, layout))
+            })
+        });
+        found.min_by_key(|(body, _)| body.header.line)
+    }
+
+    /// The error for a table in which no header was recognised.
+    pub(crate) fn unrecognised(table: &Table, accepted: &str) -> ReadError {
+        let texts = |row: &Row| row.filled().filter(|cell| !number::is_number(cell)).count();
+        let heads = table
+            .separators()
+            .iter()
+            .filter(|separator| **separator != SPACES)
+            .flat_map(|separator| table.head(*separator));
+        let likeliest =
+            heads.min_by_key(|row| (std::cmp::Reverse(texts(row)), row.line)).unwrap_or_default();
+        ReadError::new(format!(
+            "the columns are not recognised: found {}; {accepted}",
+            list(likeliest.filled())
+        ))
+        .at(format!("line {}", likeliest.line))
+    }
+
+    /// Checks that the numeric `columns` are not headed twice, and settles their decimal mark. With
+    /// no columns named, every cell is numeric.
+    pub(crate) fn prepare(&mut self, columns: &[usize]) -> Result<()> {
+        let keys = &self.header.keys;
+        if let Some(&twice) = columns
+            .iter()
+            .find(|&&column| keys.iter().filter(|key| Some(*key) == keys.get(column)).count() > 1)
+        {
+            let message = format!(
+                "several columns are headed like {}; rename or delete the extra ones",
+                list([&self.header.headings[twice]])
+            );
+            return Err(ReadError::new(message).at(format!("line {}", self.header.line)));
+        }
+        let may_vary = match self.table {
+            Table::Text(text) => {
+                self.separator == b';'
+                    || text.contains(if self.separator == b',' { '"' } else { ',' })
+            }
+            Table::Cells(_) => true,
+        };
+        if may_vary {
+            let mut evidence = Evidence::default();
+            self.each(|row| {
+                (0..row.cells.len())
+                    .filter(|index| columns.is_empty() || columns.contains(index))
+                    .for_each(|index| evidence.add(row.cell(index), row.line));
+                Ok(())
+            })?;
+            self.decimal = evidence.decimal_mark(self.separator)?;
+        }
+        Ok(())
+    }
+
+    /// Visits the data rows: not comments, nor repeats of the header.
+    pub(crate) fn each(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        let headings = &self.header.headings;
+        self.table.each_row(self.separator, |row| {
+            let is_comment = || {
+                row.cell(0).starts_with('#')
+                    && (self.separator == SPACES || !row.filled().any(number::is_number))
+            };
+            let is_header = || {
+                !headings.is_empty()
+                    && headings
+                        .iter()
+                        .enumerate()
+                        .all(|(index, heading)| row.cell(index) == heading)
+            };
+            if row.line > self.header.line && !is_comment() && !is_header() {
+                self.check_shape(row)
+                    .and_then(|()| visit(row))
+                    .map_err(|error| error.at(format!("line {}", row.line)))?;
+            }
+            Ok(true)
+        })
+    }
+
+    /// Cells that have slipped sideways, or rows swallowed by a quote, would be misread in silence.
+    fn check_shape(&self, row: &Row) -> Result<()> {
+        let (width, expected) = (row.width(), self.header.headings.len());
+        let Table::Text(_) = self.table else { return Ok(()) };
+        if expected > 0 && (width > expected || (self.separator == SPACES && width < expected)) {
+            return Err(ReadError::new(format!(
+                "the row has {width} cells but the header has {expected}; give every column a heading, and quote any cell that holds the separator"
+            )));
+        }
+        let looks_like_row = |line: &str| {
+            line.split(char::from(self.separator))
+                .filter(|cell| number::is_number(cell.trim()))
+                .count()
+                > 1
+        };
+        if row.cells.as_slice().contains('\n')
+            && row
+                .cells
+                .iter()
+                .any(|cell| !cell.contains('(') && cell.lines().skip(1).any(looks_like_row))
+        {
+            return Err(ReadError::new(
+                "a quotation mark is not closed, so the next rows became part of this one; close or remove it",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The finite number in a cell.
+    pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64> {
+        let cell = row.cell(column);
+        number::parse(cell, self.decimal).filter(|number| number.is_finite()).ok_or_else(|| {
+            let found = if cell.is_empty() {
+                "the cell is empty".to_owned()
+            } else {
+                format!("\"{}\" is not a finite number", shorten(cell, 40))
+            };
+            self.fault(row, column, format!("{found}; put the number in, or delete the row"))
+        })
+    }
+
+    /// An error at one cell.
+    pub(crate) fn fault(
+        &self,
+        row: &Row,
+        column: usize,
+        message: impl std::fmt::Display,
+    ) -> ReadError {
+        let heading = self
+            .header
+            .headings
+            .get(column)
+            .map_or((column + 1).to_string(), |heading| shorten(heading, 40));
+        ReadError::new(message).at(format!("line {}, column {heading}", row.line))
+    }
+}

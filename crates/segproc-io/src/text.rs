@@ -1,0 +1,84 @@
+//! Bytes to text.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::error::{ReadError, Result};
+
+/// Decodes by the byte-order mark, else as UTF-8, else by a guess that goes into `warnings`. Every
+/// line ending becomes `\n`.
+pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<Cow<'a, str>> {
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(ReadError::new("the text is UTF-32; save it as UTF-8"));
+    }
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let encoding = marked.or_else(|| unmarked_utf16(bytes)).unwrap_or_else(|| {
+        let guess = guess_encoding(bytes);
+        if guess != UTF_8 {
+            warnings.push(format!(
+                "the text is not UTF-8 and was read as {}; check any accented names",
+                guess.name()
+            ));
+        }
+        guess
+    });
+    let mut text = encoding.decode(bytes).0;
+    let padding = ['\u{feff}', '\u{1a}', '\0'];
+    if text.starts_with(padding[0]) || text.ends_with(padding) {
+        text = text.trim_start_matches(padding[0]).trim_end_matches(padding).to_owned().into();
+    }
+    if text.contains('\0') {
+        return Err(ReadError::new(
+            "this is not text, nor a format that can be read; use CSV, xlsx, GeoJSON, Shapefile, GeoPackage, DXF, SVG or WKT",
+        ));
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
+    }
+    Ok(text)
+}
+
+pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let Err(error) = std::str::from_utf8(bytes) else { return UTF_8 };
+    let start = error.valid_up_to().saturating_sub(64);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..bytes.len().min(start + (1 << 20))], false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Tables are mostly ASCII, which UTF-16 interleaves with zero bytes.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = &bytes[..bytes.len().min(256)];
+    let zeros =
+        |parity: usize| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, odd) if 3 * odd > head.len() => Some(UTF_16LE),
+        (even, 0) if 3 * even > head.len() => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// A name without its case, spaces, punctuation and bracketed unit: "Start X (m)" is "startx".
+pub(crate) fn normalise(name: &str) -> String {
+    let before_unit =
+        name.split(['(', '[', '{']).next().filter(|part| part.chars().any(char::is_alphanumeric));
+    before_unit
+        .unwrap_or(name)
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// The position of the name that a user means: the exact one, else the first that normalises alike.
+pub(crate) fn find_name<'a>(
+    mut names: impl Iterator<Item = &'a str> + Clone,
+    wanted: &str,
+) -> Option<usize> {
+    names.clone().position(|name| name == wanted).or_else(|| {
+        let wanted = normalise(wanted);
+        names.position(|name| !wanted.is_empty() && normalise(name) == wanted)
+    })
+}

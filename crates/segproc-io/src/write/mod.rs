@@ -1,0 +1,177 @@
+//! Tables and GIS layers, in the coordinates of the input.
+
+mod atomic;
+mod geojson;
+mod geometry;
+#[cfg(feature = "geopackage")]
+mod geopackage;
+mod table;
+
+use std::io::Write;
+use std::path::Path;
+
+use segproc_geom::Window;
+
+pub use self::atomic::write_atomically;
+pub use self::geometry::Geometry;
+#[cfg(feature = "geopackage")]
+pub(crate) use self::geopackage::quote_identifier;
+use crate::{Frame, WindowSource, WriteError};
+
+/// A format that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Comma-separated text. It holds only the first layer, and no coordinate system.
+    Csv,
+    /// As [`Format::Csv`], with tabs.
+    Tsv,
+    /// One collection with the features of every layer.
+    GeoJson,
+    /// A table for each layer. It needs the feature `geopackage`.
+    GeoPackage,
+}
+
+impl Format {
+    /// The format that a path's extension names: `csv`, `tsv`, `geojson`, `json` or `gpkg`.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
+            "geojson" | "json" => Some(Self::GeoJson),
+            "gpkg" => Some(Self::GeoPackage),
+            _ => None,
+        }
+    }
+}
+
+/// One cell of a table.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// An empty cell.
+    Missing,
+    /// A whole number.
+    Integer(i64),
+    /// A real number. One that is not finite is written as missing.
+    Number(f64),
+    /// Text. In CSV, one that a spreadsheet would run as a formula gets an apostrophe before it.
+    Text(String),
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        if number.is_finite() { Self::Number(number) } else { Self::Missing }
+    }
+}
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Self {
+        Self::Integer(count as i64)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Missing, Into::into)
+    }
+}
+
+type Record = (Geometry, Vec<Value>);
+
+/// Named columns and rows that are made as they are written, so that millions take no memory.
+pub struct Layer<'a> {
+    name: String,
+    columns: Vec<String>,
+    rows: Box<dyn Iterator<Item = Record> + 'a>,
+    /// The dimension of the end-point columns that a text table has in place of WKT.
+    end_points: Option<usize>,
+}
+
+impl std::fmt::Debug for Layer<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Layer")
+            .field("name", &self.name)
+            .field("columns", &self.columns)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<'a> Layer<'a> {
+    /// Rows with one kind of geometry, and a value for each column.
+    pub fn new(
+        name: &str,
+        columns: &[&str],
+        rows: impl Iterator<Item = (Geometry, Vec<Value>)> + 'a,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            columns: columns.iter().map(|column| (*column).to_owned()).collect(),
+            rows: Box::new(rows),
+            end_points: None,
+        }
+    }
+
+    /// Rows with no geometry.
+    pub fn table(
+        name: &str,
+        columns: &[&str],
+        rows: impl Iterator<Item = Vec<Value>> + 'a,
+    ) -> Self {
+        Self::new(name, columns, rows.map(|values| (Geometry::none(), values)))
+    }
+
+    /// A window as one feature. A disc, box or cylinder is drawn as its footprint, with an attribute
+    /// from which it is read back exactly.
+    pub fn window<const D: usize>(window: &Window<D>, frame: &Frame) -> Self {
+        let is_polygon = matches!(window.outline(), segproc_geom::Outline::Polygons(_));
+        let shape = (!is_polygon).then(|| WindowSource::describe(window, frame));
+        Self::new(
+            "window",
+            &[crate::content::EXACT_WINDOW],
+            std::iter::once((Geometry::window(window, frame), vec![shape.into()])),
+        )
+    }
+
+    /// Makes a text table give each line's ends as `x1,y1,x2,y2`, with `z1` and `z2` if `D` is 3.
+    #[must_use]
+    pub fn with_end_points<const D: usize>(self) -> Self {
+        Self { end_points: Some(D.min(3)), ..self }
+    }
+}
+
+/// Writes `layers` in `format`, declaring the coordinate system of `frame`.
+pub fn write_layers(
+    out: &mut dyn Write,
+    format: Format,
+    layers: Vec<Layer>,
+    frame: &Frame,
+) -> Result<(), WriteError> {
+    match format {
+        Format::Csv => {
+            layers.into_iter().next().map_or(Ok(()), |layer| table::write(out, layer, b','))
+        }
+        Format::Tsv => {
+            layers.into_iter().next().map_or(Ok(()), |layer| table::write(out, layer, b'\t'))
+        }
+        Format::GeoJson => Ok(geojson::write(out, layers, frame.crs())?),
+        #[cfg(feature = "geopackage")]
+        Format::GeoPackage => geopackage::write(out, layers, frame.crs()),
+        #[cfg(not(feature = "geopackage"))]
+        Format::GeoPackage => {
+            Err(WriteError::Format("this format needs segproc-io's feature \"geopackage\"".into()))
+        }
+    }
+}
