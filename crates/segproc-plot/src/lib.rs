@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+//!
+//! Each of [`Chart`], [`MapPlot`], [`Rose`], [`Stereonet`] and [`Triangle`] collects labelled layers
+//! and gives a [`Figure`]. A layer with an empty label stays out of the legend.
+
+mod canvas;
+mod chart;
+mod figure;
+mod map;
+mod report;
+mod rose;
+mod scale;
+mod stereonet;
+mod style;
+mod triangle;
+
+pub use chart::Chart;
+pub use figure::{Figure, RasterError};
+pub use map::MapPlot;
+pub use report::Report;
+pub use rose::Rose;
+pub use scale::Scale;
+pub use segproc_geom as geom;
+pub use stereonet::Stereonet;
+pub use style::Style;
+pub use triangle::Triangle;
