@@ -37,6 +37,25 @@ pub enum SimError {
         "the mean length is infinite, so infinitely many segments would meet the window; a Pareto exponent must be above 1"
     )]
     InfiniteMean,
+    /// The model needs a disc as its window.
+    #[error("this model needs a disc as its window")]
+    NotADisc,
+    /// The default number of birth–death steps is past 10⁸.
+    #[error(
+        "the chain would need about {0:.1e} steps to settle; give a number of steps, and expect a pattern that may be far from equilibrium"
+    )]
+    StepsNeeded(f64),
+    /// Coupling from the past gave up. Starting afresh would bias the sample, so it fails instead.
+    #[error(
+        "exact sampling did not coalesce: after {lifetimes} lifetimes its bounds were still {apart} segments apart; the repulsion is too strong for it, so use the birth–death sampler"
+    )]
+    #[non_exhaustive]
+    NotCoalesced {
+        /// How far back it went.
+        lifetimes: usize,
+        /// The difference between the upper and the lower pattern.
+        apart: usize,
+    },
 }
 
 impl SimError {

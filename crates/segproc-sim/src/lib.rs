@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
+pub mod gibbs;
 mod random;
+pub mod sections;
 mod stationary;
 
 pub use error::SimError;

@@ -1,0 +1,352 @@
+//! A pattern that can change, with a cell grid for finding a segment's neighbours.
+
+use fearless_simd::{Level, Simd, dispatch};
+use segproc_geom::{Bounds, Point, Segment};
+
+use super::lanes::{Block, EMPTY, LANES, Packed};
+
+/// Each tier holds segments up to this many times as long as the one below.
+const TIER_RATIO: f64 = 3.0;
+
+/// Segments with a grid over them, for the searches that a [`super::GibbsModel`] makes.
+///
+/// A segment is filed by its centre, in a tier whose cells suit its length, so a few very long
+/// segments do not coarsen the search among many short ones.
+#[derive(Clone, Debug)]
+pub struct Configuration {
+    segments: Vec<Segment<2>>,
+    /// Each segment's lane, counted through all the blocks.
+    slots: Vec<usize>,
+    blocks: Vec<Block>,
+    heads: Vec<Head>,
+    /// The segment in each lane.
+    members: Vec<u32>,
+    tiers: Vec<Tier>,
+    bounds: Bounds<2>,
+    /// The reciprocal of the length that packs as 1.
+    zoom: f64,
+    /// The largest packed coordinate of any centre so far, which sets their rounding.
+    extent: f32,
+    least_side: f64,
+    base_half_length: f64,
+    simd: Level,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Head {
+    occupied: u16,
+    /// The block that this one overflows into; 0 for none.
+    next: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Tier {
+    /// The packed half length that it can hold, and the most that it has held.
+    capacity: f64,
+    longest: f32,
+    cells_per_unit: f32,
+    columns: usize,
+    rows: usize,
+    first_block: usize,
+}
+
+impl Tier {
+    /// The nearest cell, so that segments outside the bounds still have one.
+    #[inline(always)]
+    fn cell(&self, x: f32, y: f32) -> (usize, usize) {
+        (
+            ((x * self.cells_per_unit) as u32 as usize).min(self.columns - 1),
+            ((y * self.cells_per_unit) as u32 as usize).min(self.rows - 1),
+        )
+    }
+}
+
+/// A [`Configuration`], perhaps less one segment: what a segment interacts with.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbours<'a> {
+    pattern: &'a Configuration,
+    /// The slot left out.
+    skipped: usize,
+}
+
+impl Configuration {
+    /// An empty pattern for about `count` centres in `bounds`, most no longer than `length`.
+    pub(super) fn new(bounds: Bounds<2>, length: f64, count: f64) -> Self {
+        let zoom = bounds.diagonal().max(f64::MIN_POSITIVE.sqrt()).recip();
+        let (sides, cells) = (bounds.sides() * zoom, (count / 8.0).clamp(1.0, 2e6));
+        let least_side = (sides.product() / cells).sqrt().max(1.0 / cells);
+        Self {
+            segments: Vec::new(),
+            slots: Vec::new(),
+            blocks: Vec::new(),
+            heads: Vec::new(),
+            members: Vec::new(),
+            tiers: Vec::new(),
+            bounds,
+            zoom,
+            extent: 1.0,
+            least_side,
+            base_half_length: (0.5005 * length * zoom).clamp(least_side / 8.0, 1e3),
+            simd: Level::new(),
+        }
+    }
+
+    /// Indexes `segments`, keeping their order.
+    pub fn of(segments: &[Segment<2>]) -> Self {
+        let bounds = Bounds::of(segments.iter().map(Segment::centre))
+            .unwrap_or(Bounds::between(Point::origin(), Point::origin()));
+        let mut lengths: Vec<f64> = segments.iter().map(Segment::length).collect();
+        let typical = if lengths.is_empty() {
+            1.0
+        } else {
+            *lengths.select_nth_unstable_by(segments.len() * 9 / 10, f64::total_cmp).1
+        };
+        let mut pattern = Self::new(bounds.padded(typical / 100.0), typical, segments.len() as f64);
+        segments.iter().for_each(|segment| pattern.insert(*segment));
+        pattern
+    }
+
+    /// The segments.
+    pub fn segments(&self) -> &[Segment<2>] {
+        &self.segments
+    }
+
+    /// All the segments, as neighbours of a new one.
+    pub fn all(&self) -> Neighbours<'_> {
+        Neighbours { pattern: self, skipped: usize::MAX }
+    }
+
+    /// All but the segment at `index`, as its neighbours.
+    pub fn without(&self, index: usize) -> Neighbours<'_> {
+        Neighbours { pattern: self, skipped: self.slots.get(index).copied().unwrap_or(usize::MAX) }
+    }
+
+    #[inline(always)]
+    fn pack(&self, segment: &Segment<2>) -> Packed {
+        let half = segment.vector() * (self.zoom / 2.0);
+        let centre = (segment.start() - self.bounds.min()) * self.zoom + half;
+        [centre.x as f32, centre.y as f32, half.x as f32, half.y as f32]
+    }
+
+    fn add_blocks(&mut self, count: usize) -> usize {
+        let first = self.blocks.len();
+        self.blocks.resize(first + count, Block::new());
+        self.heads.resize(first + count, Head::default());
+        self.members.resize((first + count) * LANES, 0);
+        first
+    }
+
+    fn tier_for(&mut self, half_length: f64) -> usize {
+        while self.tiers.last().is_none_or(|tier| tier.capacity < half_length) {
+            let capacity =
+                self.tiers.last().map_or(self.base_half_length, |tier| tier.capacity * TIER_RATIO);
+            let side = (2.6 * capacity).max(self.least_side);
+            let [columns, rows] = [0, 1]
+                .map(|k| ((self.bounds.sides()[k] * self.zoom / side).ceil() as usize).max(1));
+            let first_block = self.add_blocks(columns * rows);
+            self.tiers.push(Tier {
+                capacity,
+                longest: 0.0,
+                cells_per_unit: side.recip() as f32,
+                columns,
+                rows,
+                first_block,
+            });
+        }
+        self.tiers.iter().position(|tier| tier.capacity >= half_length).unwrap_or(0)
+    }
+
+    pub(super) fn insert(&mut self, segment: Segment<2>) {
+        let packed = self.pack(&segment);
+        let half_length = segment.length() * self.zoom / 2.0;
+        let index = self.tier_for(half_length);
+        let tier = &mut self.tiers[index];
+        tier.longest = tier.longest.max(half_length as f32);
+        self.extent = self.extent.max(packed[0].abs()).max(packed[1].abs());
+        let (column, row) = tier.cell(packed[0], packed[1]);
+        let mut block = tier.first_block + row * tier.columns + column;
+        while self.heads[block].occupied == u16::MAX {
+            if self.heads[block].next == 0 {
+                self.heads[block].next = self.add_blocks(1) as u32;
+            }
+            block = self.heads[block].next as usize;
+        }
+        let lane = self.heads[block].occupied.trailing_ones() as usize;
+        self.heads[block].occupied |= 1 << lane;
+        self.blocks[block].set(lane, packed);
+        self.members[block * LANES + lane] = self.segments.len() as u32;
+        self.slots.push(block * LANES + lane);
+        self.segments.push(segment);
+    }
+
+    /// Removes a segment and moves the last into its place.
+    pub(super) fn swap_remove(&mut self, index: usize) {
+        let slot = self.slots.swap_remove(index);
+        self.segments.swap_remove(index);
+        self.heads[slot / LANES].occupied &= !(1 << (slot % LANES));
+        self.blocks[slot / LANES].set(slot % LANES, EMPTY);
+        if let Some(&moved) = self.slots.get(index) {
+            self.members[moved] = index as u32;
+        }
+    }
+}
+
+impl Neighbours<'_> {
+    /// The number of segments that share a point with `segment`. Exact, also for touching and
+    /// collinear ones.
+    pub fn count_meeting(&self, segment: &Segment<2>) -> u32 {
+        dispatch!(self.pattern.simd, simd => self.count_meeting_with(simd, segment))
+    }
+
+    /// Visits, with its index, every segment within `range` of `segment` and perhaps a few more.
+    pub fn near(
+        &self,
+        segment: &Segment<2>,
+        range: f64,
+        mut visit: impl FnMut(usize, &Segment<2>),
+    ) {
+        dispatch!(self.pattern.simd, simd => self.near_with(simd, segment, range, &mut visit));
+    }
+
+    #[inline(always)]
+    fn count_meeting_with<S: Simd>(&self, simd: S, segment: &Segment<2>) -> u32 {
+        let (query, mut count) = (self.pattern.pack(segment), 0);
+        self.each_block(
+            query,
+            0.0,
+            #[inline(always)]
+            |block, wanted, _, doubt| {
+                let [sure, possible] = self.pattern.blocks[block].meeting(simd, query, doubt);
+                count += (sure & wanted).count_ones();
+                self.each_lane(block, possible & !sure & wanted, |_, other| {
+                    count += u32::from(segment.meets(other))
+                });
+            },
+        );
+        count
+    }
+
+    #[inline(always)]
+    fn near_with<S: Simd>(
+        &self,
+        simd: S,
+        segment: &Segment<2>,
+        range: f64,
+        visit: &mut impl FnMut(usize, &Segment<2>),
+    ) {
+        let query = self.pattern.pack(segment);
+        self.each_block(
+            query,
+            (range * self.pattern.zoom) as f32,
+            #[inline(always)]
+            |block, wanted, gap, doubt| {
+                self.each_lane(
+                    block,
+                    self.pattern.blocks[block].near(simd, query, gap, doubt) & wanted,
+                    &mut *visit,
+                );
+            },
+        );
+    }
+
+    /// Visits each block that could hold a segment within `gap` of `query`, with the mask of its lanes
+    /// that count, the gap widened for rounding, and a bound on the rounding of a cross product.
+    #[inline(always)]
+    fn each_block(&self, query: Packed, gap: f32, mut visit: impl FnMut(usize, u64, f32, f32)) {
+        let pattern = self.pattern;
+        let own = query[2].abs() + query[3].abs();
+        for tier in pattern.tiers.iter().filter(|tier| tier.longest > 0.0) {
+            let size = own + tier.longest;
+            let rounding = 16.0 * f32::EPSILON * (pattern.extent + size + gap);
+            let [reach_x, reach_y] =
+                [query[2], query[3]].map(|half| half.abs() + tier.longest + gap + rounding);
+            let ((left, low), (right, high)) = (
+                tier.cell(query[0] - reach_x, query[1] - reach_y),
+                tier.cell(query[0] + reach_x, query[1] + reach_y),
+            );
+            for row in low..high + 1 {
+                let start = tier.first_block + row * tier.columns;
+                for mut block in start + left..start + right + 1 {
+                    loop {
+                        let skipped =
+                            u64::from(self.skipped / LANES == block) << (self.skipped % LANES);
+                        visit(block, !skipped, gap + rounding, rounding * size);
+                        block = pattern.heads[block].next as usize;
+                        if block == 0 {
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn each_lane(&self, block: usize, mut mask: u64, mut visit: impl FnMut(usize, &Segment<2>)) {
+        while mask != 0 {
+            let index =
+                self.pattern.members[block * LANES + mask.trailing_zeros() as usize] as usize;
+            visit(index, &self.pattern.segments[index]);
+            mask &= mask - 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    /// The scalar twin tries every pair with the exact predicates. Lattice coordinates make many
+    /// pairs touch or lie in line, and the tiny shifts make them just miss.
+    #[test]
+    fn the_vector_grid_agrees_with_its_scalar_twin() {
+        let mut rng = crate::stream(0, 0);
+        let mut meetings = 0;
+        for case in 0..400 {
+            let (unit, origin) = [(1.0, 0.0), (0.1, 0.0), (0.01, 6.7e6), (1e5, -3e7)][case % 4];
+            let (size, jitter) = (rng.random_range(3..60), [0.0, 1e-12, 1e-7, 0.5][case / 4 % 4]);
+            let draw = |rng: &mut rand::rngs::ChaCha8Rng| loop {
+                let reach = if rng.random_bool(0.05) { 300 } else { 3 };
+                let start = [0; 2].map(|_| rng.random_range(-1..size));
+                let end = start.map(|x| x + rng.random_range(-reach..=reach));
+                let [start, end] = [start, end].map(|point| {
+                    point.map(|x| origin + unit * (f64::from(x) + jitter * rng.random::<f64>()))
+                });
+                if let Ok(segment) = Segment::new(start, end) {
+                    break segment;
+                }
+            };
+            let mut pattern = Configuration::of(
+                &(0..rng.random_range(0..120)).map(|_| draw(&mut rng)).collect::<Vec<_>>(),
+            );
+            pattern.simd = if case % 3 == 0 { Level::baseline() } else { Level::new() };
+            for _ in 0..100 {
+                pattern.insert(draw(&mut rng));
+                let index = rng.random_range(0..pattern.segments.len());
+                let (query, range) =
+                    (pattern.segments[index], unit * f64::from(rng.random_range(0..3)));
+                let others =
+                    || pattern.segments.iter().enumerate().filter(|(other, _)| *other != index);
+                let expected = others().filter(|(_, other)| query.meets(other)).count() as u32;
+                assert_eq!(pattern.without(index).count_meeting(&query), expected, "case {case}");
+                assert_eq!(pattern.all().count_meeting(&query), expected + 1, "case {case}");
+                meetings += expected;
+
+                let mut visits = vec![0; pattern.segments.len()];
+                pattern.without(index).near(&query, range, |other, _| visits[other] += 1);
+                assert!(
+                    visits[index] == 0
+                        && others().all(|(other, segment)| visits[other] == 1
+                            || (visits[other] == 0 && query.distance(segment) > range)),
+                    "case {case}"
+                );
+                if rng.random() {
+                    pattern.swap_remove(index);
+                }
+            }
+        }
+        assert!(meetings > 10_000, "the patterns must be dense enough to test anything");
+    }
+}

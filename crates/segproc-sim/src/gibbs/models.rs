@@ -1,0 +1,199 @@
+//! The four published models.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use segproc_geom::{GeomError, Segment, Vector, Window};
+
+use super::{Domain, GibbsModel, Neighbours, Term};
+use crate::SimError;
+
+/// Segments that avoid crossing: `θ·t = a·N(u)`, where `N(u)` counts the segments that meet `u`, in
+/// the window or outside it (Beneš, Večeřa and Pultar 2017, equations 6 and 12).
+#[derive(Clone, Debug)]
+pub struct Directional(Domain);
+
+impl Directional {
+    /// The model with centres in `window`.
+    pub fn new(window: &Window<2>) -> Self {
+        Self(Domain::directions(window))
+    }
+}
+
+impl GibbsModel<1> for Directional {
+    const TERMS: [Term; 1] = [Term::pair("a", "N")];
+
+    fn domain(&self) -> &Domain {
+        &self.0
+    }
+
+    fn range(&self) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn pair(&self, a: &Segment<2>, b: &Segment<2>) -> [f64; 1] {
+        [f64::from(a.meets(b))]
+    }
+
+    fn interaction(&self, segment: &Segment<2>, others: Neighbours<'_>) -> [f64; 1] {
+        [f64::from(others.count_meeting(segment))]
+    }
+}
+
+/// The segment's centre as seen from the disc's.
+fn offset(domain: &Domain, segment: &Segment<2>) -> Vector<2> {
+    segment.centre() - domain.window().bounds().centre()
+}
+
+/// `d`: the distance of the farther end from the disc's centre, in diameters.
+fn reach(domain: &Domain, segment: &Segment<2>) -> f64 {
+    let bounds = domain.window().bounds();
+    let square = [segment.start(), segment.end()].map(|end| (end - bounds.centre()).norm_squared());
+    square[0].max(square[1]).sqrt() / bounds.sides().x
+}
+
+/// `[sin γ, cos γ]`, where γ is the angle with the tangent: `[1, 0]` for a radial segment.
+fn tilt(offset: Vector<2>, segment: &Segment<2>) -> [f64; 2] {
+    let (outward, along) =
+        (offset.try_normalize(0.0).unwrap_or(Vector::<2>::x()), segment.vector().normalize());
+    [outward.dot(&along).abs(), outward.perp(&along).abs()]
+}
+
+/// A Poisson process wholly in a disc: `θ·t = b·d`, where `d` is the distance of the farther end from
+/// the centre in diameters (Beneš, Večeřa and Pultar 2017, equation 21).
+#[derive(Clone, Debug)]
+pub struct Disc(Domain);
+
+impl Disc {
+    /// The model in `disc`, which must be one.
+    pub fn new(disc: &Window<2>) -> Result<Self, SimError> {
+        Domain::lengths_inside(disc).map(Self)
+    }
+}
+
+impl GibbsModel<1> for Disc {
+    const TERMS: [Term; 1] = [Term::own("b", "D", [0.0, 0.5])];
+
+    fn domain(&self) -> &Domain {
+        &self.0
+    }
+
+    fn own(&self, segment: &Segment<2>) -> [f64; 1] {
+        [reach(&self.0, segment)]
+    }
+
+    fn is_rotation_invariant(&self) -> bool {
+        true
+    }
+}
+
+/// [`Disc`] with a pull towards radial or tangential directions: `θ·t = b·d + q·sin γ`, where γ is
+/// the angle with the tangent (Pultar 2017, Model I).
+#[derive(Clone, Debug)]
+pub struct Radial(Domain);
+
+impl Radial {
+    /// The model in `disc`, which must be one.
+    pub fn new(disc: &Window<2>) -> Result<Self, SimError> {
+        Domain::lengths_inside(disc).map(Self)
+    }
+}
+
+impl GibbsModel<2> for Radial {
+    const TERMS: [Term; 2] = [Term::own("b", "D", [0.0, 0.5]), Term::own("q", "H", [0.0, 1.0])];
+
+    fn domain(&self) -> &Domain {
+        &self.0
+    }
+
+    fn own(&self, segment: &Segment<2>) -> [f64; 2] {
+        [reach(&self.0, segment), tilt(offset(&self.0, segment), segment)[0]]
+    }
+
+    fn is_rotation_invariant(&self) -> bool {
+        true
+    }
+}
+
+/// Stress fibres in a cell (Pultar 2017, Model II): `θ·t = q1·h1 + q2·h2 + v·S(u) + a·N(u)`.
+///
+/// For a centre within `delta` of the rim, `h2 = cos γ` in the given sectors and `h1 = sin γ` outside
+/// them; otherwise they are 0. `S(u)` counts the segments within `psi` of parallel and closer than
+/// `epsilon`, and `N(u)` those that meet `u`.
+#[derive(Clone, Debug)]
+pub struct Sector {
+    domain: Domain,
+    delta: f64,
+    epsilon: f64,
+    cos_psi: f64,
+    /// Each arc's start and its anticlockwise extent.
+    arcs: Vec<[f64; 2]>,
+}
+
+impl Sector {
+    /// `sectors` are arcs `[from, to)` that run anticlockwise from +x, in radians like `psi`.
+    pub fn new(
+        disc: &Window<2>,
+        delta: f64,
+        epsilon: f64,
+        psi: f64,
+        sectors: &[[f64; 2]],
+    ) -> Result<Self, SimError> {
+        let arc = |&[from, to]: &[f64; 2]| {
+            let extent = GeomError::require("a sector's extent", "finite", to - from, true)?;
+            Ok::<_, GeomError>([from, if extent >= TAU { TAU } else { extent.rem_euclid(TAU) }])
+        };
+        Ok(Self {
+            domain: Domain::lengths(disc)?,
+            delta: GeomError::non_negative("delta", delta)?,
+            epsilon: GeomError::non_negative("epsilon", epsilon)?,
+            cos_psi: libm::cos(GeomError::require(
+                "psi",
+                "from 0 to a right angle, π/2 radians",
+                psi,
+                (0.0..=FRAC_PI_2).contains(&psi),
+            )?),
+            arcs: sectors.iter().map(arc).collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn are_bundled(&self, a: &Segment<2>, b: &Segment<2>) -> bool {
+        let (u, v) = (a.vector(), b.vector());
+        self.cos_psi < 1.0
+            && u.dot(&v).powi(2) > self.cos_psi.powi(2) * u.norm_squared() * v.norm_squared()
+            && a.distance(b) < self.epsilon
+    }
+}
+
+impl GibbsModel<4> for Sector {
+    const TERMS: [Term; 4] = [
+        Term::own("q1", "H1", [0.0, 1.0]),
+        Term::own("q2", "H2", [0.0, 1.0]),
+        Term::pair("v", "S"),
+        Term::pair("a", "N"),
+    ];
+
+    fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    fn own(&self, segment: &Segment<2>) -> [f64; 4] {
+        let offset = offset(&self.domain, segment);
+        if self.domain.window().bounds().sides().x / 2.0 - offset.norm() >= self.delta {
+            return [0.0; 4];
+        }
+        let ([sin, cos], bearing) = (tilt(offset, segment), libm::atan2(offset.y, offset.x));
+        if self.arcs.iter().any(|[from, extent]| (bearing - from).rem_euclid(TAU) < *extent) {
+            [0.0, cos, 0.0, 0.0]
+        } else {
+            [sin, 0.0, 0.0, 0.0]
+        }
+    }
+
+    fn range(&self) -> Option<f64> {
+        Some(self.epsilon)
+    }
+
+    fn pair(&self, a: &Segment<2>, b: &Segment<2>) -> [f64; 4] {
+        [0.0, 0.0, f64::from(self.are_bundled(a, b)), f64::from(a.meets(b))]
+    }
+}
