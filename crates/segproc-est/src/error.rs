@@ -33,6 +33,30 @@ pub enum EstimateError {
     /// The likelihood has no maximum at finite parameters. The text says why.
     #[error("no finite estimate exists: {0}")]
     NoFiniteEstimate(&'static str),
+    /// A sufficient statistic is zero, which sends its parameter to −∞.
+    #[error(
+        "no finite estimate of {parameter} exists, because the statistic {statistic} is 0: these data never show what it counts"
+    )]
+    #[non_exhaustive]
+    ZeroStatistic {
+        /// The statistic's name.
+        statistic: &'static str,
+        /// Its parameter's name.
+        parameter: &'static str,
+    },
+    /// Some segments are outside the model's state space.
+    #[error("{count} of the segments lie outside the model's window")]
+    #[non_exhaustive]
+    OutsideDomain {
+        /// How many.
+        count: usize,
+    },
+    /// The method does not apply to these data. The text says why.
+    #[error("{0}")]
+    Unsuitable(&'static str),
+    /// A model could not be built or simulated.
+    #[error(transparent)]
+    Model(#[from] segproc_sim::SimError),
     /// An iteration hit its limit. The text names it.
     #[error("{0} did not converge")]
     NotConverged(&'static str),

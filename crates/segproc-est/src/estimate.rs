@@ -46,35 +46,45 @@ pub struct Estimate {
     value: f64,
     lower: Option<f64>,
     upper: Option<f64>,
+    standard_error: Option<f64>,
+}
+
+fn finite(x: f64) -> Option<f64> {
+    x.is_finite().then_some(x)
 }
 
 impl Estimate {
     /// Ends that are not finite are left open.
     pub(crate) fn new(value: f64, [lower, upper]: [f64; 2]) -> Self {
-        Self {
-            value,
-            lower: Some(lower).filter(|x| x.is_finite()),
-            upper: Some(upper).filter(|x| x.is_finite()),
-        }
+        Self { lower: finite(lower), upper: finite(upper), ..Self::point(value) }
     }
 
     pub(crate) fn point(value: f64) -> Self {
-        Self { value, lower: None, upper: None }
+        Self { value, lower: None, upper: None, standard_error: None }
     }
 
     /// A Wald interval on the log scale.
     pub(crate) fn log_normal(value: f64, relative_error: f64, level: Level) -> Self {
         let factor = libm::exp(level.z() * relative_error);
-        Self::new(value, [value / factor, value * factor])
+        Self::new(value, [value / factor, value * factor]).with_error(value * relative_error)
     }
 
-    /// The estimate of an increasing function of the quantity.
-    #[must_use]
-    pub fn map(self, increasing: impl Fn(f64) -> f64) -> Self {
+    /// A Wald interval.
+    pub(crate) fn normal(value: f64, error: f64, level: Level) -> Self {
+        Self::new(value, [value - level.z() * error, value + level.z() * error]).with_error(error)
+    }
+
+    pub(crate) fn with_error(self, error: f64) -> Self {
+        Self { standard_error: finite(error), ..self }
+    }
+
+    /// The same with its value and ends passed through a function that keeps the error as it is.
+    pub(crate) fn map(self, increasing: impl Fn(f64) -> f64) -> Self {
         Self {
             value: increasing(self.value),
             lower: self.lower.map(&increasing),
             upper: self.upper.map(&increasing),
+            ..self
         }
     }
 
@@ -91,6 +101,11 @@ impl Estimate {
     /// The interval's upper end.
     pub fn upper(&self) -> Option<f64> {
         self.upper
+    }
+
+    /// The standard error or posterior standard deviation, where the interval comes with one.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.standard_error
     }
 
     /// Whether `truth` is in the interval, an open end excluding nothing.

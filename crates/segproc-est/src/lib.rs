@@ -1,9 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod cdf;
+pub mod directions;
 mod error;
 mod estimate;
+pub mod gibbs;
 pub mod lengths;
+pub mod network;
+mod parallel;
+pub mod rose;
 mod solve;
 
 pub use cdf::StepCdf;
@@ -11,3 +16,7 @@ pub use error::EstimateError;
 pub use estimate::{Estimate, Level};
 pub use segproc_geom as geom;
 pub use segproc_geom::{nalgebra, rand};
+pub use segproc_sim as sim;
+
+/// Told `(done, total)` as long work advances, perhaps from several threads.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);

@@ -1,0 +1,255 @@
+//! What every fit takes and gives.
+
+use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment};
+use segproc_sim::gibbs::{Domain, Gibbs, GibbsModel};
+
+use super::Density;
+use crate::{Estimate, EstimateError, Level, Progress};
+
+/// Settings for the fits. Start from `default()` and set fields.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct FitOptions<'a> {
+    /// The level of the intervals.
+    pub level: Level,
+    /// For a pattern cut out of a larger one: sums and integrals use only centres at least this far
+    /// inside the window, while all segments count as neighbours. One segment length suits.
+    pub border: f64,
+    /// The concentration of the kernel for directions: by default 50 for Takacs–Fiksel, else `n^0.4`.
+    pub direction_concentration: Option<f64>,
+    /// The bandwidth of the beta kernel for lengths, as a share of the diameter; 0.02 by default.
+    pub length_bandwidth: f64,
+    /// The half-width in radians of the ring estimator's kernel for angles; 0.55 by default.
+    pub angle_bandwidth: f64,
+    /// The number of rings of the ring estimator; 6 by default.
+    pub rings: usize,
+    /// Told of the segments done.
+    pub progress: Progress<'a>,
+}
+
+impl Default for FitOptions<'_> {
+    fn default() -> Self {
+        Self {
+            level: Level::default(),
+            border: 0.0,
+            direction_concentration: None,
+            length_bandwidth: 0.02,
+            angle_bandwidth: 0.55,
+            rings: 6,
+            progress: &|_, _| {},
+        }
+    }
+}
+
+impl std::fmt::Debug for FitOptions<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("FitOptions")
+            .field("level", &self.level)
+            .field("border", &self.border)
+            .finish_non_exhaustive()
+    }
+}
+
+impl FitOptions<'_> {
+    pub(super) fn check(&self) -> Result<(), GeomError> {
+        let within = |name, range, value: f64, low: f64, high: f64| {
+            GeomError::require(name, range, value, (low..=high).contains(&value))
+        };
+        GeomError::non_negative("the border", self.border)?;
+        within(
+            "the direction kernel's concentration",
+            "from 0 to 10000",
+            self.direction_concentration.unwrap_or(1.0),
+            0.0,
+            1e4,
+        )?;
+        within("the length bandwidth", "from 0.001 to 0.25", self.length_bandwidth, 1e-3, 0.25)?;
+        within(
+            "the angle bandwidth",
+            "from 0.05 to π/2 radians (3 to 90 degrees)",
+            self.angle_bandwidth,
+            0.05,
+            std::f64::consts::FRAC_PI_2,
+        )?;
+        within("the number of rings", "from 1 to 50", self.rings as f64, 1.0, 50.0).map(drop)
+    }
+
+    /// Whether a segment's centre is far enough inside to enter sums and integrals.
+    pub(super) fn includes(&self, domain: &Domain, segment: &Segment<2>) -> bool {
+        self.border == 0.0
+            || domain.window().boundary_distance(segment.centre(), self.border).is_none()
+    }
+
+    /// Checks the options and the pattern, and gives the indices of the segments that enter the sums.
+    pub(super) fn admit(
+        &self,
+        domain: &Domain,
+        pattern: &[Segment<2>],
+    ) -> Result<Vec<usize>, EstimateError> {
+        self.check()?;
+        let slack = 1e-6 * domain.window().bounds().sides().max();
+        let count = pattern.iter().filter(|segment| !domain.admits(segment, slack)).count();
+        if count > 0 {
+            return Err(EstimateError::OutsideDomain { count });
+        }
+        let included: Vec<usize> =
+            (0..pattern.len()).filter(|index| self.includes(domain, &pattern[*index])).collect();
+        if included.len() < 3 {
+            Err(EstimateError::TooFew("at least three segments"))
+        } else {
+            Ok(included)
+        }
+    }
+}
+
+/// The length that all of `lengths` have, to within the rounding of a file.
+pub(super) fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64) -> Option<f64> {
+    let [least, most] = lengths
+        .fold([f64::MAX, 0.0], |[least, most], length| [least.min(length), length.max(most)]);
+    (most - least <= 2e-6 * most + 4.0 * resolution).then_some((least + most) / 2.0)
+}
+
+/// A fitted Gibbs model.
+#[derive(Clone, Debug)]
+pub struct GibbsFit {
+    pub(super) parameters: Vec<(&'static str, Estimate)>,
+    pub(super) statistics: Vec<(&'static str, f64)>,
+    pub(super) held_at_zero: Vec<&'static str>,
+    pub(super) effective_count: Option<f64>,
+    pub(super) observed: Density,
+    pub(super) reference: Option<Reference>,
+}
+
+/// The reference laws, and the density of the one that the model is about.
+#[derive(Clone, Debug)]
+pub(super) struct Reference {
+    pub(super) density: Density,
+    pub(super) lengths: LengthLaw,
+    pub(super) directions: DirectionLaw<2>,
+    pub(super) length_table: Option<Density>,
+}
+
+impl Reference {
+    /// A tabulated density of directions, with lengths that are all alike or tabulated too.
+    pub(super) fn of_directions(
+        density: Density,
+        weighted_lengths: &[(f64, f64)],
+        resolution: f64,
+    ) -> Result<Self, GeomError> {
+        let directions = DirectionLaw::tabulated(density.at(), density.values())?;
+        if let Some(length) =
+            common_length(weighted_lengths.iter().map(|datum| datum.1), resolution)
+        {
+            return Ok(Self {
+                density,
+                lengths: LengthLaw::fixed(length)?,
+                directions,
+                length_table: None,
+            });
+        }
+        let table = Density::of_free_lengths(weighted_lengths);
+        Ok(Self {
+            density,
+            lengths: LengthLaw::tabulated(table.at(), table.values())?,
+            directions,
+            length_table: Some(table),
+        })
+    }
+
+    /// A tabulated density of lengths, with isotropic directions.
+    pub(super) fn of_lengths(density: Density) -> Result<Self, GeomError> {
+        let lengths = LengthLaw::tabulated(density.at(), density.values())?;
+        Ok(Self {
+            length_table: Some(density.clone()),
+            density,
+            lengths,
+            directions: DirectionLaw::isotropic(),
+        })
+    }
+}
+
+/// The count, the model's statistics, and the sums of the marks.
+pub(super) fn statistics<M: GibbsModel<K>, const K: usize>(
+    model: &M,
+    pattern: &[Segment<2>],
+) -> Vec<(&'static str, f64)> {
+    let mut named = vec![("n", pattern.len() as f64)];
+    named.extend(M::TERMS.iter().map(|term| term.statistic()).zip(model.statistics(pattern)));
+    if model.domain().diameter().is_some() {
+        named.push(("sum_length", pattern.iter().map(Segment::length).sum()));
+    } else {
+        let doubled: segproc_geom::Vector<2> =
+            pattern.iter().map(|segment| segment.axis().doubled()).sum();
+        named.extend([("sum_cos2", doubled.x), ("sum_sin2", doubled.y)]);
+    }
+    named
+}
+
+impl GibbsFit {
+    /// The named estimates: `tau`, the model's own, and for a parametric fit `kappa` and `mu`, or
+    /// `alpha` and `beta`. Errors are by the sandwich of Coeurjolly and Rubak (2013); the
+    /// Takacs–Fiksel estimators have none.
+    pub fn parameters(&self) -> &[(&'static str, Estimate)] {
+        &self.parameters
+    }
+
+    /// One of [`GibbsFit::parameters`].
+    pub fn parameter(&self, name: &str) -> Option<Estimate> {
+        self.parameters.iter().find(|(own, _)| *own == name).map(|(_, estimate)| *estimate)
+    }
+
+    /// The data's count `n`, sufficient statistics, and sums of marks.
+    pub fn statistics(&self) -> &[(&'static str, f64)] {
+        &self.statistics
+    }
+
+    /// The pair parameters that came out positive, which no process has, and were set to 0.
+    pub fn held_at_zero(&self) -> &[&'static str] {
+        &self.held_at_zero
+    }
+
+    /// For a profile fit, the effective number `(Σw)²/Σw²` of the segments that carry τ and the
+    /// reference laws.
+    pub fn effective_count(&self) -> Option<f64> {
+        self.effective_count
+    }
+
+    /// The kernel density of the observed directions or, for a model in a disc, lengths.
+    pub fn observed_density(&self) -> &Density {
+        &self.observed
+    }
+
+    /// The estimated reference density of the same mark. `None`, like τ, where a map's
+    /// [effective count](GibbsFit::effective_count) is below 20.
+    pub fn reference_density(&self) -> Option<&Density> {
+        self.reference.as_ref().map(|reference| &reference.density)
+    }
+
+    /// The reference law of lengths.
+    pub fn lengths(&self) -> Option<&LengthLaw> {
+        self.reference.as_ref().map(|reference| &reference.lengths)
+    }
+
+    /// The table behind [`GibbsFit::lengths`], unless that is fixed or parametric.
+    pub fn length_table(&self) -> Option<&Density> {
+        self.reference.as_ref()?.length_table.as_ref()
+    }
+
+    /// The fitted process, for `model` as fitted or in another window.
+    pub fn process<M: GibbsModel<K>, const K: usize>(
+        &self,
+        model: M,
+    ) -> Result<Gibbs<M, K>, EstimateError> {
+        let value = |name: &str| self.parameter(name).map_or(f64::NAN, |estimate| estimate.value());
+        let reference = self.reference.as_ref().ok_or(EstimateError::NoFiniteEstimate(
+            "a few long traces carry nearly all the weight of tau and the reference laws",
+        ))?;
+        Ok(Gibbs::new(
+            model,
+            value("tau"),
+            M::TERMS.map(|term| value(term.parameter())),
+            reference.lengths.clone(),
+            reference.directions.clone(),
+        )?)
+    }
+}

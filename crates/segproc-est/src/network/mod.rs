@@ -1,0 +1,129 @@
+//! How well a trace map is connected, and where it is dense.
+
+mod grid;
+
+use segproc_geom::network::{Contact, Network, NodeKind};
+use segproc_geom::{GeomError, Observation};
+
+pub use self::grid::{Cell, IntensityGrid};
+
+/// The connectivity of a trace map (Sanderson and Nixon 2015).
+///
+/// ```
+/// use segproc_est::geom::{Observation, Trace};
+/// use segproc_est::network::Connectivity;
+///
+/// let cross = vec![Trace::straight([-1.0, 0.0], [1.0, 0.0])?, Trace::straight([0.0, -1.0], [0.0, 1.0])?];
+/// let observation = Observation::without_window(cross, 1e-6)?;
+/// let connectivity = Connectivity::new(&observation);
+/// assert_eq!(connectivity.connections_per_trace(), Some(1.0));
+/// assert_eq!(connectivity.cluster_lengths(), [4.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Connectivity<'a> {
+    observation: &'a Observation<2>,
+    network: Network,
+}
+
+/// How often the traces of each set meet those of each other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Relations {
+    abutments: Vec<Vec<usize>>,
+    crossings: Vec<Vec<usize>>,
+}
+
+impl Relations {
+    /// Entry `[a][b]` counts the ends of set `a` that stop on set `b`, which suggests that `a` is the younger.
+    pub fn abutments(&self) -> &[Vec<usize>] {
+        &self.abutments
+    }
+
+    /// Entry `[a][b]` counts the crossings between the two sets.
+    pub fn crossings(&self) -> &[Vec<usize>] {
+        &self.crossings
+    }
+}
+
+impl<'a> Connectivity<'a> {
+    /// Builds the graph of `observation`.
+    pub fn new(observation: &'a Observation<2>) -> Self {
+        Self { observation, network: Network::new(observation) }
+    }
+
+    /// The nodes, branches and slips.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    fn counts(&self) -> [f64; 3] {
+        [NodeKind::Free, NodeKind::Abutting, NodeKind::Crossing]
+            .map(|kind| self.network.count(kind) as f64)
+    }
+
+    /// `4(Y + X)/(I + Y)`. Counting by true ends makes it free of the window's bias.
+    pub fn connections_per_trace(&self) -> Option<f64> {
+        let [i, y, x] = self.counts();
+        (i + y > 0.0).then(|| 4.0 * (y + x) / (i + y))
+    }
+
+    /// `2(3Y + 4X)/(I + 3Y + 4X)`: 0 for isolated traces, and 2 if no branch has a free end.
+    pub fn connections_per_branch(&self) -> Option<f64> {
+        let [i, y, x] = self.counts();
+        (i + y + x > 0.0).then(|| 2.0 * (3.0 * y + 4.0 * x) / (i + 3.0 * y + 4.0 * x))
+    }
+
+    /// The share `Y/(I + Y)` of true ends that stop on another trace.
+    pub fn abutting_share(&self) -> Option<f64> {
+        let [i, y, _] = self.counts();
+        (i + y > 0.0).then(|| y / (i + y))
+    }
+
+    /// The visible length of each connected cluster, greatest first. A lone fragment is a cluster.
+    pub fn cluster_lengths(&self) -> Vec<f64> {
+        let mut lengths =
+            vec![0.0; self.network.clusters().iter().max().map_or(0, |last| last + 1)];
+        self.network
+            .clusters()
+            .iter()
+            .zip(self.observation.fragments())
+            .for_each(|(cluster, fragment)| lengths[*cluster] += fragment.length());
+        lengths.sort_by(|a, b| b.total_cmp(a));
+        lengths
+    }
+
+    /// The branches as an observation of their own, for [`crate::lengths`].
+    pub fn branches(&self) -> Result<Observation<2>, GeomError> {
+        let paths = self.network.branches().iter().map(|branch| branch.path().clone()).collect();
+        match self.observation.window() {
+            Some(window) => {
+                Observation::with_tolerance(paths, window, self.observation.tolerance())
+            }
+            None => Observation::without_window(paths, self.observation.tolerance()),
+        }
+    }
+
+    /// Which of `sets` sets abut and cross which. `set_of` gives a fragment's set from its index.
+    pub fn relations(&self, sets: usize, set_of: impl Fn(usize) -> Option<usize>) -> Relations {
+        let mut relations = Relations {
+            abutments: vec![vec![0; sets]; sets],
+            crossings: vec![vec![0; sets]; sets],
+        };
+        let both = |pair: [usize; 2]| {
+            Some((set_of(pair[0])?, set_of(pair[1])?)).filter(|(a, b)| *a.max(b) < sets)
+        };
+        for contact in self.network.contacts() {
+            if let Contact::Abutment(pair) = *contact
+                && let Some((a, b)) = both(pair)
+            {
+                relations.abutments[a][b] += 1;
+            } else if let Contact::Crossing(pair) = *contact
+                && let Some((a, b)) = both(pair)
+            {
+                relations.crossings[a][b] += 1;
+                relations.crossings[b][a] += usize::from(a != b);
+            }
+        }
+        relations
+    }
+}
