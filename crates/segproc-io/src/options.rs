@@ -21,6 +21,9 @@ pub struct ReadOptions {
     /// `(role, heading)` pairs for a table whose headings are not recognised. The roles are `x1`,
     /// `y1`, `z1`, `x2`, `y2`, `z2`; `wkt`; `id`, `x`, `y`, `z`, `vertex_index`; `length`, `angle`, `azimuth`.
     pub columns: Vec<(String, String)>,
+    /// Whether the caller takes the traces whole. The warning about ends that stop just short of the
+    /// boundary is then left out.
+    pub whole: bool,
     /// What divides the traces into sets.
     pub by: Option<SetKey>,
 }

@@ -8,6 +8,7 @@ use segproc_sim::gibbs::{Configuration, Directional, Domain, GibbsModel};
 use super::family::{Family, Nodes};
 use super::profile::{reference, smooth};
 use super::{FitOptions, GibbsFit, nodes};
+use crate::lengths::LengthSample;
 use crate::{EstimateError, parallel};
 
 /// Below this effective count, τ and the reference laws hang on a few traces.
@@ -128,4 +129,13 @@ pub fn profile_on_map<R: Rng + ?Sized>(
             .transpose()?,
         held_at_zero: solution.held_at_zero,
     })
+}
+
+/// Whether a simulation of this map should let segments come in from outside its window.
+///
+/// A stationary pattern has all the cut ends that the [edge check](LengthSample::edge_check) expects,
+/// and one whose centres lie in the window about half. This says whether the map is nearer the first.
+pub fn is_fed_from_outside(observation: &Observation<2>) -> bool {
+    let check = LengthSample::new(observation).and_then(|sample| sample.edge_check());
+    check.is_ok_and(|check| check.cut_ends() as f64 > 0.75 * check.expected())
 }

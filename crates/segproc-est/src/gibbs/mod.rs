@@ -37,7 +37,7 @@ mod takacs_fiksel;
 pub use self::check::{CheckOptions, Envelope, EnvelopeTest};
 pub use self::density::Density;
 pub use self::fit::{FitOptions, GibbsFit};
-pub use self::map::profile_on_map;
+pub use self::map::{is_fed_from_outside, profile_on_map};
 pub use self::profile::profile;
 pub use self::pseudolikelihood::pseudolikelihood;
 pub use self::rings::{Ring, takacs_fiksel_disc};

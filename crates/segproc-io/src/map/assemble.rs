@@ -114,7 +114,7 @@ pub(super) fn map<const D: usize>(
         };
         return Err(ReadError::new(message).in_file(first_file));
     }
-    check_observation(&observation, &frame, &mut warnings);
+    check_observation(&observation, &frame, options, &mut warnings);
     Ok(Map {
         observation,
         frame,

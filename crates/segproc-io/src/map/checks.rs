@@ -139,6 +139,7 @@ pub(crate) fn common_frame(
 pub(super) fn check_observation<const D: usize>(
     observation: &Observation<D>,
     frame: &Frame,
+    options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) {
     if let Some(bounds) =
@@ -152,7 +153,9 @@ pub(super) fn check_observation<const D: usize>(
             warnings.push("the coordinates look like longitude and latitude; if they are, project the map first, for example to UTM, since degrees distort lengths and directions".into());
         }
     }
-    if let Some(short) = observation.short_ends().filter(|short| short.is_suspicious()) {
+    if let Some(short) =
+        observation.short_ends().filter(|short| short.is_suspicious() && !options.whole)
+    {
         // Two digits, rounded up.
         let unit = 10f64.powf(short.widest_gap().log10().floor() - 1.0);
         let suggestion: f64 = format!("{:.1e}", (short.widest_gap() * 1.001 / unit).ceil() * unit)

@@ -1,4 +1,4 @@
-use segproc_geom::{Point, Trace, Window};
+use segproc_geom::{Bounds, Point, Trace, Window};
 
 use crate::Frame;
 use crate::content::Vertex;
@@ -38,6 +38,18 @@ impl Geometry {
             ),
             dimension: D.min(3),
         }
+    }
+
+    /// A rectangle.
+    pub fn rectangle(bounds: Bounds<2>, frame: &Frame) -> Self {
+        let corners = Bounds::<3>::between(
+            frame.to_file(bounds.min()).into(),
+            frame.to_file(bounds.max()).into(),
+        );
+        let (min, max) = (corners.min(), corners.max());
+        let ring = [(min, min), (max, min), (max, max), (min, max), (min, min)]
+            .map(|(x, y)| [x.x, y.y, 0.0]);
+        Self { shape: Shape::Polygons(vec![vec![ring.to_vec()]]), dimension: 2 }
     }
 
     /// A window's outline as seen from above.

@@ -1,0 +1,98 @@
+//! One module for each command: parse, call, print.
+
+mod check;
+mod directions;
+mod fit;
+mod lengths;
+mod network;
+mod rose;
+mod sample;
+mod section;
+mod simulate;
+
+use anyhow::Result;
+
+use crate::output::print;
+use crate::session::Session;
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Command {
+    /// The true length distribution, corrected for the window
+    Lengths(lengths::Args),
+    /// Roses, the mean direction, a test of isotropy, and sets
+    Directions(directions::Args),
+    /// Nodes, branches, connectivity, intensity maps and digitising slips
+    Network(network::Args),
+    /// Simulate a segment process
+    Simulate(simulate::Args),
+    /// Fit a Gibbs model
+    Fit(fit::Args),
+    /// Test a map against a model, or against independent placement
+    Check(check::Args),
+    /// Count a pattern's crossings on test planes or lines
+    Section(section::Args),
+    /// Estimate directions from counts on test planes or lines
+    Rose(rose::Args),
+    /// Write the sample files that the guides use
+    Sample(sample::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  segproc completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, as roff
+    #[command(after_help = "Examples:\n  segproc man")]
+    Man,
+}
+
+impl Command {
+    pub(crate) fn run(&self, session: &Session) -> Result<()> {
+        match self {
+            Self::Lengths(args) => args.run(session),
+            Self::Directions(args) => args.run(session),
+            Self::Network(args) => args.run(session),
+            Self::Simulate(args) => args.run(session),
+            Self::Fit(args) => args.run(session),
+            Self::Check(args) => args.run(session),
+            Self::Section(args) => args.run(session),
+            Self::Rose(args) => args.run(session),
+            Self::Sample(args) => args.run(session),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut crate::command(), "segproc", &mut script);
+                print(|out| Ok(out.write_all(&script)?))
+            }
+            Self::Man => print(|out| Ok(write_manual(out)?)),
+        }
+    }
+}
+
+/// One page, with a section for each command.
+fn write_manual(out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let mut root = crate::command().disable_help_subcommand(true);
+    root.build();
+    let page = clap_mangen::Man::new(root.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    for command in root.get_subcommands() {
+        writeln!(out, ".SH \"SEGPROC {}\"", command.get_name().to_uppercase())?;
+        let (page, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render_description_section(&mut roff)?;
+        page.render_synopsis_section(&mut roff)?;
+        page.render_options_section(&mut roff)?;
+        out.write_all(String::from_utf8_lossy(&roff).replace("\n.SH ", "\n.SS ").as_bytes())?;
+        writeln!(
+            out,
+            ".PP\n.nf\n{}\n.fi",
+            command
+                .get_after_help()
+                .map(ToString::to_string)
+                .unwrap_or_default()
+                .replace('-', r"\-")
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! The `segproc` binary.
+
+fn main() -> std::process::ExitCode {
+    segproc_cli::main()
+}
