@@ -1,0 +1,101 @@
+//! The command line on 10⁵ and 10⁶ traces, with default options.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use super::{met, output_of, seconds, segproc};
+use crate::page::Page;
+
+/// The better of two runs' seconds, and the peak resident megabytes where `/proc` tells them.
+fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
+    let (mut best, mut peak) = (f64::INFINITY, 0.0_f64);
+    for _ in 0..2 {
+        let (start, mut child) =
+            (Instant::now(), command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?);
+        let status = loop {
+            let report =
+                std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let kilobytes = report.lines().find_map(|line| {
+                line.strip_prefix("VmHWM:")?.trim().trim_end_matches(" kB").parse::<f64>().ok()
+            });
+            peak = peak.max(kilobytes.unwrap_or(0.0) * 1.024e-3);
+            match child.try_wait()? {
+                Some(status) => break status,
+                None => std::thread::sleep(Duration::from_millis(2)),
+            }
+        };
+        ensure!(status.success(), "{command:?} failed");
+        best = best.min(start.elapsed().as_secs_f64());
+    }
+    Ok((best, peak))
+}
+
+/// A lobed outline of 10⁴ vertices and 1 km², at UTM coordinates.
+fn outline() -> String {
+    let vertex = |index: u32| {
+        let angle = std::f64::consts::TAU * f64::from(index) / 1e4;
+        let radius = 553.0 * (1.0 + 0.28 * (7.0 * angle).cos() + 0.02 * (301.0 * angle).sin());
+        format!("{},{}\n", 5e5 + radius * angle.cos(), 6.7e6 + radius * angle.sin())
+    };
+    "x,y\n".to_owned() + &(0..10_000).map(vertex).collect::<String>()
+}
+
+/// The flags that simulate about `count` traces, each with about one crossing whatever the count.
+fn simulation(count: f64, law: &str) -> Vec<String> {
+    let spacing = 1e3 / count.sqrt();
+    let lengths = match law {
+        "lognormal" => format!("--lengths lognormal:{spacing},0.8"),
+        _ => format!("--lengths lognormal:{spacing},0.8@{count} --lengths fixed:900@30"),
+    };
+    format!("simulate poisson --window outline.csv --seed 1 --intensity {} {lengths} -o {law}-{count}.csv", count / 1e6).split(' ').map(String::from).collect()
+}
+
+pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
+    std::fs::write(folder.join("outline.csv"), outline())?;
+    let counts = [1e5, 1e6];
+    counts.iter().try_for_each(|count| {
+        output_of(segproc(folder).args(simulation(*count, "mixed"))).map(drop)
+    })?;
+    let on = |command: &str, law: &str, count: f64| {
+        vec![command.to_owned(), format!("{law}-{count}.csv"), "--window=outline.csv".to_owned()]
+    };
+    let works: [(&str, &dyn Fn(f64) -> Vec<String>); 5] = [
+        ("`simulate poisson`", &|count| simulation(count, "lognormal")),
+        ("`lengths`", &|count| on("lengths", "lognormal", count)),
+        ("`directions`", &|count| on("directions", "lognormal", count)),
+        ("`network`", &|count| on("network", "lognormal", count)),
+        ("`network`, with about 60 traces across the whole map", &|count| {
+            on("network", "mixed", count)
+        }),
+    ];
+    let mut rows = Vec::new();
+    for (name, arguments) in works {
+        let ((small, _), (large, megabytes)) = (
+            measure_run(segproc(folder).args(arguments(counts[0])))?,
+            measure_run(segproc(folder).args(arguments(counts[1])))?,
+        );
+        eprintln!("{name}: {}", seconds(large));
+        let (target, within_limits) = if name == "`lengths`" {
+            ("15×, 10 s and 1 GB", large <= 10.0 && megabytes <= 1e3)
+        } else {
+            ("15×", true)
+        };
+        let verdict = format!("{target}, {}", met(within_limits && large / small <= 15.0));
+        rows.push(vec![
+            name.to_owned(),
+            seconds(small),
+            seconds(large),
+            format!("{:.1}×", large / small),
+            format!("{megabytes:.0} MB"),
+            verdict,
+        ]);
+    }
+    page.table(
+        &["command, on all cores", "10⁵ traces", "10⁶ traces", "growth", "peak memory", "target"],
+        rows,
+    );
+    Ok(())
+}

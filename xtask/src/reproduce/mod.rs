@@ -1,0 +1,122 @@
+//! `cargo xtask reproduce`.
+
+mod cell;
+mod check;
+mod outcome;
+mod studies;
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hasher};
+use std::io::IsTerminal;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+
+use self::cell::{Cell, Findings};
+use self::outcome::Outcome;
+use self::studies::Study;
+use crate::root;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// The studies to run [default: all]
+    #[arg(value_name = "STUDY")]
+    studies: Vec<Study>,
+    /// Use few replicates
+    #[arg(long)]
+    quick: bool,
+    /// Fail if a result leaves its Monte Carlo tolerance
+    #[arg(long)]
+    check: bool,
+    /// The seed
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Rewrite docs/reproduction.md and the baseline from this run, which must be of everything
+    #[arg(long, conflicts_with_all = ["quick", "studies"])]
+    update: bool,
+    /// Resume even from cells that another build finished, as after changing only a table's wording
+    #[arg(long)]
+    reuse: bool,
+}
+
+impl Args {
+    pub(crate) fn run(&self) -> Result<()> {
+        let studies = if self.studies.is_empty() { Study::value_variants() } else { &self.studies };
+        let folder = root().join(format!(
+            "target/reproduce/{}-{}",
+            if self.quick { "quick" } else { "full" },
+            self.seed
+        ));
+        let cells: Vec<Cell> = studies.iter().flat_map(|study| study.cells(self.quick)).collect();
+        let mut outcome = Outcome::new(self.run_cells(&cells, &folder.join("cells"))?);
+
+        outcome.page.say(format!(
+            "`cargo xtask reproduce{}` made this page with seed {}, in {:.1} minutes on {} cores. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding.",
+            if self.quick { " --quick" } else { "" },
+            self.seed,
+            outcome.findings.values().map(|findings| findings.seconds).sum::<f64>() / 60.0,
+            rayon::current_num_threads(),
+        ));
+        studies.iter().for_each(|study| study.present(&mut outcome));
+        outcome.page.save_figures(&folder.join("figures"))?;
+        std::fs::write(folder.join("results.csv"), outcome.to_csv())?;
+        std::fs::write(folder.join("index.html"), outcome.page.to_html("Reproduction"))?;
+        println!("Wrote {}", folder.join("index.html").display());
+        if self.update {
+            outcome.page.save_figures(&root().join("docs/figures"))?;
+            std::fs::write(
+                root().join("docs/reproduction.md"),
+                format!("# Reproduction\n\n{}", outcome.page.to_markdown()),
+            )?;
+            check::save_baseline(&outcome)?;
+        }
+        if self.check {
+            ensure!(check::passes(&outcome)?, "results left their Monte Carlo tolerance");
+        }
+        Ok(())
+    }
+
+    /// Runs the cells that this build has not finished before.
+    fn run_cells(&self, cells: &[Cell], folder: &Path) -> Result<BTreeMap<String, Findings>> {
+        std::fs::create_dir_all(folder)?;
+        let mut hasher = DefaultHasher::new();
+        hasher.write(&std::fs::read(std::env::current_exe()?)?);
+        let (build, path) =
+            (hasher.finish(), |cell: &Cell| folder.join(cell.name.replace(' ', "_") + ".json"));
+        let finished = |cell: &Cell| {
+            let (made_by, findings): (u64, Findings) =
+                serde_json::from_slice(&std::fs::read(path(cell)).ok()?).ok()?;
+            (self.reuse || made_by == build).then(|| (cell.name.clone(), findings))
+        };
+        let mut all: BTreeMap<String, Findings> = cells.iter().filter_map(finished).collect();
+        let waiting: Vec<&Cell> =
+            cells.iter().filter(|cell| !all.contains_key(&cell.name)).collect();
+        let (start, total, mut done) =
+            (Instant::now(), waiting.iter().map(|cell| cell.cost()).sum::<f64>(), 0.0);
+        for (index, cell) in waiting.iter().enumerate() {
+            let findings =
+                cell.run(self.seed).with_context(|| format!("in the cell {}", cell.name))?;
+            // Renaming makes a cell either whole or absent when a run is interrupted.
+            std::fs::write(folder.join("partial"), serde_json::to_vec(&(build, &findings))?)?;
+            std::fs::rename(folder.join("partial"), path(cell))?;
+            done += cell.cost();
+            let line = format!(
+                "[{}/{}] {} took {:.1} s; about {:.1} minutes left",
+                index + 1,
+                waiting.len(),
+                cell.name,
+                findings.seconds,
+                start.elapsed().as_secs_f64() * (total / done - 1.0) / 60.0
+            );
+            if std::io::stderr().is_terminal() {
+                eprint!("\r\x1b[K{line}{}", if index + 1 == waiting.len() { "\n" } else { "" });
+            } else if findings.seconds > 1.0 {
+                eprintln!("{line}");
+            }
+            all.insert(cell.name.clone(), findings);
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,192 @@
+//! Whether our own intervals and tests are right as often as they say.
+
+mod lengths;
+
+use anyhow::Result;
+use rand::RngExt;
+use segproc_est::gibbs::{CheckOptions, EnvelopeTest, FitOptions, profile_on_map};
+use segproc_est::rose::{BayesOptions, Counts};
+use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Point, Polygon, Segment, Window};
+use segproc_sim::gibbs::{Directional, Gibbs};
+use segproc_sim::sections::{Solid, poisson_counts};
+use segproc_sim::{Germs, Stationary};
+
+use super::{Cell, Outcome, fits, map_window, row};
+
+const MAP_FITS: [(f64, f64); 3] = [(0.0, 400.0), (-0.7, 500.0), (-2.0, 600.0)];
+const CHECKS: [&str; 3] = ["independent", "a = -2", "Matérn clusters"];
+const SOLIDS: [(Solid, &str); 3] = [
+    (Solid::Cube, "cube"),
+    (Solid::Dodecahedron, "dodecahedron"),
+    (Solid::Icosahedron, "icosahedron"),
+];
+
+/// A directional process that reaches well beyond the unit square.
+fn around_square(a: f64, tau: f64) -> Result<Gibbs<Directional, 1>> {
+    let model = Directional::new(&Window::aligned_box([-0.3; 2], [1.3; 2])?);
+    Ok(Gibbs::new(
+        model,
+        tau,
+        [a],
+        LengthLaw::uniform(0.03, 0.25)?,
+        DirectionLaw::von_mises(Axis::from_angle(0.0), 1.0)?,
+    )?)
+}
+
+fn map_fit((a, tau): (f64, f64), replicates: usize) -> Result<Cell> {
+    let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.5], [0.5, 0.5], [0.5, 1.0], [0.0, 1.0]];
+    let (window, process) = (
+        Window::polygons(&[Polygon::new(corners.map(Point::from).to_vec(), Vec::new())?])?,
+        around_square(a, tau)?,
+    );
+    Ok(Cell::new(format!("coverage map fit {a}"), replicates, 120.0, move |rng, record| {
+        let fit = profile_on_map(
+            &Observation::exact(process.sample(rng)?, &window),
+            &FitOptions::default(),
+            rng,
+        )?;
+        fits::record_fit(
+            record,
+            "profile",
+            &fit,
+            &[("a", "a covered", a), ("tau", "tau covered", tau)],
+        );
+        Ok(())
+    }))
+}
+
+fn check(
+    name: &str,
+    replicates: usize,
+    draw: impl Fn(&mut rand::rngs::ChaCha8Rng) -> Result<Vec<Segment<2>>> + Sync + 'static,
+) -> Result<Cell> {
+    let window = map_window()?;
+    Ok(Cell::new(format!("coverage check {name}"), replicates, 40.0, move |rng, record| {
+        let mut options = CheckOptions::default();
+        options.simulations = 199;
+        record.share(
+            "check",
+            "rejects",
+            EnvelopeTest::of_independence(&Observation::exact(draw(rng)?, &window), &options, rng)?
+                .p_value()
+                <= 0.05,
+        );
+        Ok(())
+    }))
+}
+
+fn rose((solid, name): (Solid, &str), replicates: usize) -> Result<Cell> {
+    let support =
+        Counts::new(&solid.probes().into_iter().map(|probe| (probe, 1)).collect::<Vec<_>>())?
+            .support()
+            .to_vec();
+    Ok(Cell::new(
+        format!("coverage rose {name}"),
+        replicates,
+        support.len() as f64,
+        move |rng, record| {
+            let draws: Vec<f64> =
+                support.iter().map(|_| -(1.0 - rng.random::<f64>()).ln()).collect();
+            let weights: Vec<f64> =
+                draws.iter().map(|draw| draw / draws.iter().sum::<f64>()).collect();
+            let truth: Vec<(f64, Axis<3>)> = weights
+                .iter()
+                .zip(&support)
+                .map(|(weight, axis)| (100.0 * weight, *axis))
+                .collect();
+            let mut options = BayesOptions::default();
+            (options.chains, options.draws) = (1, Some(2000));
+            let posterior =
+                Counts::new(&poisson_counts(&solid.probes(), &truth, rng))?.bayes(&options, rng)?;
+            record.share("slice", "length intensity", posterior.length_intensity().covers(100.0));
+            record.share("slice", "a weight", posterior.weights()[0].covers(weights[0]));
+            record.share(
+                "slice",
+                "a mean count",
+                posterior.fitted_counts()[0].covers(
+                    truth.iter().map(|(x, axis)| x * solid.probes()[0].exposure(*axis)).sum(),
+                ),
+            );
+            record.share(
+                "slice",
+                "a tensor entry",
+                posterior.tensor()[0][0].covers(
+                    truth.iter().map(|(x, axis)| x / 100.0 * axis.vector().x.powi(2)).sum(),
+                ),
+            );
+            Ok(())
+        },
+    ))
+}
+
+pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
+    let (many, some) = if quick { (100, 30) } else { (2000, 400) };
+    let mut cells = lengths::cells(2 * many)?;
+    let stationary = |germs| {
+        Ok::<_, anyhow::Error>(Stationary::new(
+            germs,
+            LengthLaw::uniform(0.03, 0.25)?,
+            DirectionLaw::isotropic(),
+            &map_window()?,
+        )?)
+    };
+    let (poisson, clustered, repelling) = (
+        stationary(Germs::poisson(200.0)?)?,
+        stationary(Germs::cluster(200.0, 5.0, 0.05)?)?,
+        around_square(-2.0, 600.0)?,
+    );
+    cells.push(check(CHECKS[0], many, move |rng| Ok(poisson.sample(rng)))?);
+    cells.push(check(CHECKS[1], some / 2, move |rng| Ok(repelling.sample(rng)?))?);
+    cells.push(check(CHECKS[2], some / 2, move |rng| Ok(clustered.sample(rng)))?);
+    let others = MAP_FITS
+        .into_iter()
+        .map(|setting| map_fit(setting, some))
+        .chain(SOLIDS.into_iter().map(|solid| rose(solid, many)));
+    cells.into_iter().map(Ok).chain(others).collect()
+}
+
+pub(super) fn present(outcome: &mut Outcome) {
+    outcome.page.heading("Coverage of intervals, and the level of the test");
+    lengths::present(outcome);
+
+    let fitted = |(a, tau): (f64, f64)| {
+        ["a", "tau"].map(|parameter| {
+            fits::ours(
+                outcome,
+                &format!("coverage map fit {a}"),
+                [&format!("a = {a}, tau = {tau}"), "profile", parameter],
+                parameter,
+            )
+        })
+    };
+    let rows = MAP_FITS.map(fitted).concat();
+    outcome.page.say("The Gibbs fit on a map: an L-shaped window cut from a larger pattern, with lengths uniform from 0.03 to 0.25. At a = 0 half the estimates are held at 0.");
+    outcome.page.table(&fits::OURS_HEADER, rows);
+
+    let rejects = |name: &str| {
+        let cell = format!("coverage check {name}");
+        row(
+            [name],
+            [
+                outcome.stat(&cell, "check rejects").replicates.to_string(),
+                outcome.show(&cell, "check rejects", 1.0),
+            ],
+        )
+    };
+    let rows = CHECKS.map(rejects);
+    outcome.page.say("How often `segproc check` rejects independence at the 5% level, with 199 simulations in a map of two parts with a hole.");
+    outcome.page.table(&["pattern", "patterns", "rejected, %"], rows);
+
+    let measures = ["length intensity", "a weight", "a mean count", "a tensor entry"];
+    let rows = SOLIDS.map(|(_, name)| {
+        row(
+            [name],
+            measures.map(|measure| {
+                outcome.show(&format!("coverage rose {name}"), &format!("slice {measure}"), 1.0)
+            }),
+        )
+    });
+    let replicates = outcome.stat("coverage rose cube", "slice a weight").replicates;
+    outcome.page.say(format!("How often the rose's 95% credible intervals cover a truth drawn from the prior, in %, at length intensity 100 and with {replicates} draws."));
+    outcome.page.table(&[&["planes"], &measures[..]].concat(), rows);
+}

@@ -1,0 +1,216 @@
+//! What the two studies of Gibbs fits share.
+
+use anyhow::{Context, Result};
+use segproc_est::gibbs::{FitOptions, GibbsFit, profile, takacs_fiksel_disc};
+use segproc_geom::{DirectionLaw, LengthLaw};
+use segproc_plot::{Chart, Figure, Scale, Style};
+use segproc_sim::gibbs::{Disc, Gibbs, GibbsModel};
+
+use super::{Cell, Outcome, flatten, row, unit_disc};
+use crate::reproduce::cell::Record;
+
+const RINGS: [&str; 6] = ["ring 1", "ring 2", "ring 3", "ring 4", "ring 5", "ring 6"];
+
+/// A parameter's name, the name of its interval's coverage, and its true value.
+pub(super) type Truth = (&'static str, &'static str, f64);
+
+pub(super) fn record_fit(
+    record: &mut Record,
+    method: &'static str,
+    fit: &GibbsFit,
+    truths: &[Truth],
+) {
+    for &(name, covered, truth) in truths {
+        let Some(estimate) = fit.parameter(name) else { continue };
+        // Where τ varies over orders of magnitude, only its logarithm has a useful mean.
+        let value = if name == "tau" && truth < 200.0 {
+            (estimate.value() / truth).ln()
+        } else {
+            estimate.value()
+        };
+        record.mean_and_spread(method, name, value);
+        if estimate.standard_error().is_some() {
+            record.share(method, covered, estimate.covers(truth));
+        }
+    }
+}
+
+/// A model in the unit disc with Beta(2, 4) reference lengths.
+pub(super) fn in_disc<M: GibbsModel<K>, const K: usize>(
+    model: M,
+    tau: f64,
+    theta: [f64; K],
+) -> Result<Gibbs<M, K>> {
+    Ok(Gibbs::new(model, tau, theta, LengthLaw::beta(2.0, 4.0, 1.0)?, DirectionLaw::isotropic())?)
+}
+
+/// The disc model with b = 3 and τ = 900, fitted by the ring estimator and perhaps by ours.
+pub(super) fn disc_cell(name: &str, replicates: usize, with_profile: bool) -> Result<Cell> {
+    let process = in_disc(Disc::new(&unit_disc())?, 900.0, [3.0])?;
+    Ok(Cell::new(name, replicates, if with_profile { 250.0 } else { 60.0 }, move |rng, record| {
+        let (pattern, options, truths) = (
+            process.sample(rng)?,
+            FitOptions::default(),
+            [("b", "b covered", 3.0), ("tau", "tau covered", 900.0)],
+        );
+        let (fit, rings) = takacs_fiksel_disc(process.model(), &pattern, &options)?;
+        record_fit(record, "paper", &fit, &truths);
+        record.envelope(
+            "paper",
+            "reference",
+            fit.reference_density().context("no density")?.values(),
+        );
+        for (name, ring) in RINGS.into_iter().zip(&rings) {
+            record.envelope(name, "observed", ring.observed_density().values());
+            record.envelope(name, "reference", ring.reference_density().values());
+        }
+        if with_profile {
+            let fit = profile(process.model(), &pattern, &options, rng)?;
+            record_fit(record, "profile", &fit, &truths);
+            record.envelope(
+                "profile",
+                "reference",
+                fit.reference_density().context("no density")?.values(),
+            );
+        }
+        Ok(())
+    }))
+}
+
+/// A cell that keeps one pattern of each process.
+pub(super) fn patterns_cell<M: GibbsModel<K> + 'static, const K: usize>(
+    name: &str,
+    processes: [(&'static str, Gibbs<M, K>); 2],
+) -> Cell {
+    Cell::new(name, 1, 10.0, move |rng, record| {
+        for (name, process) in &processes {
+            record.example(name, "pattern", flatten(&process.sample(rng)?));
+        }
+        Ok(())
+    })
+}
+
+pub(super) fn disc_patterns_cell(name: &str) -> Result<Cell> {
+    let process = |tau: f64, b: f64| in_disc(Disc::new(&unit_disc())?, tau, [b]);
+    Ok(patterns_cell(
+        name,
+        [("b = 10, τ = 3", process(3.0, 10.0)?), ("b = −10, τ = 4000", process(4000.0, -10.0)?)],
+    ))
+}
+
+/// Every pattern that a cell kept, side by side.
+pub(super) fn patterns(outcome: &Outcome, cell: &str) -> Figure {
+    let kept = outcome.findings[cell].series.iter().filter_map(|(name, ends)| {
+        Some(super::draw(name.strip_suffix(" pattern")?, ends, &unit_disc()))
+    });
+    Figure::grid(&kept.collect::<Vec<_>>(), 2)
+}
+
+pub(super) const COMPARISON_HEADER: [&str; 7] =
+    ["truth", "published mean", "ours", "verdict", "published sd", "ours", "verdict"];
+
+/// A row of a published table, whose `[mean, sd]` came from `replicates` runs of the paper's estimator.
+pub(super) fn compare(
+    outcome: &mut Outcome,
+    cell: &str,
+    (truth, parameter): (&str, &str),
+    [mean, spread]: [&str; 2],
+    replicates: usize,
+) -> Vec<String> {
+    let mean = outcome.compare(cell, &format!("paper {parameter}"), 1.0, mean, replicates);
+    row(
+        [&format!("{parameter} = {truth}")],
+        mean.into_iter().chain(outcome.compare(
+            cell,
+            &format!("paper {parameter} sd"),
+            1.0,
+            spread,
+            replicates,
+        )),
+    )
+}
+
+pub(super) const OURS_HEADER: [&str; 6] =
+    ["setting", "estimator", "parameter", "mean", "sd", "95% intervals cover, %"];
+
+pub(super) fn ours(
+    outcome: &Outcome,
+    cell: &str,
+    [setting, method, parameter]: [&str; 3],
+    label: &str,
+) -> Vec<String> {
+    row(
+        [setting, method, label],
+        ["", " sd", " covered"]
+            .map(|suffix| outcome.show(cell, &format!("{method} {parameter}{suffix}"), 1.0)),
+    )
+}
+
+/// The mean of an estimated density with its 90% envelope, against the true reference density.
+/// `place` maps an index of the grid to its x, which need not be in order.
+pub(super) fn density_chart(
+    outcome: &Outcome,
+    cell: &str,
+    name: &str,
+    title: &str,
+    across: &str,
+    place: impl Fn(usize) -> f64,
+    truth: impl Fn(f64) -> f64,
+) -> Chart {
+    let [mean, low, high] =
+        ["mean", "low", "high"].map(|part| outcome.series(cell, &format!("{name} {part}")));
+    let mut order: Vec<usize> = (0..mean.len()).collect();
+    order.sort_by(|a, b| place(*a).total_cmp(&place(*b)));
+    let mut chart = Chart::new(title, Scale::linear(across), Scale::linear("Density").from(0.0));
+    chart.band(
+        "90% envelope",
+        &order.iter().map(|&k| (place(k), low[k], high[k])).collect::<Vec<_>>(),
+        Style::series(0),
+    );
+    chart.line("mean estimate", order.iter().map(|&k| (place(k), mean[k])), Style::series(0));
+    chart.line(
+        "true reference",
+        order.iter().map(|&k| (place(k), truth(place(k)))),
+        Style::strong().dashed(),
+    );
+    chart
+}
+
+pub(super) fn length_chart(outcome: &Outcome, cell: &str, name: &str, title: &str) -> Chart {
+    density_chart(
+        outcome,
+        cell,
+        name,
+        title,
+        "Length",
+        |k| (k as f64 + 0.5) / 100.0,
+        |r| 20.0 * r * (1.0 - r).powi(3),
+    )
+}
+
+/// The six rings' densities of one kind. Observed ones get their exact law too.
+pub(super) fn ring_charts(outcome: &Outcome, cell: &str, kind: &str) -> Figure {
+    let process = Disc::new(&unit_disc())
+        .ok()
+        .and_then(|model| in_disc(model, 900.0, [3.0]).ok())
+        .filter(|_| kind == "observed");
+    let chart = |(index, ring): (usize, &str)| {
+        let mut chart = length_chart(
+            outcome,
+            cell,
+            &format!("{ring} {kind}"),
+            &format!("Ring {}, {kind} lengths", index + 1),
+        );
+        if let Some(exact) = process.as_ref().and_then(|process| {
+            process.observed_marks([index, index + 1].map(|edge| edge as f64 / 12.0))
+        }) {
+            chart.line(
+                "exact observed",
+                (0..=100).map(|step| f64::from(step) / 100.0).map(|r| (r, exact.length_density(r))),
+                Style::series(1).thin(),
+            );
+        }
+        chart.figure()
+    };
+    Figure::grid(&RINGS.into_iter().enumerate().map(chart).collect::<Vec<_>>(), 2)
+}

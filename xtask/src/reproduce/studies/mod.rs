@@ -1,0 +1,107 @@
+//! One module for each paper, and two of our own.
+
+mod benes;
+mod coverage;
+mod fits;
+mod pawlas;
+mod prokesova;
+mod pultar;
+mod shortcuts;
+mod van_zwet;
+
+use anyhow::Result;
+use segproc_geom::{Point, Polygon, Segment, Trace, Window};
+use segproc_plot::{Figure, MapPlot, Style};
+
+use super::cell::Cell;
+use super::outcome::Outcome;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum Study {
+    /// The bias of the usual shortcuts for lengths
+    Shortcuts,
+    /// How often our intervals and tests are right
+    Coverage,
+    /// Pawlas and Zikmundová (2019): length estimators
+    Pawlas,
+    /// Van Zwet: a window that is not convex
+    VanZwet,
+    /// Beneš, Večeřa and Pultar (2017): Gibbs fits
+    Benes,
+    /// Pultar (2017): the thesis
+    Pultar,
+    /// Prokešová (2003): the rose from counts
+    Prokesova,
+}
+
+impl Study {
+    pub(super) fn cells(self, quick: bool) -> Vec<Cell> {
+        let cells = match self {
+            Self::Shortcuts => shortcuts::cells(quick),
+            Self::Coverage => coverage::cells(quick),
+            Self::Pawlas => pawlas::cells(quick),
+            Self::VanZwet => van_zwet::cells(quick),
+            Self::Benes => benes::cells(quick),
+            Self::Pultar => pultar::cells(quick),
+            Self::Prokesova => prokesova::cells(quick),
+        };
+        cells.expect("a study's constants are valid")
+    }
+
+    pub(super) fn present(self, outcome: &mut Outcome) {
+        match self {
+            Self::Shortcuts => shortcuts::present(outcome),
+            Self::Coverage => coverage::present(outcome),
+            Self::Pawlas => pawlas::present(outcome),
+            Self::VanZwet => van_zwet::present(outcome),
+            Self::Benes => benes::present(outcome),
+            Self::Pultar => pultar::present(outcome),
+            Self::Prokesova => prokesova::present(outcome),
+        }
+    }
+}
+
+fn unit_box<const D: usize>() -> Window<D> {
+    Window::aligned_box([0.0; D], [1.0; D]).expect("the unit box is a window")
+}
+
+/// The disc of diameter 1.
+fn unit_disc() -> Window<2> {
+    Window::disc([0.0, 0.0], 0.5).expect("the disc is a window")
+}
+
+/// Two parts, one of them with a hole, in the unit square.
+fn map_window() -> Result<Window<2>> {
+    let ring = |corners: &[[f64; 2]]| corners.iter().copied().map(Point::from).collect::<Vec<_>>();
+    let hole = ring(&[[0.15, 0.2], [0.4, 0.2], [0.35, 0.7], [0.15, 0.6]]);
+    let main = Polygon::new(
+        ring(&[[0.0, 0.0], [1.0, 0.0], [1.0, 0.45], [0.55, 0.45], [0.55, 1.0], [0.0, 1.0]]),
+        vec![hole],
+    )?;
+    Ok(Window::polygons(&[
+        main,
+        Polygon::new(ring(&[[0.65, 0.55], [1.0, 0.55], [1.0, 1.0], [0.65, 1.0]]), Vec::new())?,
+    ])?)
+}
+
+fn flatten(pattern: &[Segment<2>]) -> Vec<f64> {
+    pattern
+        .iter()
+        .flat_map(|segment| {
+            [segment.start().x, segment.start().y, segment.end().x, segment.end().y]
+        })
+        .collect()
+}
+
+/// The picture of a pattern that [`flatten`] stored.
+fn draw(title: &str, ends: &[f64], window: &Window<2>) -> Figure {
+    let traces: Vec<Trace<2>> = ends
+        .chunks(4)
+        .filter_map(|ends| Trace::straight([ends[0], ends[1]], [ends[2], ends[3]]).ok())
+        .collect();
+    MapPlot::new(title, Some(window)).traces("", &traces, Style::series(0)).figure()
+}
+
+fn row<const N: usize>(first: [&str; N], rest: impl IntoIterator<Item = String>) -> Vec<String> {
+    first.into_iter().map(String::from).chain(rest).collect()
+}

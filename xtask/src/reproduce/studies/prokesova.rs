@@ -1,0 +1,241 @@
+//! Prokešová (2003), "Bayesian MCMC estimation of the rose of directions".
+
+use anyhow::{Context, Result};
+use segproc_est::rose::{BayesOptions, Counts, Rose, Sampler, prohorov_distance};
+use segproc_geom::Axis;
+use segproc_plot::{Stereonet, Style};
+use segproc_sim::sections::{Solid, poisson_counts};
+
+use super::{Cell, Outcome, row};
+
+const AXES: [[f64; 3]; 3] = [[0.572, 0.572, 0.588], [-0.572, -0.572, 0.588], [-0.588, 0.0, 0.801]];
+const SOLIDS: [(Solid, &str); 3] = [
+    (Solid::Cube, "cube"),
+    (Solid::Octahedron, "octahedron"),
+    (Solid::Dodecahedron, "dodecahedron"),
+];
+const METHODS: [&str; 3] = ["MH", "EM", "LP"];
+
+/// Tables 2 to 5 for [`METHODS`]: P1 and then P2 on each of [`SOLIDS`].
+const TABLES: [(&str, &str, f64, [[&str; 6]; 3]); 4] = [
+    (
+        "Table 2: mean Prohorov distance.",
+        "distance",
+        1.0,
+        [
+            ["0.5475", "0.3977", "0.3032", "0.4975", "0.4010", "0.2992"],
+            ["0.5475", "0.3975", "0.2850", "0.4975", "0.3997", "0.3027"],
+            ["0.5475", "0.3975", "0.2897", "0.4975", "0.3995", "0.3030"],
+        ],
+    ),
+    (
+        "Table 3: the trace of the weights' covariance, × 10⁴.",
+        "weights trace",
+        1e4,
+        [
+            ["94", "363", "745", "115", "404", "663"],
+            ["102", "271", "952", "121", "372", "1203"],
+            ["102", "225", "1034", "121", "345", "1119"],
+        ],
+    ),
+    (
+        "Table 4: −log₁₀ of its determinant.",
+        "weights log det",
+        1.0,
+        [
+            ["-25", "22", "58", "10", "17", "48"],
+            ["10", "19", "43", "9", "17", "43"],
+            ["10", "17", "40", "9", "33", "41"],
+        ],
+    ),
+    (
+        "Table 5: its greatest eigenvalue, × 10⁴.",
+        "weights top eigenvalue",
+        1e4,
+        [
+            ["21", "173", "371", "62", "180", "181"],
+            ["60", "115", "304", "66", "163", "327"],
+            ["60", "830", "238", "66", "160", "293"],
+        ],
+    ),
+];
+
+/// A length intensity of 100 on 20,000 axes, with an equal mixture of densities `∝ exp(10·|u·m|)`.
+fn truth(bundles: usize) -> Vec<(f64, Axis<3>)> {
+    let means: Vec<Axis<3>> = AXES[..bundles].iter().filter_map(|axis| Axis::new(*axis)).collect();
+    let density = |axis: Axis<3>| {
+        means.iter().map(|mean| (10.0 * mean.vector().dot(&axis.vector()).abs()).exp()).sum::<f64>()
+    };
+    let total: f64 = Axis::spread(20_000).map(density).sum();
+    Axis::spread(20_000).map(|axis| (100.0 * density(axis) / total, axis)).collect()
+}
+
+/// The ε at which the true mass farther than ε from the support is ε. No estimate can be closer.
+fn least_distance(support: &[Axis<3>], truth: &[(f64, Axis<3>)]) -> f64 {
+    let mut gaps: Vec<(f64, f64)> = truth
+        .iter()
+        .map(|(mass, axis)| {
+            (support.iter().map(|atom| atom.distance(*axis)).fold(f64::MAX, f64::min), mass / 100.0)
+        })
+        .collect();
+    gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut farther, mut least) = (0.0, 1.0_f64);
+    for (gap, mass) in gaps {
+        least = least.min(gap.max(farther));
+        farther += mass;
+    }
+    least
+}
+
+fn her_chain() -> BayesOptions<'static> {
+    let mut options = BayesOptions::default();
+    (options.sampler, options.chains, options.intensity_step) = (Sampler::Metropolis, 1, Some(1.0));
+    options
+}
+
+fn name(bundles: usize, solid: &str) -> String {
+    format!("prokesova P{} {solid}", bundles.min(2))
+}
+
+fn columns() -> impl Iterator<Item = (usize, Solid, &'static str)> {
+    [1, 3].into_iter().flat_map(|bundles| SOLIDS.map(|(solid, label)| (bundles, solid, label)))
+}
+
+pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
+    let study = |(bundles, solid, label): (usize, Solid, &str)| {
+        let truth = truth(bundles);
+        Cell::new(name(bundles, label), if quick { 20 } else { 200 }, 200.0, move |rng, record| {
+            let counts = Counts::new(&poisson_counts(&solid.probes(), &truth, rng))?;
+            let posterior = counts.bayes(&her_chain(), rng)?;
+            record.mean("MH", "acceptance", posterior.acceptance().context("no acceptance rate")?);
+            record.mean(
+                "MH",
+                "intensity sd",
+                posterior.length_intensity().standard_error().context("no spread")?,
+            );
+            record.example("least", "distance", vec![least_distance(counts.support(), &truth)]);
+            for (method, rose) in
+                METHODS.into_iter().zip([posterior.rose(), &counts.em(), &counts.lp()?.0])
+            {
+                // The distance is at its least possible value but for rare large jumps.
+                record.unchecked_mean(method, "distance", prohorov_distance(rose.atoms(), &truth)?);
+                record.mean(method, "intensity", rose.length_intensity());
+                let norm = rose.atoms().iter().map(|atom| atom.0 * atom.0).sum::<f64>().sqrt();
+                record.covariance(
+                    method,
+                    "weights",
+                    rose.atoms().iter().map(|atom| atom.0 / norm).collect(),
+                );
+            }
+            Ok(())
+        })
+    };
+    let truth = truth(1);
+    let example = Cell::new(
+        "prokesova P1 icosahedron",
+        if quick { 8 } else { 100 },
+        350.0,
+        move |rng, record| {
+            let counts = Counts::new(&poisson_counts(&Solid::Icosahedron.probes(), &truth, rng))?;
+            let (posterior, flat) = (counts.bayes(&her_chain(), rng)?, |rose: &Rose<3>| {
+                rose.atoms()
+                    .iter()
+                    .flat_map(|(weight, axis)| {
+                        [*weight, axis.vector().x, axis.vector().y, axis.vector().z]
+                    })
+                    .collect()
+            });
+            record.mean("MH", "acceptance", posterior.acceptance().context("no acceptance rate")?);
+            record.mean("EM", "intensity", counts.em().length_intensity());
+            record.example("MH", "rose", flat(posterior.rose()));
+            Ok(())
+        },
+    );
+    Ok(columns().map(study).chain([example]).collect())
+}
+
+pub(super) fn present(outcome: &mut Outcome) {
+    outcome.page.heading("Prokešová");
+    let replicates = outcome.stat("prokesova P1 cube", "MH acceptance").replicates;
+    outcome.page.say(format!("Length intensity 100 on planes of unit area, {replicates} replicates, with her own Metropolis sampler (MH). P1 is one bundle of fibres and P2 an equal mixture of three. Her proposal \"variances\" are read as standard deviations, and Tables 3 to 5 are of weights scaled to Euclidean length 1; nothing else fits her numbers."));
+    outcome.page.say(
+        "Table 1: the acceptance rate. Each published value is taken as that of one data set.",
+    );
+    let cells =
+        columns().map(|(bundles, _, label)| name(bundles, label)).chain([name(1, "icosahedron")]);
+    let rates = cells.zip(["0.50", "0.50", "0.20", "0.52", "0.63", "0.34", "0.322"]);
+    let rows: Vec<_> = rates
+        .map(|(cell, printed)| {
+            row(
+                [&cell["prokesova ".len()..]],
+                outcome.compare(&cell, "MH acceptance", 1.0, printed, 1),
+            )
+        })
+        .collect();
+    outcome.page.table(&["", "published", "ours", "verdict"], rows);
+
+    let header: Vec<String> =
+        columns().map(|(bundles, _, label)| format!("P{} {label}", bundles.min(2))).collect();
+    let header: Vec<&str> = ["", ""].into_iter().chain(header.iter().map(String::as_str)).collect();
+    for (title, measure, scale, published) in TABLES {
+        let mut rows = Vec::new();
+        for (method, printed) in METHODS.into_iter().zip(published) {
+            let compare = |((bundles, _, label), printed)| {
+                outcome.compare(
+                    &name(bundles, label),
+                    &format!("{method} {measure}"),
+                    scale,
+                    printed,
+                    200,
+                )
+            };
+            let compared: Vec<[String; 3]> = columns().zip(printed).map(compare).collect();
+            rows.extend(["published", "ours", "verdict"].into_iter().enumerate().map(
+                |(k, what)| {
+                    row(
+                        [if k == 0 { method } else { "" }, what],
+                        compared.iter().map(|cells| cells[k].clone()),
+                    )
+                },
+            ));
+        }
+        if measure == "distance" {
+            let least: Vec<f64> = columns()
+                .map(|(bundles, _, label)| {
+                    outcome.series(&name(bundles, label), "least distance")[0]
+                })
+                .collect();
+            let impossible = published
+                .iter()
+                .flat_map(|row| row.iter().zip(&least))
+                .filter(|(printed, least)| {
+                    printed.parse::<f64>().is_ok_and(|value| value < **least - 0.003)
+                })
+                .count();
+            rows.push(row(
+                ["any", "least possible"],
+                least.iter().map(|least| format!("{least:.4}")),
+            ));
+            outcome.page.say(format!("Table 2 cannot be reproduced: {impossible} of its 18 values are clearly below the least distance that any rose on the support can have. The cause is unknown."));
+        }
+        outcome.page.say(title);
+        outcome.page.table(&header, rows);
+    }
+    outcome.page.say("Four published entries contradict the others: MH on the cube for P1 in Tables 4 and 5 fits weights that sum to 1, and LP on the octahedron has an eigenvalue (830) above its trace and an unexplained 33. Table 4's MH row beyond the cube measures the chain's own noise.");
+    let solids = ["cube", "octahedron", "dodecahedron", "icosahedron"];
+    outcome.page.say("Not in the paper: few planes inflate the length intensity, here 100, of the maximum likelihood rose for P1.");
+    let inflated = solids.map(|solid| outcome.show(&name(1, solid), "EM intensity", 1.0));
+    outcome.page.table(&solids, [inflated.to_vec()]);
+
+    let atoms = outcome
+        .series("prokesova P1 icosahedron", "MH rose")
+        .chunks(4)
+        .filter_map(|atom| Some((atom[0], Axis::new([atom[1], atom[2], atom[3]])?)));
+    let mut net = Stereonet::new("The posterior mean on the icosahedron");
+    net.discs("weight", atoms, Style::series(0)).points(
+        "true axis",
+        Axis::new(AXES[0]).as_slice(),
+        Style::series(1),
+    );
+    outcome.page.figure("prokesova-1", net.figure(), "Fig. 1: one data set from P1.");
+}
