@@ -1,7 +1,7 @@
 //! The one rule for what is a crossing on a digitised map.
 
 use crate::grid::SegmentGrid;
-use crate::{Point, Segment, Trace};
+use crate::{Bounds, Point, Segment, Trace};
 
 /// Planar traces indexed for finding what a path crosses.
 ///
@@ -20,6 +20,8 @@ use crate::{Point, Segment, Trace};
 #[derive(Clone, Debug)]
 pub struct TraceIndex<'a> {
     pub(crate) traces: Vec<&'a Trace<2>>,
+    /// The traces' indices in an order that keeps neighbours together, and so in the cache.
+    pub(crate) tour: Vec<usize>,
     pub(crate) grid: SegmentGrid,
     /// For each leg in the grid, its trace and the length of the path before it.
     pub(crate) legs: Vec<(u32, f64)>,
@@ -60,15 +62,32 @@ pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2
         .scan(0.0, |before, leg| Some((leg, std::mem::replace(before, *before + leg.length()))))
 }
 
+/// The indices of `traces` by the cell of a coarse grid in which each starts.
+fn tour(traces: &[&Trace<2>]) -> Vec<usize> {
+    let mut indices: Vec<usize> = (0..traces.len()).collect();
+    // A small index stays in the cache in any order.
+    let starts = traces.iter().map(|trace| trace.ends()[0]);
+    if let Some(bounds) = Bounds::of(starts).filter(|_| traces.len() > 20_000) {
+        let cells = (traces.len() as f64 / 64.0).sqrt();
+        indices.sort_by_cached_key(|&index| {
+            let place = (traces[index].ends()[0] - bounds.min()).component_div(&bounds.sides());
+            ((place.y * cells) as u32, (place.x * cells) as u32)
+        });
+    }
+    indices
+}
+
 impl<'a> TraceIndex<'a> {
     /// Indexes `traces` in order. A tolerance that is negative or NaN counts as zero.
     pub fn new(traces: impl IntoIterator<Item = &'a Trace<2>>, tolerance: f64) -> Self {
         let traces: Vec<&Trace<2>> = traces.into_iter().collect();
-        let legs = traces.iter().enumerate().flat_map(|(index, trace)| {
-            measured_legs(trace).map(move |(leg, before)| (leg, (index as u32, before)))
+        let tour = tour(&traces);
+        let legs = tour.iter().flat_map(|&index| {
+            measured_legs(traces[index]).map(move |(leg, before)| (leg, (index as u32, before)))
         });
         let (segments, legs) = legs.unzip();
-        Self { traces, grid: SegmentGrid::new(segments, 0.5), legs, tolerance: tolerance.max(0.0) }
+        let grid = SegmentGrid::new(segments, 0.5);
+        Self { traces, tour, grid, legs, tolerance: tolerance.max(0.0) }
     }
 
     /// Replaces the contents of `found` by the crossings of `path` with the traces whose index
@@ -83,7 +102,8 @@ impl<'a> TraceIndex<'a> {
         for (leg, before) in measured_legs(path) {
             self.grid.near(&leg, 0.0, |index, other_leg| {
                 let (other, other_before) = (self.legs[index].0 as usize, self.legs[index].1);
-                let Some(fraction) = among(other).then(|| leg.crossing(other_leg)).flatten() else {
+                let is_candidate = among(other) & leg.boxes_overlap(other_leg);
+                let Some(fraction) = is_candidate.then(|| leg.crossing(other_leg)).flatten() else {
                     return;
                 };
                 let point = leg.at(fraction);
@@ -91,7 +111,7 @@ impl<'a> TraceIndex<'a> {
                 let stops_here = |trace: &Trace<2>, own: &Segment<2>, host: &Segment<2>| {
                     let is_end_of_leg = |end: &Point<2>| *end == own.start() || *end == own.end();
                     trace.ends().iter().any(|end| {
-                        (end - point).norm() <= self.tolerance
+                        (end - point).norm_squared() <= self.tolerance.powi(2)
                             || (is_end_of_leg(end) && host.distance_to(*end) <= self.tolerance)
                     })
                 };
@@ -122,10 +142,11 @@ impl<'a> TraceIndex<'a> {
     /// Every crossing among the indexed traces once, with the index of the earlier trace.
     pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
         let (mut all, mut found) = (Vec::new(), Vec::new());
-        for (index, trace) in self.traces.iter().enumerate() {
-            self.crossings(trace, |other| other > index, &mut found);
+        for &index in &self.tour {
+            self.crossings(self.traces[index], |other| other > index, &mut found);
             all.extend(found.iter().map(|crossing| (index, *crossing)));
         }
+        all.sort_by_key(|(index, _)| *index);
         all
     }
 

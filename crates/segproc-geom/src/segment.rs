@@ -94,15 +94,30 @@ impl Segment<2> {
     }
 
     /// Whether the closed segments share a point. Exact, also for touching and collinear ones.
+    #[inline]
     pub fn meets(&self, other: &Self) -> bool {
+        self.boxes_overlap(other) && self.straddles(other)
+    }
+
+    /// Free of branches, since a search asks it of every candidate and the answers are erratic.
+    #[inline]
+    pub(crate) fn boxes_overlap(&self, other: &Self) -> bool {
+        let below = |a: &Self, b: &Self, k: usize| {
+            let (p, q) = (a.start[k], a.end[k]);
+            (p < b.start[k]) & (p < b.end[k]) & (q < b.start[k]) & (q < b.end[k])
+        };
+        !(below(self, other, 0)
+            | below(other, self, 0)
+            | below(self, other, 1)
+            | below(other, self, 1))
+    }
+
+    fn straddles(&self, other: &Self) -> bool {
         let apart = |a: &Self, b: &Self| {
             let (p, q) = (a.side(b.start), a.side(b.end));
-            (p > 0.0 && q > 0.0) || (p < 0.0 && q < 0.0)
+            ((p > 0.0) & (q > 0.0)) | ((p < 0.0) & (q < 0.0))
         };
-        let (a, b) = (self.bounds(), other.bounds());
-        (0..2).all(|k| a.min()[k] <= b.max()[k] && b.min()[k] <= a.max()[k])
-            && !apart(self, other)
-            && !apart(other, self)
+        !apart(self, other) && !apart(other, self)
     }
 
     /// The fraction of `self` at which it meets `other`, if they share a point and are not collinear.

@@ -206,9 +206,11 @@ fn von_mises_cosine<R: Rng + ?Sized>(kappa: f64, envelope: f64, rng: &mut R) -> 
     loop {
         // A point of the unit quarter-disc gives both the cosine of a uniform angle and a uniform
         // number independent of it, with no trigonometry.
-        let (x, y) = (rng.random::<f64>().powi(2), rng.random::<f64>().powi(2));
+        let bits = rng.next_u64();
+        let [x, y] = [(bits >> 32) as u32, bits as u32]
+            .map(|half| ((f64::from(half) + 0.5) * 2f64.powi(-32)).powi(2));
         let draw = x + y;
-        if draw >= 1.0 || draw == 0.0 {
+        if draw >= 1.0 {
             continue;
         }
         let z = (x - y) / draw;

@@ -70,7 +70,8 @@ fn find_abutments(
     contacts: &mut Vec<Contact>,
 ) {
     let mut hosts = Vec::new();
-    for (own, fragment) in fragments.iter().enumerate() {
+    for &own in &index.tour {
+        let fragment = &fragments[own];
         let first_stop = stops.len();
         for side in (0..2).filter(|side| !fragment.cut()[*side]) {
             index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);

@@ -68,8 +68,8 @@ pub(super) fn find(
     crossings: &[(usize, Crossing)],
 ) -> Vec<Slip> {
     let (tolerance, mut slips, mut near) = (index.tolerance, Vec::new(), Vec::new());
-    for (own, fragment) in fragments.iter().enumerate() {
-        let first = slips.len();
+    for &own in &index.tour {
+        let (fragment, first) = (&fragments[own], slips.len());
         find_overlaps(fragments, index, own, &mut slips);
         for end in
             (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
@@ -105,6 +105,7 @@ pub(super) fn find(
             slips.push(Slip { kind, point: end, fragments: [own, other] });
         }
     }
+    slips.sort_by_key(|slip| slip.fragments[0]);
     slips
 }
 

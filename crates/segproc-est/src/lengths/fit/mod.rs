@@ -2,6 +2,7 @@
 
 mod family;
 mod surface;
+mod whole;
 
 use rayon::prelude::*;
 use segproc_geom::LengthLaw;
@@ -151,11 +152,8 @@ fn fit(
     exact: &Surface,
     level: Option<Level>,
 ) -> Result<LawFit, EstimateError> {
-    let height = |point: [f64; 2]| {
-        family
-            .law(family.parameters(surface, point))
-            .map_or(f64::NEG_INFINITY, |law| surface.log_likelihood(&law))
-    };
+    let height =
+        |point: [f64; 2]| surface.log_likelihood(family, family.parameters(surface, point));
     let climb = |f: &dyn Fn(f64) -> f64, search: Search, tolerance: f64| {
         maximise(f, search.start, search.range, tolerance)
     };
@@ -173,7 +171,7 @@ fn fit(
     let ranges = [family.scale_search(surface, shape).range, shapes.range];
     let values = family.parameters(surface, best);
     let law = family.law(values)?;
-    let log_likelihood = exact.log_likelihood(&law);
+    let log_likelihood = exact.log_likelihood(family, values);
     if !log_likelihood.is_finite() {
         return Err(EstimateError::NoFiniteEstimate(
             "the family gives these lengths no probability",

@@ -2,6 +2,8 @@
 
 use segproc_geom::LengthLaw;
 
+use super::Family;
+use super::whole::WholeLengths;
 use crate::lengths::LengthLikelihood;
 use crate::lengths::sample::Room;
 use crate::lengths::table::{LogSum, Row, coarsen};
@@ -13,6 +15,7 @@ const MOST_EXACT_TERMS: usize = 1500;
 pub(super) struct Surface {
     /// `(length, count)` for the fragments with 0, 1 and 2 cut ends.
     classes: [Vec<(f64, f64)>; 3],
+    whole: WholeLengths,
     /// Each exposure with the number of fragments that have it.
     rooms: Vec<(Room, f64)>,
     pub(super) min_length: f64,
@@ -51,6 +54,7 @@ impl Surface {
             shortest_whole: classes[0].first().map_or(longest, |term| term.0),
             typical: classes.iter().flatten().map(|(y, count)| y * count).sum::<f64>()
                 / likelihood.count(),
+            whole: WholeLengths::new(&classes[0]),
             classes,
             rooms,
             min_length,
@@ -78,14 +82,16 @@ impl Surface {
         })
     }
 
-    pub(super) fn log_likelihood(&self, law: &LengthLaw) -> f64 {
+    pub(super) fn log_likelihood(&self, family: Family, parameters: [f64; 2]) -> f64 {
+        let Ok(law) = &family.law(parameters) else { return f64::NEG_INFINITY };
         let [whole, cut_once, cut_twice] = &self.classes;
         let mut sum = LogSum::new();
         cut_once.iter().for_each(|&(y, count)| sum.add(count, law.survival(y)));
         cut_twice.iter().for_each(|&(y, count)| sum.add(count, law.excess(y)));
         self.rates(law).for_each(|(count, rate)| sum.add(count, rate.recip()));
-        let total =
-            sum.total() + whole.iter().map(|&(y, count)| count * law.ln_density(y)).sum::<f64>();
+        let term_by_term = || whole.iter().map(|&(y, count)| count * law.ln_density(y)).sum();
+        let total = sum.total()
+            + self.whole.ln_density_sum(family, parameters, law).unwrap_or_else(term_by_term);
         if total.is_finite() { total } else { f64::NEG_INFINITY }
     }
 
