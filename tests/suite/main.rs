@@ -1,0 +1,20 @@
+//! The workspace's tests, in one binary because linking takes longer than most of them.
+
+mod cases_gibbs;
+mod cases_lengths;
+mod cases_rose;
+mod commands;
+mod directions;
+mod docs;
+mod forms;
+mod geometry;
+mod gibbs;
+mod gibbs_fits;
+mod layers;
+mod lengths;
+mod network;
+mod pictures;
+mod real;
+mod stationary;
+mod support;
+mod writers;
