@@ -41,7 +41,12 @@ impl Case {
                 for (at, value) in numbers(&want["at"]).into_iter().zip(numbers(&want["value"])) {
                     let right = density.at().partition_point(|x| *x < at).max(1);
                     let (x, y) = (&density.at()[right - 1..], &density.values()[right - 1..]);
-                    close(y[0] + (y[1] - y[0]) * (at - x[0]) / (x[1] - x[0]), value, tolerance, &what);
+                    close(
+                        y[0] + (y[1] - y[0]) * (at - x[0]) / (x[1] - x[0]),
+                        value,
+                        tolerance,
+                        &what,
+                    );
                 }
                 continue;
             }
@@ -65,24 +70,36 @@ impl Case {
             alike(&got.into(), want, 1e-7, key);
         }
         if self.want["estimates"].get("profile").is_some() {
-            self.check_fit("profile", &gibbs::profile(&model, &self.pattern, &options, rng).unwrap());
+            self.check_fit(
+                "profile",
+                &gibbs::profile(&model, &self.pattern, &options, rng).unwrap(),
+            );
         }
 
         let get = |name: &str| self.parameter(name);
         let (lengths, directions) = match model.domain().diameter() {
-            Some(max) => (LengthLaw::beta(get("alpha"), get("beta"), max), Ok(DirectionLaw::isotropic())),
+            Some(max) => {
+                (LengthLaw::beta(get("alpha"), get("beta"), max), Ok(DirectionLaw::isotropic()))
+            }
             None => (
                 LengthLaw::fixed(get("length")),
                 DirectionLaw::von_mises(Axis::from_angle(get("mu")), get("kappa")),
             ),
         };
         let theta = M::TERMS.map(|term| get(term.parameter()));
-        let process = Gibbs::new(model, get("tau"), theta, lengths.unwrap(), directions.unwrap()).unwrap();
+        let process =
+            Gibbs::new(model, get("tau"), theta, lengths.unwrap(), directions.unwrap()).unwrap();
         let others = Configuration::of(&self.pattern);
         for probe in self.want["probes"].as_array().unwrap() {
-            let (ends, want) = (numbers(&probe["segment"]), number(&probe["conditional_intensity"]));
+            let (ends, want) =
+                (numbers(&probe["segment"]), number(&probe["conditional_intensity"]));
             let segment = Segment::new([ends[0], ends[1]], [ends[2], ends[3]]).unwrap();
-            close(process.conditional_intensity(&segment, others.all()), want, 1e-6 * want, "probe");
+            close(
+                process.conditional_intensity(&segment, others.all()),
+                want,
+                1e-6 * want,
+                "probe",
+            );
         }
     }
 }
@@ -91,7 +108,8 @@ impl Case {
 fn directional() {
     for case in ["directional_unit", "directional_rect"].map(Case::load) {
         let (model, options) = (Directional::new(&case.window), FitOptions::default());
-        let fit = gibbs::takacs_fiksel_directional(&model, &case.pattern, &options, &mut stream(1, 0));
+        let fit =
+            gibbs::takacs_fiksel_directional(&model, &case.pattern, &options, &mut stream(1, 0));
         case.check_fit("paper", &fit.unwrap());
         case.check(model);
     }

@@ -34,11 +34,15 @@ fn check(name: &str) {
     let folder: &Path = &data(&format!("cases/lengths/{name}"));
     let want = read_json(folder.join("expected.json"));
     let corners = std::fs::read_to_string(folder.join("window.txt")).ok();
-    let window = corners.as_ref().map_or("window.wkt".into(), |text| format!("box:{}", text.trim()));
+    let window =
+        corners.as_ref().map_or("window.wkt".into(), |text| format!("box:{}", text.trim()));
     let tolerance = |block: &str| number(&want["tolerance"][block]);
     let lengths = |file: &str, at: &Value, flags: &str| {
         let at = joined(at);
-        json(folder, &format!("lengths {file} --window {window} --tolerance 1e-9 --at {at} {flags}"))
+        json(
+            folder,
+            &format!("lengths {file} --window {window} --tolerance 1e-9 --at {at} {flags}"),
+        )
     };
     let isotropic = |at: &Value, flags: &str| {
         lengths("segments.csv", at, &format!("--exposure isotropic {flags}"))
@@ -93,7 +97,9 @@ fn check(name: &str) {
     }
     if let Some(block) = want.get("cutoff") {
         let got = isotropic(&block["t"], &format!("--min-length {}", block["c"]));
-        for (found, key) in [("cdf", "cdf"), ("mean", "mean"), ("intensity", "intensity"), ("kappa", "kappa_c")] {
+        for (found, key) in
+            [("cdf", "cdf"), ("mean", "mean"), ("intensity", "intensity"), ("kappa", "kappa_c")]
+        {
             alike(&got["curves"]["npmle"][found], &block[key], tolerance("cutoff"), key);
         }
         check_fits(&got["fits"], &block["fits"], tolerance("cutoff"));
@@ -126,7 +132,9 @@ fn check_planar_blocks(observation: &Observation<2>, want: &Value) {
         let got = sample.van_zwet(exposure, number(&block["tau"])).unwrap();
         let cdf: Value = numbers(&block["t"]).iter().map(|&t| got.cdf().at(t)).collect();
         alike(&cdf, &block["cdf"], 1e-3, "van Zwet");
-        for (key, found) in [("mean", got.mean()), ("G", got.tail_masses()[0]), ("H", got.tail_masses()[1])] {
+        for (key, found) in
+            [("mean", got.mean()), ("G", got.tail_masses()[0]), ("H", got.tail_masses()[1])]
+        {
             alike(&found.into(), &block[key], 1e-3, key);
         }
     }

@@ -16,7 +16,8 @@ fn axes<const D: usize>(vectors: &Value) -> Vec<Axis<D>> {
 fn check<const D: usize>(rows: &[(Probe<D>, u64)], want: &Value) {
     let counts = Counts::new(rows).unwrap();
     let place = |axis: &Axis<D>| counts.support().iter().position(|own| own.distance(*axis) < 1e-7);
-    let order: Vec<usize> = axes(&want["support"]).iter().map(|axis| place(axis).unwrap()).collect();
+    let order: Vec<usize> =
+        axes(&want["support"]).iter().map(|axis| place(axis).unwrap()).collect();
     assert_eq!(order.len(), counts.support().len());
 
     let (rose, ml) = (counts.em(), &want["ml"]);
@@ -41,7 +42,8 @@ fn check<const D: usize>(rows: &[(Probe<D>, u64)], want: &Value) {
         ("fitted_counts", posterior.fitted_counts().to_vec()),
         ("tensor", posterior.tensor().concat()),
     ] {
-        let [mean, sd, tol] = ["mean", "sd", "tol"].map(|part| numbers(&want["posterior"][key][part]));
+        let [mean, sd, tol] =
+            ["mean", "sd", "tol"].map(|part| numbers(&want["posterior"][key][part]));
         assert_eq!(estimates.len(), mean.len());
         for (k, estimate) in estimates.iter().enumerate() {
             close(estimate.value(), mean[k], tol[k] + 1e-12, key);
@@ -57,7 +59,9 @@ fn load(name: &str) -> AnyCounts {
 
 #[test]
 fn estimates() {
-    for name in ["cube3", "octahedron4", "dodecahedron6", "icosahedron10", "unequal_areas", "planar"] {
+    for name in
+        ["cube3", "octahedron4", "dodecahedron6", "icosahedron10", "unequal_areas", "planar"]
+    {
         println!("{name}");
         let want = read_json(data(&format!("cases/rose/{name}/expected.json")));
         match load(name) {
@@ -71,7 +75,10 @@ fn estimates() {
 fn prohorov_distances() {
     fn distance<const D: usize>(pair: &Value) -> f64 {
         let [first, second] = [&pair["first"], &pair["second"]].map(|rose| {
-            numbers(&rose["weights"]).into_iter().zip(axes::<D>(&rose["directions"])).collect::<Vec<_>>()
+            numbers(&rose["weights"])
+                .into_iter()
+                .zip(axes::<D>(&rose["directions"]))
+                .collect::<Vec<_>>()
         });
         prohorov_distance(&first, &second).unwrap()
     }
@@ -109,7 +116,8 @@ fn each_refusal_names_its_cause() {
         ("1,0,0,1,2.5\n0,1,0,1,5\n0,0,1,1,5", "whole"),
         ("1,0,0,inf,5\n0,1,0,1,5\n0,0,1,1,5", "line 2"),
     ] {
-        std::fs::write(folder.path().join("c.csv"), format!("nx,ny,nz,area,count\n{rows}\n")).unwrap();
+        std::fs::write(folder.path().join("c.csv"), format!("nx,ny,nz,area,count\n{rows}\n"))
+            .unwrap();
         refuses(folder.path(), "rose c.csv", &["c.csv", cause]);
     }
 }

@@ -22,7 +22,8 @@ fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
         "check quarry.zip --simulations 99 --json",
         "rose counts.csv --method bayes --draws 2000 --json",
     ] {
-        let [one, two] = [1, 2].map(|threads| succeed(folder.path(), &format!("{line} --seed 7 --threads {threads}")));
+        let [one, two] = [1, 2]
+            .map(|threads| succeed(folder.path(), &format!("{line} --seed 7 --threads {threads}")));
         assert!(one.len() > 100 && one == two, "{line}");
     }
 }
@@ -30,8 +31,11 @@ fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
 #[test]
 fn a_simulation_pipes_into_lengths() {
     let window = "--window box:0,0,0,1,1,1";
-    let line = format!("simulate poisson {window} --intensity 2000 --lengths gamma:2,0.2 --clip --seed 1 | lengths - {window}");
-    let [mean, lower, upper] = ["estimate", "lower", "upper"].map(|key| number(&json(root(), &line)["mean"][key]));
+    let line = format!(
+        "simulate poisson {window} --intensity 2000 --lengths gamma:2,0.2 --clip --seed 1 | lengths - {window}"
+    );
+    let [mean, lower, upper] =
+        ["estimate", "lower", "upper"].map(|key| number(&json(root(), &line)["mean"][key]));
     close(mean, 0.4, Z * (upper - lower) / 3.92, "mean");
 }
 
@@ -39,7 +43,8 @@ fn a_simulation_pipes_into_lengths() {
 fn sections_of_simulated_fibres_give_their_axis() {
     let window = "--window box:0,0,0,1,1,1";
     let fibres = "--intensity 5000 --lengths fixed:0.2 --directions fisher:1,2,2,20 --seed 1";
-    let rose = json(root(), &format!("simulate poisson {window} {fibres} | section - {window} | rose -"));
+    let rose =
+        json(root(), &format!("simulate poisson {window} {fibres} | section - {window} | rose -"));
     let axis = numbers(&rose["principal_axis"]["vector"]);
     let cosine = (axis[0] + 2.0 * axis[1] + 2.0 * axis[2]).abs() / 3.0;
     assert!(cosine > 5f64.to_radians().cos(), "{axis:?}");
@@ -50,7 +55,10 @@ fn impossible_requests_are_refused_with_a_cure() {
     let folder = with_samples();
     let unit = "--window box:0,0,1,1 --lengths fixed:0.1";
     for (line, words) in [
-        (format!("simulate hardcore {unit} --intensity 100 --distance 0.1"), &["below 3.1831e1"][..]),
+        (
+            format!("simulate hardcore {unit} --intensity 100 --distance 0.1"),
+            &["below 3.1831e1"][..],
+        ),
         (format!("simulate poisson {unit} --intensity 1e12"), &["at most"]),
         (format!("simulate directional {unit} --tau 10 --a 0.5"), &["0.5"]),
         (format!("simulate directional {unit} --tau 3000 --a -5 --sampler exact"), &["birth"]),
@@ -67,7 +75,11 @@ fn impossible_requests_are_refused_with_a_cure() {
 fn an_exponent_below_one_gets_a_message() {
     let folder = tempfile::tempdir().unwrap();
     let rows = (1..200).map(|k| format!("0,{k},{},{k}\n", (200.0 / f64::from(k)).powf(1.0 / 0.7)));
-    std::fs::write(folder.path().join("in.csv"), format!("x1,y1,x2,y2\n{}", rows.collect::<String>())).unwrap();
+    std::fs::write(
+        folder.path().join("in.csv"),
+        format!("x1,y1,x2,y2\n{}", rows.collect::<String>()),
+    )
+    .unwrap();
     let fit = &json(folder.path(), "lengths in.csv --fit pareto")["fits"][0];
     assert!(fit["mean"].is_null() && fit["notes"].to_string().contains("finite"), "{fit}");
 }
@@ -76,7 +88,9 @@ fn an_exponent_below_one_gets_a_message() {
 fn an_automatic_cut_off_finds_where_a_power_law_starts() {
     let laws = "--lengths uniform:0,0.02@1 --lengths pareto:0.02,2@1";
     let window = "--window box:0,0,1,1";
-    let line = format!("simulate poisson {window} --intensity 4000 {laws} --seed 1 | lengths - {window} --min-length auto --fit pareto");
+    let line = format!(
+        "simulate poisson {window} --intensity 4000 {laws} --seed 1 | lengths - {window} --min-length auto --fit pareto"
+    );
     let got = json(root(), &line);
     let (fit, bounds) = (&got["fits"][0], numbers(&got["fits"][0]["intervals"]["alpha"]));
     assert!(number(&got["min_length"]["value"]) > 0.019, "{}", got["min_length"]);
@@ -89,11 +103,15 @@ fn stored_models_open_whole() {
     for kind in ["cluster", "directional", "sector"] {
         let text = std::fs::read_to_string(stored.join(format!("{kind}-1.toml"))).unwrap();
         std::fs::write(folder.path().join("old.toml"), &text).unwrap();
-        let got = json(folder.path(), "simulate --model old.toml --seed 1 --save-model new.toml -o out.csv");
+        let got = json(
+            folder.path(),
+            "simulate --model old.toml --seed 1 --save-model new.toml -o out.csv",
+        );
         assert!(got["kind"] == kind && number(&got["patterns"][0]["count"]) > 50.0, "{got}");
         assert_eq!(std::fs::read_to_string(folder.path().join("new.toml")).unwrap(), text);
 
-        std::fs::write(folder.path().join("later.toml"), text.replace("format = 1", "format = 99")).unwrap();
+        std::fs::write(folder.path().join("later.toml"), text.replace("format = 1", "format = 99"))
+            .unwrap();
         refuses(folder.path(), "simulate --model later.toml", &["later.toml", "99"]);
     }
 }

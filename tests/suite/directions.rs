@@ -10,7 +10,9 @@ use crate::support::*;
 fn samples<const D: usize>(law: DirectionLaw<D>, count: usize) -> Vec<DirectionSample<D>> {
     let (germs, lengths) = (Germs::poisson(300.0).unwrap(), LengthLaw::exponential(0.02).unwrap());
     let process = Stationary::new(germs, lengths, law, &unit_box()).unwrap();
-    replicate(1, count, |rng| DirectionSample::new(&Observation::exact(process.sample(rng), &unit_box())).unwrap())
+    replicate(1, count, |rng| {
+        DirectionSample::new(&Observation::exact(process.sample(rng), &unit_box())).unwrap()
+    })
 }
 
 fn set(angle: f64, kappa: f64) -> DirectionLaw<2> {
@@ -20,7 +22,8 @@ fn set(angle: f64, kappa: f64) -> DirectionLaw<2> {
 #[test]
 fn a_mixture_is_recovered() {
     let law = DirectionLaw::mixture([(0.7, set(0.5, 8.0)), (0.3, set(2.0, 15.0))]).unwrap();
-    let fits: Vec<_> = samples(law, 30).iter().map(|sample| sample.mixture(Some(2)).unwrap()).collect();
+    let fits: Vec<_> =
+        samples(law, 30).iter().map(|sample| sample.mixture(Some(2)).unwrap()).collect();
     for (angle, weight, kappa) in [(0.5, 0.7, 8.0), (2.0, 0.3, 15.0)] {
         let sets = fits.iter().map(|fit| &fit.sets()[fit.classify(Axis::from_angle(angle))]);
         has_mean(sets.clone().map(|set| set.axis().angle()), angle, "axis");
@@ -31,9 +34,13 @@ fn a_mixture_is_recovered() {
 
 #[test]
 fn the_number_of_sets_is_found() {
-    let three = DirectionLaw::mixture([0.2, 1.2, 2.3].map(|angle| (1.0, set(angle, 15.0)))).unwrap();
+    let three =
+        DirectionLaw::mixture([0.2, 1.2, 2.3].map(|angle| (1.0, set(angle, 15.0)))).unwrap();
     for (law, sets) in [(set(3.1, 3.0), 1), (three, 3)] {
-        let right = samples(law, 20).iter().filter(|sample| sample.mixture(None).unwrap().sets().len() == sets).count();
+        let right = samples(law, 20)
+            .iter()
+            .filter(|sample| sample.mixture(None).unwrap().sets().len() == sets)
+            .count();
         assert!(right >= 18, "{right} of 20 have {sets} sets");
     }
 }
@@ -41,8 +48,20 @@ fn the_number_of_sets_is_found() {
 #[test]
 fn the_test_of_isotropy_holds_its_level_and_has_power() {
     let rejected = |p: f64| p < 0.05;
-    has_rate(samples::<2>(DirectionLaw::isotropic(), 2000).iter().map(|s| rejected(s.isotropy_p_value())), 0.05, "2D");
-    has_rate(samples::<3>(DirectionLaw::isotropic(), 2000).iter().map(|s| rejected(s.isotropy_p_value())), 0.05, "3D");
+    has_rate(
+        samples::<2>(DirectionLaw::isotropic(), 2000)
+            .iter()
+            .map(|s| rejected(s.isotropy_p_value())),
+        0.05,
+        "2D",
+    );
+    has_rate(
+        samples::<3>(DirectionLaw::isotropic(), 2000)
+            .iter()
+            .map(|s| rejected(s.isotropy_p_value())),
+        0.05,
+        "3D",
+    );
     assert!(samples::<2>(DirectionLaw::axes(), 5).iter().all(|s| rejected(s.isotropy_p_value())));
     assert!(samples::<3>(DirectionLaw::axes(), 5).iter().all(|s| rejected(s.isotropy_p_value())));
 }

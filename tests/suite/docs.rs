@@ -7,7 +7,12 @@ use crate::support::*;
 fn run_all<'a>(lines: impl Iterator<Item = &'a str>) -> usize {
     let folder = tempfile::tempdir().unwrap();
     succeed(folder.path(), "sample demo");
-    lines.map(str::trim).filter(|line| line.starts_with("segproc ")).map(|line| succeed(folder.path(), line)).count()
+    let commands: Vec<_> =
+        lines.map(str::trim).filter(|line| line.starts_with("segproc ")).collect();
+    for line in &commands {
+        succeed(folder.path(), line);
+    }
+    commands.len()
 }
 
 #[test]
@@ -22,7 +27,8 @@ fn the_guides_run() {
 
 #[test]
 fn the_first_command_of_the_readme_writes_the_report() {
-    let (folder, text) = (tempfile::tempdir().unwrap(), std::fs::read_to_string(root().join("README.md")).unwrap());
+    let (folder, text) =
+        (tempfile::tempdir().unwrap(), std::fs::read_to_string(root().join("README.md")).unwrap());
     let line = text.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     succeed(folder.path(), "sample crates/segproc-cli/sample");
     succeed(folder.path(), line);
@@ -32,15 +38,24 @@ fn the_first_command_of_the_readme_writes_the_report() {
 #[test]
 fn the_examples_in_the_help_run() {
     let command = segproc_cli::command();
-    let examples: Vec<String> = command.get_subcommands().filter_map(|sub| sub.get_after_help()).map(ToString::to_string).collect();
+    let examples: Vec<String> = command
+        .get_subcommands()
+        .filter_map(|sub| sub.get_after_help())
+        .map(|text| text.to_string().replace("\\\n", ""))
+        .collect();
     assert!(run_all(examples.iter().flat_map(|text| text.lines())) > 10);
 }
 
 fn describe(argument: &clap::Arg) -> String {
     let mut text = argument.get_help().map(ToString::to_string).unwrap_or_default();
-    let choices: Vec<String> = argument.get_possible_values().iter().map(|value| format!("`{}`", value.get_name())).collect();
+    let choices: Vec<String> = argument
+        .get_possible_values()
+        .iter()
+        .map(|value| format!("`{}`", value.get_name()))
+        .collect();
     let values = argument.get_value_names().into_iter().flatten();
-    let mut usage: Vec<String> = argument.get_long().map(|name| format!("--{name}")).into_iter().collect();
+    let mut usage: Vec<String> =
+        argument.get_long().map(|name| format!("--{name}")).into_iter().collect();
     if argument.get_action().takes_values() {
         usage.extend(values.map(ToString::to_string));
         if !choices.is_empty() {
@@ -58,9 +73,15 @@ fn reference() -> String {
     const HEADER: &str = "| Argument | Meaning |\n| --- | --- |\n";
     let command = segproc_cli::command();
     let rows = |command: &clap::Command, keep: &dyn Fn(&clap::Arg) -> bool| -> String {
-        command.get_arguments().filter(|argument| !argument.is_hide_set() && keep(argument)).map(describe).collect()
+        command
+            .get_arguments()
+            .filter(|argument| !argument.is_hide_set() && keep(argument))
+            .map(describe)
+            .collect()
     };
-    let reading = rows(command.find_subcommand("lengths").unwrap(), &|argument| argument.get_help_heading() == Some("Reading"));
+    let reading = rows(command.find_subcommand("lengths").unwrap(), &|argument| {
+        argument.get_help_heading() == Some("Reading")
+    });
     let mut page = format!(
         "# Commands\n\n<!-- Generated from the flag definitions: UPDATE_DOCS=1 cargo test -p segproc-tests reference -->\n\n\
          [Output](output.md) gives the JSON keys, exit codes and model files.\n\n\

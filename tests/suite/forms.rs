@@ -32,7 +32,9 @@ fn every_form_has_its_expected_outcome() {
     let folder = data("forms");
     for row in std::fs::read_to_string(folder.join("expected.tsv")).unwrap().lines().skip(1) {
         let cells: Vec<&str> = row.split('\t').collect();
-        let [file, window, extra, outcome, censored, length, azimuth, _] = cells[..] else { panic!("{row}") };
+        let [file, window, extra, outcome, censored, length, azimuth, _] = cells[..] else {
+            panic!("{row}")
+        };
         let flags = if extra == "-" { "" } else { "--angles degrees" };
         let line = format!("{file} --window {window} {flags}");
         if outcome == "refuse" {
@@ -42,7 +44,10 @@ fn every_form_has_its_expected_outcome() {
         let got = json(&folder, &format!("directions {line}"));
         let warnings = got["warnings"].to_string();
         if outcome == "warn" {
-            assert!(due_words(file, window).iter().all(|word| warnings.contains(word)), "{warnings}");
+            assert!(
+                due_words(file, window).iter().all(|word| warnings.contains(word)),
+                "{warnings}"
+            );
         } else {
             assert_eq!(warnings, "[]", "{line}");
         }
@@ -72,14 +77,19 @@ fn workbook(table: &str) -> Vec<u8> {
     let rows: String = table.lines().map(row).collect();
     let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |kind_of: &str, target: &str| {
-        format!(r#"<Relationships><Relationship Id="r1" Type="{kind}/{kind_of}" Target="{target}"/></Relationships>"#)
+        format!(
+            r#"<Relationships><Relationship Id="r1" Type="{kind}/{kind_of}" Target="{target}"/></Relationships>"#
+        )
     };
     let sheets = r#"<sheets><sheet name="Traces" sheetId="1" r:id="r1"/></sheets>"#;
     zipped(&[
         ("_rels/.rels", link("officeDocument", "xl/workbook.xml").into()),
         ("xl/workbook.xml", format!(r#"<workbook xmlns:r="{kind}">{sheets}</workbook>"#).into()),
         ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/sheet1.xml").into()),
-        ("xl/worksheets/sheet1.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").into()),
+        (
+            "xl/worksheets/sheet1.xml",
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").into(),
+        ),
     ])
 }
 
@@ -114,6 +124,16 @@ fn a_table_saved_another_way_gives_the_same_result() {
 }
 
 #[test]
+fn blanks_at_the_ends_of_a_drawings_lines_are_harmless() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = std::fs::read_to_string(data("forms/drawing.dxf")).unwrap();
+    let padded: String = text.lines().map(|line| format!("{line} \r\n")).collect();
+    std::fs::write(folder.path().join("padded.dxf"), padded).unwrap();
+    let got = json(folder.path(), "directions padded.dxf");
+    assert_eq!(joined(&got["counts"]["censored"]), "6,4,2");
+}
+
+#[test]
 fn sizes_that_a_file_only_claims_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let mut shapes = std::fs::read(data("forms/traces.shp")).unwrap();
@@ -122,7 +142,10 @@ fn sizes_that_a_file_only_claims_are_refused() {
     let nested = format!("<svg xmlns=\"http://www.w3.org/2000/svg\">{}", "<g>".repeat(100_000));
     for (name, bytes) in [
         ("claims.shp", shapes),
-        ("deep.geojson", format!("{{\"type\":\"LineString\",\"coordinates\":{}", "[".repeat(100_000)).into()),
+        (
+            "deep.geojson",
+            format!("{{\"type\":\"LineString\",\"coordinates\":{}", "[".repeat(100_000)).into(),
+        ),
         ("deep.wkt", "GEOMETRYCOLLECTION(".repeat(100_000).into()),
         ("deep.svg", nested.into()),
         ("columns.csv", b"alpha,beta\n1,2\n".to_vec()),
@@ -136,7 +159,8 @@ fn intact_files() -> Vec<(String, Vec<u8>)> {
     let read = |path: std::path::PathBuf| {
         (path.file_name().unwrap().to_str().unwrap().to_owned(), std::fs::read(path).unwrap())
     };
-    let mut files: Vec<_> = data("forms").read_dir().unwrap().map(|entry| read(entry.unwrap().path())).collect();
+    let mut files: Vec<_> =
+        data("forms").read_dir().unwrap().map(|entry| read(entry.unwrap().path())).collect();
     files.sort();
     files.push(read(root().join("crates/segproc-cli/sample/quarry.zip")));
     files.push(("book.xlsx".into(), workbook("x1,y1,x2,y2\n0,0,1,1")));

@@ -1,7 +1,9 @@
 //! Windows and laws against brute force and closed forms.
 
 use rand::RngExt;
-use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Point, Segment, Stick, Trace, Window};
+use segproc_geom::{
+    Axis, DirectionLaw, LengthLaw, Observation, Point, Segment, Stick, Trace, Window,
+};
 use segproc_sim::stream;
 
 use crate::support::*;
@@ -29,7 +31,11 @@ fn check_window<const D: usize>(window: &Window<D>) {
         close(window.erosion(stick).projection(), slope, 1e-4, "the erosion's slope");
     }
     let mut axes = || rng.sample(DirectionLaw::isotropic());
-    has_mean((0..4000).map(|_| window.projection(axes())), window.mean_projection(), "mean projection");
+    has_mean(
+        (0..4000).map(|_| window.projection(axes())),
+        window.mean_projection(),
+        "mean projection",
+    );
     let sizes = (0..4000).map(|_| window.erosion(Stick::new(length, axes())).size());
     has_mean(sizes, window.mean_erosion(length).size(), "mean erosion");
 }
@@ -51,15 +57,20 @@ fn clipping_keeps_the_points_that_the_window_holds() {
     let is_inside = |point: Point<2>| {
         let edges = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
         let to_the_right = edges.filter(|(a, b)| {
-            (a.y > point.y) != (b.y > point.y) && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
+            (a.y > point.y) != (b.y > point.y)
+                && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
         });
         to_the_right.count() % 2 == 1
     };
     for _ in 0..20_000 {
-        let (segment, at) = (Segment::new(around.sample(rng), around.sample(rng)).unwrap(), rng.random());
+        let (segment, at) =
+            (Segment::new(around.sample(rng), around.sample(rng)).unwrap(), rng.random());
         spans.clear();
         window.clip(&segment, &mut spans);
-        assert_eq!(spans.iter().any(|span| (span[0]..=span[1]).contains(&at)), is_inside(segment.at(at)));
+        assert_eq!(
+            spans.iter().any(|span| (span[0]..=span[1]).contains(&at)),
+            is_inside(segment.at(at))
+        );
     }
 }
 
@@ -68,10 +79,13 @@ fn traces_through_a_vertex_or_along_an_edge() {
     let seen = |start: [f64; 2], end: [f64; 2], window: &Window<2>| {
         let observation = Observation::new(vec![Trace::straight(start, end).unwrap()], window);
         let fragments = observation.fragments().iter();
-        fragments.map(|piece| ((piece.length() * 1e6).round() / 1e6, piece.cut_ends())).collect::<Vec<_>>()
+        fragments
+            .map(|piece| ((piece.length() * 1e6).round() / 1e6, piece.cut_ends()))
+            .collect::<Vec<_>>()
     };
     let ring = [[0.0, 0.0], [3.0, 0.0], [3.0, 4.0], [0.0, 4.0]].map(Point::from).to_vec();
-    let polygon = Window::polygons(&[segproc_geom::Polygon::new(ring, Vec::new()).unwrap()]).unwrap();
+    let polygon =
+        Window::polygons(&[segproc_geom::Polygon::new(ring, Vec::new()).unwrap()]).unwrap();
     for window in [Window::aligned_box([0.0, 0.0], [3.0, 4.0]).unwrap(), polygon] {
         assert_eq!(seen([-3.0, -4.0], [6.0, 8.0], &window), [(5.0, 2)]);
         assert_eq!(seen([-1.0, 1.0], [1.0, -1.0], &window), []);
@@ -83,7 +97,8 @@ fn traces_through_a_vertex_or_along_an_edge() {
 #[test]
 fn length_laws_agree_with_their_samples() {
     let rng = &mut stream(3, 0);
-    let parts = [(1.0, LengthLaw::exponential(0.2).unwrap()), (3.0, LengthLaw::uniform(1.0, 2.0).unwrap())];
+    let parts =
+        [(1.0, LengthLaw::exponential(0.2).unwrap()), (3.0, LengthLaw::uniform(1.0, 2.0).unwrap())];
     for law in [
         LengthLaw::uniform(0.5, 2.0),
         LengthLaw::exponential(2.0),
@@ -96,12 +111,17 @@ fn length_laws_agree_with_their_samples() {
         LengthLaw::mixture(parts),
     ] {
         let law = law.unwrap();
-        let (what, y, biased) = (format!("{law:?}"), law.quantile(0.6), law.length_biased().unwrap());
+        let (what, y, biased) =
+            (format!("{law:?}"), law.quantile(0.6), law.length_biased().unwrap());
         let draws: Vec<f64> = (0..50_000).map(|_| rng.sample(&law)).collect();
         has_mean(draws.iter().copied(), law.mean(), &what);
         has_rate(draws.iter().map(|x| *x <= y), 0.6, &what);
         has_mean(draws.iter().map(|x| (x - y).max(0.0)), law.excess(y), &what);
-        has_rate((0..50_000).map(|_| rng.sample(&biased) > y), (law.excess(y) + 0.4 * y) / law.mean(), &what);
+        has_rate(
+            (0..50_000).map(|_| rng.sample(&biased) > y),
+            (law.excess(y) + 0.4 * y) / law.mean(),
+            &what,
+        );
         close(law.ln_density(y).exp(), (law.cdf(y + 1e-6) - law.cdf(y - 1e-6)) / 2e-6, 1e-6, &what);
     }
 }

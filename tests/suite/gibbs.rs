@@ -12,18 +12,34 @@ type Patterns = Vec<Vec<Segment<2>>>;
 
 pub(crate) fn directional(tau: f64, a: f64) -> Gibbs<Directional, 1> {
     let directions = DirectionLaw::von_mises(Axis::from_angle(0.0), 1.0).unwrap();
-    Gibbs::new(Directional::new(&unit_box()), tau, [a], LengthLaw::fixed(0.12).unwrap(), directions).unwrap()
+    Gibbs::new(Directional::new(&unit_box()), tau, [a], LengthLaw::fixed(0.12).unwrap(), directions)
+        .unwrap()
 }
 
 pub(crate) fn unit_disc() -> Window<2> {
     Window::disc([0.0, 0.0], 0.5).unwrap()
 }
 
-pub(crate) fn in_disc<M: GibbsModel<K>, const K: usize>(model: M, tau: f64, theta: [f64; K]) -> Gibbs<M, K> {
-    Gibbs::new(model, tau, theta, LengthLaw::beta(2.0, 4.0, 1.0).unwrap(), DirectionLaw::isotropic()).unwrap()
+pub(crate) fn in_disc<M: GibbsModel<K>, const K: usize>(
+    model: M,
+    tau: f64,
+    theta: [f64; K],
+) -> Gibbs<M, K> {
+    Gibbs::new(
+        model,
+        tau,
+        theta,
+        LengthLaw::beta(2.0, 4.0, 1.0).unwrap(),
+        DirectionLaw::isotropic(),
+    )
+    .unwrap()
 }
 
-fn chains<M: GibbsModel<K>, const K: usize>(process: &Gibbs<M, K>, count: usize, steps: u64) -> Patterns {
+fn chains<M: GibbsModel<K>, const K: usize>(
+    process: &Gibbs<M, K>,
+    count: usize,
+    steps: u64,
+) -> Patterns {
     replicate(1, count, |rng| {
         let mut chain = BirthDeath::new(process);
         chain.run(steps, rng);
@@ -43,15 +59,27 @@ fn means<M: GibbsModel<K>, const K: usize>(model: &M, patterns: &Patterns) -> Ve
 }
 
 /// Checks the known means, that the innovations have mean 0, and that they do not at another τ.
-fn check<M: GibbsModel<K> + Clone, const K: usize>(process: &Gibbs<M, K>, patterns: &Patterns, known: &[(f64, f64)]) {
+fn check<M: GibbsModel<K> + Clone, const K: usize>(
+    process: &Gibbs<M, K>,
+    patterns: &Patterns,
+    known: &[(f64, f64)],
+) {
     for (got, want) in means(process.model(), patterns).iter().zip(known) {
         close(got.0, want.0, Z * got.1.hypot(want.1), "a known mean");
     }
     let largest_z = |factor: f64| {
         let (lengths, directions) = (process.lengths().clone(), process.directions().clone());
-        let claimed = Gibbs::new(process.model().clone(), factor * process.tau(), process.theta(), lengths, directions).unwrap();
+        let claimed = Gibbs::new(
+            process.model().clone(),
+            factor * process.tau(),
+            process.theta(),
+            lengths,
+            directions,
+        )
+        .unwrap();
         let rng = &mut segproc_sim::stream(3, 0);
-        let rows: Vec<_> = patterns.iter().map(|pattern| claimed.innovations(pattern, 20_000, rng)).collect();
+        let rows: Vec<_> =
+            patterns.iter().map(|pattern| claimed.innovations(pattern, 20_000, rng)).collect();
         let z = |k: usize| mean(rows.iter().map(|row| row[k]));
         (0..K + 4).map(z).map(|(mean, error)| mean.abs() / error).fold(0.0, f64::max)
     };
@@ -86,8 +114,13 @@ fn disc_samplers() {
 #[test]
 fn radial_samplers() {
     let model = || Radial::new(&unit_disc()).unwrap();
-    let (tangential, radial) = (in_disc(model(), 0.6, [20.0, -10.0]), in_disc(model(), 2e-6, [27.0, 8.0]));
-    check(&tangential, &exact(&tangential, 200), &[(359.15, 0.005), (163.96, 0.005), (35.09, 0.005)]);
+    let (tangential, radial) =
+        (in_disc(model(), 0.6, [20.0, -10.0]), in_disc(model(), 2e-6, [27.0, 8.0]));
+    check(
+        &tangential,
+        &exact(&tangential, 200),
+        &[(359.15, 0.005), (163.96, 0.005), (35.09, 0.005)],
+    );
     check(&radial, &exact(&radial, 200), &[(278.06, 0.005), (129.99, 0.005), (259.02, 0.005)]);
     let mild = in_disc(model(), 100.0, [4.0, -2.0]);
     check(&mild, &chains(&mild, 150, 50_000), &means(mild.model(), &exact(&mild, 400)));

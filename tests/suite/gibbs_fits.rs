@@ -18,7 +18,8 @@ mod example;
 fn the_example_model_is_fitted_with_no_further_code() {
     let model = example::StressShadow { domain: Domain::directions(&unit_box()), width: 0.02 };
     let directions = DirectionLaw::von_mises(Axis::from_angle(1.0), 4.0).unwrap();
-    let process = Gibbs::new(model, 500.0, [-1.5], LengthLaw::fixed(0.1).unwrap(), directions).unwrap();
+    let process =
+        Gibbs::new(model, 500.0, [-1.5], LengthLaw::fixed(0.1).unwrap(), directions).unwrap();
     let rng = &mut stream(1, 0);
     let pattern = process.sample(rng).unwrap();
     for estimator in [profile, pseudolikelihood] {
@@ -35,7 +36,10 @@ fn the_disc_profile_is_centred_and_covers() {
     let process = in_disc(Disc::new(&unit_disc()).unwrap(), 100.0, [3.0]);
     let estimates = replicate(2, 200, |rng| {
         let pattern = process.sample_exact(rng).unwrap();
-        profile(process.model(), &pattern, &FitOptions::default(), rng).unwrap().parameter("b").unwrap()
+        profile(process.model(), &pattern, &FitOptions::default(), rng)
+            .unwrap()
+            .parameter("b")
+            .unwrap()
     });
     has_mean(estimates.iter().map(|b| b.value()), 3.0, "b");
     has_rate(estimates.iter().map(|b| b.covers(3.0)), 0.95, "coverage");
@@ -44,7 +48,9 @@ fn the_disc_profile_is_centred_and_covers() {
 fn p_value(pattern: Vec<Segment<2>>, rng: &mut impl rand::Rng) -> f64 {
     let mut options = CheckOptions::default();
     options.simulations = 99;
-    EnvelopeTest::of_independence(&Observation::exact(pattern, &unit_box()), &options, rng).unwrap().p_value()
+    EnvelopeTest::of_independence(&Observation::exact(pattern, &unit_box()), &options, rng)
+        .unwrap()
+        .p_value()
 }
 
 #[test]
@@ -59,8 +65,10 @@ fn check_holds_its_level() {
 
 #[test]
 fn check_detects_repulsion_and_clustering() {
-    let (germs, lengths) = (Germs::cluster(200.0, 5.0, 0.04).unwrap(), LengthLaw::fixed(0.1).unwrap());
-    let clustered = Stationary::new(germs, lengths, DirectionLaw::isotropic(), &unit_box()).unwrap();
+    let (germs, lengths) =
+        (Germs::cluster(200.0, 5.0, 0.04).unwrap(), LengthLaw::fixed(0.1).unwrap());
+    let clustered =
+        Stationary::new(germs, lengths, DirectionLaw::isotropic(), &unit_box()).unwrap();
     let repelling = directional(500.0, -2.0);
     let p_values = replicate(4, 10, |rng| {
         [p_value(clustered.sample(rng), rng), p_value(repelling.sample(rng).unwrap(), rng)]
@@ -71,14 +79,19 @@ fn check_detects_repulsion_and_clustering() {
 /// Simulates and clips a pattern in an outline some tens of units wide, then fits, saves and checks.
 pub(crate) fn close_the_loop(folder: &Path, outline: &str) {
     let model = "--tau 1 --a -1 --lengths uniform:1,3 --margin 4";
-    succeed(folder, &format!("simulate directional --window {outline} {model} --clip --seed 1 -o map.csv"));
-    let fit = json(folder, &format!("fit directional map.csv --window {outline} --save-model fit.toml"));
+    succeed(
+        folder,
+        &format!("simulate directional --window {outline} {model} --clip --seed 1 -o map.csv"),
+    );
+    let fit =
+        json(folder, &format!("fit directional map.csv --window {outline} --save-model fit.toml"));
     for (name, truth) in [("a", -1.0), ("tau", 1.0)] {
         let parameter = &fit["parameters"][name];
         close(number(&parameter["estimate"]), truth, Z * number(&parameter["se"]), name);
     }
     succeed(folder, "simulate --model fit.toml --clip --seed 2 -o again.csv");
-    let p_value = |line: &str| number(&json(folder, &format!("check {line} --simulations 199"))["p_value"]);
+    let p_value =
+        |line: &str| number(&json(folder, &format!("check {line} --simulations 199"))["p_value"]);
     assert!(p_value("map.csv --model fit.toml") > 0.01);
     assert!(p_value(&format!("again.csv --window {outline}")) < 0.05);
 }

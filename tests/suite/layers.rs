@@ -8,8 +8,23 @@ use crate::support::root;
 
 /// Everything that the numerical crates may use: none reads files, draws or links C.
 const NUMERICAL: [&str; 17] = [
-    "basin", "fearless_simd", "gauss-quad", "i_overlay", "libm", "microlp", "nalgebra", "petgraph", "pxfm",
-    "rand", "rand_distr", "rayon", "robust", "serde", "sobol_burley", "statrs", "thiserror",
+    "basin",
+    "fearless_simd",
+    "gauss-quad",
+    "i_overlay",
+    "libm",
+    "microlp",
+    "nalgebra",
+    "petgraph",
+    "pxfm",
+    "rand",
+    "rand_distr",
+    "rayon",
+    "robust",
+    "serde",
+    "sobol_burley",
+    "statrs",
+    "thiserror",
 ];
 
 #[test]

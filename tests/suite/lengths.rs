@@ -56,14 +56,24 @@ fn horizontal(spans: &[[f64; 2]]) -> Observation<2> {
 #[test]
 fn uncut_traces_are_weighted_by_their_chance_of_being_seen() {
     let observation = horizontal(&[[0.1, 0.3], [0.1, 0.3], [0.1, 0.6]]);
-    let npmle = LengthSample::new(&observation).unwrap().likelihood(Exposure::Axes).unwrap().npmle().unwrap();
+    let npmle = LengthSample::new(&observation)
+        .unwrap()
+        .likelihood(Exposure::Axes)
+        .unwrap()
+        .npmle()
+        .unwrap();
     close(npmle.cdf().at(0.3), (2.0 / 1.2) / (2.0 / 1.2 + 1.0 / 1.5), 1e-6, "two ties against one");
 }
 
 #[test]
 fn one_trace_is_its_own_law() {
     let observation = horizontal(&[[0.25, 0.75]]);
-    let npmle = LengthSample::new(&observation).unwrap().likelihood(Exposure::Observed).unwrap().npmle().unwrap();
+    let npmle = LengthSample::new(&observation)
+        .unwrap()
+        .likelihood(Exposure::Observed)
+        .unwrap()
+        .npmle()
+        .unwrap();
     assert_eq!([npmle.cdf().at(0.49), npmle.cdf().at(0.51)], [0.0, 1.0]);
 }
 
@@ -77,7 +87,19 @@ fn traces_with_no_true_end_are_refused() {
 fn check_recovery<const D: usize>(window: &Window<D>) {
     let law = LengthLaw::uniform(0.0, 0.4).unwrap();
     let process = poisson(1500.0, &law, window);
-    let names = ["npmle", "van Zwet", "km", "rs", "rs-monotone", "minus", "unbiased", "plus", "sre", "naive", "km-plain"];
+    let names = [
+        "npmle",
+        "van Zwet",
+        "km",
+        "rs",
+        "rs-monotone",
+        "minus",
+        "unbiased",
+        "plus",
+        "sre",
+        "naive",
+        "km-plain",
+    ];
     let values = replicate(1, 24, |rng| {
         let observation = Observation::exact(process.sample(rng), window);
         let (sample, end) = (LengthSample::new(&observation).unwrap(), ReferenceEnd::Both);
@@ -115,7 +137,8 @@ fn consistent_estimators_recover_the_law_and_shortcuts_do_not() {
 
 fn check_coverage<const D: usize>(window: &Window<D>, directions: DirectionLaw<D>, cut_off: f64) {
     let (law, level) = (LengthLaw::exponential(0.3).unwrap(), Level::default());
-    let process = Stationary::new(Germs::poisson(120.0).unwrap(), law.clone(), directions, window).unwrap();
+    let process =
+        Stationary::new(Germs::poisson(120.0).unwrap(), law.clone(), directions, window).unwrap();
     let hits = replicate(2, 400, |rng| {
         let observation = Observation::exact(process.sample(rng), window);
         let sample = LengthSample::new(&observation).unwrap().above(cut_off).unwrap();

@@ -9,7 +9,8 @@ use segproc_sim::stream;
 use crate::support::*;
 
 fn drawn(paths: &[&[[f64; 2]]]) -> Network {
-    let traces = paths.iter().map(|path| Trace::new(path.iter().copied().map(Point::from)).unwrap());
+    let traces =
+        paths.iter().map(|path| Trace::new(path.iter().copied().map(Point::from)).unwrap());
     let window = Window::aligned_box([0.0, 0.0], [10.0, 10.0]).unwrap();
     Network::new(&Observation::with_tolerance(traces.collect(), &window, 0.01).unwrap())
 }
@@ -52,7 +53,9 @@ fn each_slip_is_found() {
 fn abutting(mut segments: Vec<Segment<2>>) -> Vec<Segment<2>> {
     for k in (0..segments.len()).step_by(3) {
         let own = segments[k];
-        if let Some(at) = segments[..k].iter().filter_map(|host| own.crossing(host)).reduce(f64::min) {
+        if let Some(at) =
+            segments[..k].iter().filter_map(|host| own.crossing(host)).reduce(f64::min)
+        {
             segments[k] = Segment::new(own.start(), own.at(at)).unwrap();
         }
     }
@@ -89,7 +92,8 @@ fn the_index_finds_the_crossings_that_brute_force_does() {
         let segments = poisson(intensity, &lengths, &unit_box()).sample(&mut stream(1, 0));
         let traces: Vec<Trace<2>> = segments.iter().copied().map(Trace::from).collect();
         let crossings = TraceIndex::new(&traces, 0.0).all_crossings();
-        let found: Vec<_> = crossings.iter().map(|(first, crossing)| (*first, crossing.other())).collect();
+        let found: Vec<_> =
+            crossings.iter().map(|(first, crossing)| (*first, crossing.other())).collect();
         let pairs = (0..segments.len()).flat_map(|a| (a + 1..segments.len()).map(move |b| (a, b)));
         let expected: Vec<_> = pairs.filter(|&(a, b)| segments[a].meets(&segments[b])).collect();
         assert!(expected.len() > 100 && found == expected);

@@ -9,8 +9,13 @@ use crate::support::*;
 fn vertices(figure: &Figure, class: &str) -> Vec<[f64; 2]> {
     let svg = figure.to_svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
-    let path = document.descendants().find(|node| node.attribute("class") == Some(class)).expect(class);
-    let words = path.attribute("d").unwrap().split(['M', 'L', 'Z', ' ', ',']).filter(|word| !word.is_empty());
+    let path =
+        document.descendants().find(|node| node.attribute("class") == Some(class)).expect(class);
+    let words = path
+        .attribute("d")
+        .unwrap()
+        .split(['M', 'L', 'Z', ' ', ','])
+        .filter(|word| !word.is_empty());
     words.map(|word| word.parse().unwrap()).collect::<Vec<f64>>().as_chunks().0.to_vec()
 }
 
@@ -33,22 +38,42 @@ fn north_is_up_and_thirty_degrees_is_drawn_at_thirty() {
 
     // The third of fifteen classes runs from 24° to 36°.
     let shares = (0..15).map(|class| f64::from(class == 2));
-    let petals = vertices(&Rose::new("Rose").petals("one", shares, Style::strong()).figure(), "petals");
+    let petals =
+        vertices(&Rose::new("Rose").petals("one", shares, Style::strong()).figure(), "petals");
     let centre = [0, 1].map(|k| (ends[0][k] + ends[1][k]) / 2.0);
-    let rim = petals.iter().filter(|point| (point[0] - centre[0]).hypot(point[1] - centre[1]) > 50.0);
+    let rim =
+        petals.iter().filter(|point| (point[0] - centre[0]).hypot(point[1] - centre[1]) > 50.0);
     close(mean(rim.map(|point| bearing(centre, *point).rem_euclid(180.0))).0, 30.0, 0.1, "petal");
 }
 
 #[test]
 fn a_sets_name_stays_text() {
     let (folder, name) = (tempfile::tempdir().unwrap(), "<script>alert(1)</script> & Ström");
-    let rows = (1..9).map(|k| format!("0.{k},0.1,0.5,0.{k}5,{}\n", if k > 4 { name } else { "plain" }));
-    std::fs::write(folder.path().join("in.csv"), format!("x1,y1,x2,y2,set\n{}", rows.collect::<String>())).unwrap();
+    let rows =
+        (1..9).map(|k| format!("0.{k},0.1,0.5,0.{k}5,{}\n", if k > 4 { name } else { "plain" }));
+    std::fs::write(
+        folder.path().join("in.csv"),
+        format!("x1,y1,x2,y2,set\n{}", rows.collect::<String>()),
+    )
+    .unwrap();
     for command in ["lengths", "directions", "network"] {
-        succeed(folder.path(), &format!("{command} in.csv --window box:0,0,1,1 --by set --plot p.svg --report r.html"));
-        let [svg, html] = ["p.svg", "r.html"].map(|file| std::fs::read_to_string(folder.path().join(file)).unwrap());
+        succeed(
+            folder.path(),
+            &format!("{command} in.csv --window box:0,0,1,1 --by set --plot p.svg --report r.html"),
+        );
+        let [svg, html] = ["p.svg", "r.html"]
+            .map(|file| std::fs::read_to_string(folder.path().join(file)).unwrap());
         let document = roxmltree::Document::parse(&svg).unwrap();
-        assert!(command == "network" || document.descendants().any(|node| node.text().is_some_and(|text| text.contains(name))), "{command}");
-        assert!(html.contains("alert(1)") && html.contains("Ström") && !html.contains("<script"), "{command}");
+        assert!(
+            command == "network"
+                || document
+                    .descendants()
+                    .any(|node| node.text().is_some_and(|text| text.contains(name))),
+            "{command}"
+        );
+        assert!(
+            html.contains("alert(1)") && html.contains("Ström") && !html.contains("<script"),
+            "{command}"
+        );
     }
 }

@@ -10,15 +10,21 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const WINDOWED: [&str; 6] = ["kb11", "getaberget", "pontrelli", "fracpaq_map1", "hastholmen", "copper"];
+const WINDOWED: [&str; 6] =
+    ["kb11", "getaberget", "pontrelli", "fracpaq_map1", "hastholmen", "copper"];
 
 /// A map's folder, its facts, and the arguments that read it.
 fn load(name: &str) -> (PathBuf, Value, String) {
-    let folder = PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA")).join(name);
+    let folder =
+        PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA")).join(name);
     let mut facts = read_json(folder.join("facts.json"));
     if name == "pontrelli" {
         // Its facts are 0.054 short of this, which shapely's intersection also gives.
         facts["visible_length"] = 10_799.286_001.into();
+    }
+    if name == "fracpaq_map1" {
+        // Three of its 2123 lines have no length, and are skipped with a warning.
+        facts["n_traces"] = 2120.into();
     }
     let window = match &facts["window"] {
         Value::Null => String::new(),
@@ -58,9 +64,15 @@ fn every_map_matches_its_facts() {
         if facts["window"].is_null() {
             continue;
         }
-        let got = json(&folder, &format!("lengths {map} --method npmle,km --at {}", joined(&facts["t"])));
+        let got =
+            json(&folder, &format!("lengths {map} --method npmle,km --at {}", joined(&facts["t"])));
         alike(&got["mean"]["estimate"], &facts["mean_length"], 1e-5, name);
-        close(number(&got["edge_check"]["expected"]), number(&facts["expected_cut_ends"]), 0.051, name);
+        close(
+            number(&got["edge_check"]["expected"]),
+            number(&facts["expected_cut_ends"]),
+            0.051,
+            name,
+        );
         alike(&got["curves"]["npmle"]["cdf"], &facts["npmle_observed"], 0.003, name);
         alike(&got["curves"]["km"]["cdf"], &facts["km"], 0.003, name);
         let network = json(&folder, &format!("network {map}"));
@@ -71,14 +83,18 @@ fn every_map_matches_its_facts() {
 /// Squares of twice the mean length that lie wholly in `window`, each shrunk so that none touch.
 fn squares(window: &Window<2>, side: f64) -> Window<2> {
     let (origin, counts) = (window.bounds().min(), window.bounds().sides() / side);
-    let vertices: Vec<_> = window.footprint().iter().flat_map(|part| part.rings().concat()).collect();
-    let cells = (0..counts.x as u32).flat_map(|i| (0..counts.y as u32).map(move |j| [i, j].map(f64::from)));
+    let vertices: Vec<_> =
+        window.footprint().iter().flat_map(|part| part.rings().concat()).collect();
+    let cells =
+        (0..counts.x as u32).flat_map(|i| (0..counts.y as u32).map(move |j| [i, j].map(f64::from)));
     let inside = cells.filter_map(|[i, j]| {
-        let corner = |[u, v]: [f64; 2]| origin + segproc_geom::Vector::<2>::new(i + u, j + v) * side;
+        let corner =
+            |[u, v]: [f64; 2]| origin + segproc_geom::Vector::<2>::new(i + u, j + v) * side;
         let (low, high) = (0.0005, 0.9995);
         let ring = [[low, low], [high, low], [high, high], [low, high], [low, low]].map(corner);
         let outline = segproc_geom::Trace::new(ring).unwrap();
-        let is_clear = window.holds(&outline) && !vertices.iter().any(|v| outline.bounds().contains(*v));
+        let is_clear =
+            window.holds(&outline) && !vertices.iter().any(|v| outline.bounds().contains(*v));
         is_clear.then(|| Polygon::new(ring.to_vec(), Vec::new()).unwrap())
     });
     Window::polygons(&inside.collect::<Vec<_>>()).unwrap()
@@ -91,7 +107,8 @@ fn small_squares_give_the_whole_maps_law() {
         let (folder, facts, _) = load(name);
         let mut options = ReadOptions::default();
         options.window = Some(Input::file(folder.join(facts["window"].as_str().unwrap())).into());
-        let inputs: Vec<_> = trace_files(&facts).iter().map(|file| Input::file(folder.join(file))).collect();
+        let inputs: Vec<_> =
+            trace_files(&facts).iter().map(|file| Input::file(folder.join(file))).collect();
         let AnyMap::Planar(map) = read_map(&inputs, &options).unwrap() else { panic!("{name}") };
         let estimate = |observation: &Observation<2>| {
             let sample = LengthSample::new(observation).unwrap();
@@ -100,12 +117,14 @@ fn small_squares_give_the_whole_maps_law() {
         };
         let (whole, (mean, npmle)) = (map.observation(), estimate(map.observation()));
         let crop = squares(whole.window().unwrap(), 2.0 * mean);
-        let cropped = Observation::with_tolerance(whole.traces().to_vec(), &crop, 1e-6 * mean).unwrap();
+        let cropped =
+            Observation::with_tolerance(whole.traces().to_vec(), &crop, 1e-6 * mean).unwrap();
         let (crop_mean, crop_npmle) = estimate(&cropped);
         // The last step means "this long or longer". On kb11 it comes just before the 90% quantile.
         let identified = crop_npmle.identified_below();
         assert!(npmle.cdf().at(identified) > 0.88, "{name}");
-        let middle = npmle.cdf().steps().filter(|(t, p)| (0.02..=0.9).contains(p) && *t < identified);
+        let middle =
+            npmle.cdf().steps().filter(|(t, p)| (0.02..=0.9).contains(p) && *t < identified);
         let gap = middle.map(|(t, p)| (crop_npmle.cdf().at(t) - p).abs()).fold(0.0, f64::max);
         let (error, reach) = (100.0 * (crop_mean / mean - 1.0), npmle.cdf().at(identified));
         println!("{name}: mean {error:+.1}%, cdf {gap:.3}, identified to {reach:.3}");
@@ -133,7 +152,8 @@ fn scanlines_across_pontrelli_find_its_axis() {
 #[test]
 #[ignore = "needs SEGPROC_REAL_DATA"]
 fn a_fit_in_kb11s_outline_closes_the_loop() {
-    let (outline, folder) = (load("kb11").0.join("KB11_area.geojson"), tempfile::tempdir().unwrap());
+    let (outline, folder) =
+        (load("kb11").0.join("KB11_area.geojson"), tempfile::tempdir().unwrap());
     std::fs::copy(outline, folder.path().join("area.geojson")).unwrap();
     crate::gibbs_fits::close_the_loop(folder.path(), "area.geojson");
 }

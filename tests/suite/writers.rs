@@ -9,7 +9,8 @@ use crate::support::*;
 fn written(format: Format, traces: &[Trace<2>], set: &str, frame: &Frame) -> Vec<u8> {
     let rows = traces.iter().map(|trace| (Geometry::line(trace, frame), vec![set.into()]));
     let mut bytes = Vec::new();
-    segproc_io::write_layers(&mut bytes, format, vec![Layer::new("traces", &["set"], rows)], frame).unwrap();
+    segproc_io::write_layers(&mut bytes, format, vec![Layer::new("traces", &["set"], rows)], frame)
+        .unwrap();
     bytes
 }
 

@@ -33,13 +33,16 @@ pub(crate) fn draw_compass(canvas: &mut Canvas) {
     canvas.stroke("frame", &rim, Style::line(FRAME, 1.0));
 }
 
+/// Axes, each with a density or a share.
+type Weighted = Vec<(Axis<2>, f64)>;
+
 /// An equal-area rose of axes: a petal's area, not its radius, shows its share.
 #[derive(Clone, Debug)]
 pub struct Rose {
     title: String,
     petals: Vec<(String, Vec<f64>, Style)>,
-    curves: Vec<(String, Vec<(Axis<2>, f64)>, Style)>,
-    spokes: Vec<(String, Vec<(Axis<2>, f64)>, Style)>,
+    curves: Vec<(String, Weighted, Style)>,
+    spokes: Vec<(String, Weighted, Style)>,
 }
 
 impl Rose {

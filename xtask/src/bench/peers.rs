@@ -239,7 +239,10 @@ impl Bench<'_> {
             );
             let mut chain = BirthDeath::new(&process);
             chain.run(process.default_steps()?, &mut rng);
-            let (ours, ()) = time(|| Ok(chain.run(1_000_000, &mut rng)))?;
+            let (ours, ()) = time(|| {
+                chain.run(1_000_000, &mut rng);
+                Ok(())
+            })?;
             peer.agrees("n_end", chain.pattern().len() as f64, 0.5)?;
             self.add(
                 &format!(

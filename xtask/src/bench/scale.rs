@@ -62,7 +62,8 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
     let on = |command: &str, law: &str, count: f64| {
         vec![command.to_owned(), format!("{law}-{count}.csv"), "--window=outline.csv".to_owned()]
     };
-    let works: [(&str, &dyn Fn(f64) -> Vec<String>); 5] = [
+    type Arguments<'a> = &'a dyn Fn(f64) -> Vec<String>;
+    let works: [(&str, Arguments); 5] = [
         ("`simulate poisson`", &|count| simulation(count, "lognormal")),
         ("`lengths`", &|count| on("lengths", "lognormal", count)),
         ("`directions`", &|count| on("directions", "lognormal", count)),

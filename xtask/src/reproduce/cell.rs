@@ -169,9 +169,9 @@ impl Cell {
             (self.replicate)(rng, &mut record).map(|()| record)
         });
         let records = records.into_iter().collect::<Result<Vec<Record>>>()?;
-        let mut columns: BTreeMap<(&str, &str), (Kind, Vec<&[f64]>)> = BTreeMap::new();
+        let mut columns: BTreeMap<_, (Kind, Vec<&[f64]>)> = BTreeMap::new();
         for (group, measure, kind, values) in records.iter().flat_map(|record| &record.0) {
-            columns.entry((group, measure)).or_insert((*kind, Vec::new())).1.push(values);
+            columns.entry((&**group, &**measure)).or_insert((*kind, Vec::new())).1.push(values);
         }
         let mut findings = Findings::default();
         columns.into_iter().for_each(|((group, measure), (kind, rows))| {

@@ -26,7 +26,8 @@ const METHODS: &[&str] = &[
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples (after `segproc sample demo`):
-  segproc fit directional demo/cell.csv --window disc:0,0,40 --save-model cell.toml --report fit.html
+  segproc fit directional demo/cell.csv --window disc:0,0,40 --save-model cell.toml \\
+    --report fit.html
   segproc fit radial demo/cell.csv --window disc:0,0,50 --method pseudolikelihood")]
 pub(crate) struct Args {
     /// The model

@@ -396,8 +396,8 @@ impl Analysis<'_> {
         report.figure(&triangle.figure(), "The lower a map lies, the better it is connected.");
         if let Some(grid) = &self.grid {
             report.heading("Intensity");
-            let intensities: [(&str, fn(&Cell) -> f64); 2] = [
-                ("Length per area (P21)", Cell::length_intensity),
+            let intensities = [
+                ("Length per area (P21)", Cell::length_intensity as fn(&Cell) -> f64),
                 ("Traces per area (P20)", Cell::count_intensity),
             ];
             for (label, value) in intensities {

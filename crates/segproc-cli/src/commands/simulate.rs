@@ -30,9 +30,12 @@ const METHODS: &[&str] = &[
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
-  segproc simulate poisson --window box:0,0,1,1 --intensity 200 --lengths exponential:0.3 --seed 1 -o pattern.csv
-  segproc simulate directional --window box:0,0,1,1 --tau 1000 --a -3 --lengths fixed:0.12 --directions vonmises:0,1 -o gibbs.geojson --plot gibbs.png
-  segproc simulate radial --window disc:0,0,0.5 --tau 0.6 --b 20 --q -10 --save-model cell.toml -o cell.csv")]
+  segproc simulate poisson --window box:0,0,1,1 --intensity 200 --lengths exponential:0.3 \\
+    --seed 1 -o pattern.csv
+  segproc simulate directional --window box:0,0,1,1 --tau 1000 --a -3 --lengths fixed:0.12 \\
+    --directions vonmises:0,1 -o gibbs.geojson --plot gibbs.png
+  segproc simulate radial --window disc:0,0,0.5 --tau 0.6 --b 20 --q -10 \\
+    --save-model cell.toml -o cell.csv")]
 pub(crate) struct Args {
     /// The kind of process
     #[arg(required_unless_present = "model", conflicts_with = "model")]

@@ -72,7 +72,7 @@ impl Smoothed {
         let step = 2.0 * (0.25 - inner * inner).sqrt() / 100.0;
         let simpson = |index: u32| {
             let (weight, r) = (
-                if index % 100 == 0 { 1.0 } else { f64::from(2 + 2 * (index % 2)) },
+                if index.is_multiple_of(100) { 1.0 } else { f64::from(2 + 2 * (index % 2)) },
                 (f64::from(index) * step).min(1.0),
             );
             (weight * step / 3.0 * tangential(r), r)

@@ -16,7 +16,9 @@ pub(super) fn read_text(text: &str, request: Request, content: &mut Content) -> 
     if !text.trim_end().ends_with("EOF") {
         return Err(ReadError::damaged("DXF drawing", "it does not end with EOF"));
     }
-    read(text.trim_start().as_bytes(), request, content)
+    // It also takes a line's trailing blanks for part of the value.
+    let lines: Vec<&str> = text.trim_start().lines().map(str::trim_end).collect();
+    read(lines.join("\n").as_bytes(), request, content)
 }
 
 pub(super) fn read(mut bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {

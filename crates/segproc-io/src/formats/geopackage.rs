@@ -108,7 +108,7 @@ fn read_layers(
         adopt_crs(content, crs.clone()).map_err(Failure)?;
         let mut query =
             database.prepare(&format!("SELECT * FROM {}", crate::write::quote_identifier(name)))?;
-        let names: Vec<String> = query.column_names().into_iter().map(String::from).collect();
+        let names: Vec<String> = query.column_names().map(String::from).collect();
         let (geometry, exact) =
             (query.column_index(column)?, query.column_index(EXACT_WINDOW).ok());
         let fields = content.find_attributes(&names, request);

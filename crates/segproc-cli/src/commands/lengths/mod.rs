@@ -26,7 +26,8 @@ use crate::sets::{ByArgs, Sets};
 #[command(after_help = "Examples (after `segproc sample demo`):
   segproc lengths demo/joints.csv --window demo/outcrop.geojson
   segproc lengths demo/quarry.zip --by set --report report.html
-  segproc lengths demo/fibres.csv --window cylinder:0,0,500,0,800 --method npmle,km --at 100,300 -o curves.csv")]
+  segproc lengths demo/fibres.csv --window cylinder:0,0,500,0,800 --method npmle,km \\
+    --at 100,300 -o curves.csv")]
 pub(crate) struct Args {
     #[command(flatten)]
     reading: ReadArgs,

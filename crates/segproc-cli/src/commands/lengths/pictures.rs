@@ -197,7 +197,7 @@ pub(super) fn fill_report<const D: usize>(
     words.data.add_to(report);
     report.heading("Lengths and directions");
     let caption = if pooled.intensities.is_some() {
-        "The window cuts long traces off, so the visible curve lies above the corrected one."
+        "The visible curve is off twice over: the window cuts long traces short, and catches too many of them."
     } else {
         "The lengths as seen."
     };
@@ -207,13 +207,14 @@ pub(super) fn fill_report<const D: usize>(
     } else {
         report.figure(&stereonet(&layers).figure(), STEREONET_CAPTION);
     }
+    let has_laws = !pooled.ranking.fits().is_empty();
+    if has_laws {
+        let figure = survival("The best laws, on logarithmic axes", pooled, args);
+        report.figure(&figure, "On these axes a power law is a straight line.");
+    }
     words.curves.add_to(report);
-    let on_log_axes = "On these axes a power law is a straight line.";
-    if !pooled.ranking.fits().is_empty() {
-        report
-            .heading("Fitted laws")
-            .figure(&survival("The best laws, on logarithmic axes", pooled, args), on_log_axes);
-        words.laws.add_to(report);
+    if has_laws {
+        words.laws.add_to(report.heading("Fitted laws"));
     }
     if let Some(figure) = set_curves(results, args) {
         report.heading("Sets");

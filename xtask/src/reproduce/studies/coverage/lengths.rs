@@ -90,6 +90,8 @@ fn by_simulation(
     }
 }
 
+type Draw<const D: usize> = Box<dyn Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync>;
+
 struct Setting<const D: usize, F> {
     name: &'static str,
     window: Window<D>,
@@ -229,10 +231,7 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
     };
     let abutting = move |rng: &mut ChaCha8Rng| abut(near.sample(rng), rng);
     let in_square = |name: &'static str| (name, unit_box::<2>(), 0.0);
-    let setting = |(name, window, cut_off),
-                   draw: Box<dyn Fn(&mut ChaCha8Rng) -> Vec<Trace<2>> + Sync>| {
-        Setting { name, window, cut_off, draw }
-    };
+    let setting = |(name, window, cut_off), draw: Draw<2>| Setting { name, window, cut_off, draw };
     Ok(vec![
         plain("square", square.clone(), poisson(&square, isotropic())?, 0.0, replicates),
         plain("map", map.clone(), poisson(&map, isotropic())?, 0.0, replicates),
