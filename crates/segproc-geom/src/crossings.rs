@@ -100,12 +100,10 @@ impl<'a> TraceIndex<'a> {
     ) {
         found.clear();
         for (leg, before) in measured_legs(path) {
-            self.grid.near(&leg, 0.0, |index, other_leg| {
+            let is_wanted = |index: usize| among(self.legs[index].0 as usize);
+            self.grid.overlapping(&leg, is_wanted, |index, other_leg| {
                 let (other, other_before) = (self.legs[index].0 as usize, self.legs[index].1);
-                let is_candidate = among(other) & leg.boxes_overlap(other_leg);
-                let Some(fraction) = is_candidate.then(|| leg.crossing(other_leg)).flatten() else {
-                    return;
-                };
+                let Some(fraction) = leg.crossing(other_leg) else { return };
                 let point = leg.at(fraction);
                 // At a shallow angle, an end can be on the other trace yet far from the meeting.
                 let stops_here = |trace: &Trace<2>, own: &Segment<2>, host: &Segment<2>| {

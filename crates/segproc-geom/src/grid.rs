@@ -19,6 +19,7 @@ pub(crate) struct SegmentGrid {
 pub(crate) struct Cells {
     bounds: Bounds<2>,
     side: f64,
+    per_unit: f64,
     pub(crate) columns: usize,
     pub(crate) rows: usize,
 }
@@ -39,8 +40,13 @@ impl SegmentGrid {
             .max(bounds.sides().max() / target)
             .max(total_length / (8.0 * target));
         let count = |extent: f64| (extent / side) as usize + 1;
-        let cells =
-            Cells { bounds, side, columns: count(bounds.sides().x), rows: count(bounds.sides().y) };
+        let cells = Cells {
+            bounds,
+            side,
+            per_unit: side.recip(),
+            columns: count(bounds.sides().x),
+            rows: count(bounds.sides().y),
+        };
 
         let mut starts = vec![0; cells.columns * cells.rows + 1];
         for segment in &segments {
@@ -89,6 +95,33 @@ impl SegmentGrid {
         });
     }
 
+    /// Visits every segment whose box overlaps that of `query` in a cell along it, and whose index
+    /// `among` accepts; seldom more than once.
+    pub(crate) fn overlapping(
+        &self,
+        query: &Segment<2>,
+        among: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize, &Segment<2>),
+    ) {
+        // Sifting into a batch needs no branch on the erratic outcome of each test.
+        let (mut batch, mut count) = ([0_u32; 32], 0);
+        let mut empty = |batch: &[u32]| {
+            for (place, &index) in batch.iter().enumerate() {
+                if !batch[..place].iter().fold(false, |seen, other| seen | (*other == index)) {
+                    visit(index as usize, &self.segments[index as usize]);
+                }
+            }
+        };
+        self.near(query, 0.0, |index, segment| {
+            batch[count] = index as u32;
+            count += usize::from(among(index) & query.boxes_overlap(segment));
+            if count == batch.len() {
+                empty(&batch[..std::mem::take(&mut count)]);
+            }
+        });
+        empty(&batch[..count]);
+    }
+
     /// [`Self::near`] for a point.
     pub(crate) fn near_point(
         &self,
@@ -102,11 +135,11 @@ impl SegmentGrid {
 
 impl Cells {
     fn column(&self, x: f64) -> usize {
-        ((x / self.side) as usize).min(self.columns - 1)
+        ((x * self.per_unit) as u32 as usize).min(self.columns - 1)
     }
 
     fn row(&self, y: f64) -> usize {
-        ((y / self.side) as usize).min(self.rows - 1)
+        ((y * self.per_unit) as u32 as usize).min(self.rows - 1)
     }
 
     /// The `(row, column)` of the cell that holds `point`, or of the nearest one.
@@ -128,13 +161,12 @@ impl Cells {
         mut visit: impl FnMut(RangeInclusive<usize>),
     ) {
         let (a, b) = (segment.start() - self.bounds.min(), segment.end() - self.bounds.min());
-        let (low, high) = if a.y <= b.y { (a, b) } else { (b, a) };
+        let (low, high) = std::hint::select_unpredictable(a.y <= b.y, (a, b), (b, a));
         let (first, last) = (self.row(low.y - margin), self.row(high.y + margin));
-        for row in first..=last {
-            let x_at = |y: f64| {
-                low.x + (high.x - low.x) * ((y - low.y) / (high.y - low.y)).clamp(0.0, 1.0)
-            };
-            let (from, to) = if first == last || low.y == high.y {
+        let per_rise = (high.y - low.y).recip();
+        let x_at = |y: f64| low.x + (high.x - low.x) * ((y - low.y) * per_rise).clamp(0.0, 1.0);
+        for row in first..last + 1 {
+            let (from, to) = if !per_rise.is_finite() {
                 (low.x, high.x)
             } else {
                 (x_at(row as f64 * self.side - margin), x_at((row + 1) as f64 * self.side + margin))

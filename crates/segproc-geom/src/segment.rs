@@ -104,7 +104,8 @@ impl Segment<2> {
     pub(crate) fn boxes_overlap(&self, other: &Self) -> bool {
         let below = |a: &Self, b: &Self, k: usize| {
             let (p, q) = (a.start[k], a.end[k]);
-            (p < b.start[k]) & (p < b.end[k]) & (q < b.start[k]) & (q < b.end[k])
+            let (r, s) = (b.start[k], b.end[k]);
+            (if p > q { p } else { q }) < (if r < s { r } else { s })
         };
         !(below(self, other, 0)
             | below(other, self, 0)
@@ -117,7 +118,7 @@ impl Segment<2> {
             let (p, q) = (a.side(b.start), a.side(b.end));
             ((p > 0.0) & (q > 0.0)) | ((p < 0.0) & (q < 0.0))
         };
-        !apart(self, other) && !apart(other, self)
+        !(apart(self, other) | apart(other, self))
     }
 
     /// The fraction of `self` at which it meets `other`, if they share a point and are not collinear.

@@ -31,7 +31,7 @@ pub(crate) struct Request<'a> {
     pub(crate) options: &'a ReadOptions,
     pub(crate) traces: bool,
     #[cfg_attr(
-        not(feature = "geopackage"),
+        not(any(feature = "geopackage", feature = "shapefile")),
         expect(dead_code, reason = "only layered files read one without the other")
     )]
     pub(crate) window: bool,
