@@ -96,7 +96,7 @@ fn gibbs_fits(criterion: &mut Criterion) -> Outcome {
 fn rose(criterion: &mut Criterion) -> Outcome {
     let truth = Axis::<3>::coordinate_axes().map(|axis| (100.0 / 3.0, axis));
     let counts =
-        Counts::new(&poisson_counts(&Solid::Dodecahedron.probes(), &truth, &mut stream(1, 0)))?;
+        Counts::new(&poisson_counts(&Solid::Dodecahedron.probes(), &truth, &mut stream(1, 0))?)?;
     let mut group = criterion.benchmark_group("rose on the dodecahedron");
     group.sample_size(10);
     for (name, sampler) in [("slice", Sampler::Slice), ("Metropolis", Sampler::Metropolis)] {

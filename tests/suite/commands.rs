@@ -72,6 +72,59 @@ fn impossible_requests_are_refused_with_a_cure() {
 }
 
 #[test]
+fn likely_mistakes_get_a_warning() {
+    let folder = with_samples();
+    for (name, text) in [
+        ("typo.csv", "nx,ny,nz,area,count\n1,0,0,1,10\n0,1,0,1,10\n0,0,1,1,10\n1,1,1,1,900\n"),
+        ("slices.csv", "x1,y1,slice1,x2,y2,slice2\n0,0,1,3,4,9\n"),
+        (
+            "image.svg",
+            r#"<svg xmlns="http://www.w3.org/2000/svg"><path d="M1 1L5 9" stroke="red"/></svg>"#,
+        ),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let pattern =
+        "simulate poisson --window box:0,0,1,1 --intensity 30 --lengths fixed:0.1 --seed 1";
+    for (line, words) in [
+        (
+            &*format!("{pattern} --replicates 2 --scale 2 --y-down -o two.geojson"),
+            "--y-down --scale 2",
+        ),
+        ("lengths two.geojson", "replicates are pooled"),
+        ("rose typo.csv", "no rose fits"),
+        ("lengths slices.csv", "read as planar"),
+        ("directions image.svg joints.csv", "mirrored"),
+        ("lengths joints.csv --window box:0,0,10,10", "outside the window"),
+    ] {
+        let warnings = json(folder.path(), line)["warnings"].to_string();
+        assert!(warnings.contains(words), "{line}: {warnings}");
+    }
+}
+
+#[test]
+fn only_our_own_geopackage_is_replaced() {
+    let folder = with_samples();
+    std::fs::copy(data("forms/site.gpkg"), folder.path().join("site.gpkg")).unwrap();
+    refuses(folder.path(), "network quarry.zip -o site.gpkg", &["fractures", "outcrop"]);
+    succeed(folder.path(), "network quarry.zip -o ours.gpkg");
+    succeed(folder.path(), "network quarry.zip -o ours.gpkg");
+}
+
+#[test]
+fn ct_fire_gives_lengths_but_no_positions() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = "1,10,20,30,1,40,38,NaN\n2,50,60,30,1,60,55,NaN\n";
+    std::fs::write(folder.path().join("a_fibFeatures.csv"), rows).unwrap();
+    let got = json(folder.path(), "directions a_fibFeatures.csv");
+    close(number(&got["visible"]["total"]), 100.0, 1e-9, "length");
+    close(number(&got["mean_azimuth"]), 60.0, 1e-9, "azimuth");
+    for command in ["network", "section", "lengths --fragments out.csv"] {
+        refuses(folder.path(), &format!("{command} a_fibFeatures.csv"), &["where the fibres lie"]);
+    }
+}
+
+#[test]
 fn an_exponent_below_one_gets_a_message() {
     let folder = tempfile::tempdir().unwrap();
     let rows = (1..200).map(|k| format!("0,{k},{},{k}\n", (200.0 / f64::from(k)).powf(1.0 / 0.7)));

@@ -130,6 +130,16 @@ impl OutputArgs {
                     extensions.join(" or .")
                 )));
             }
+            let foreign = match Format::of(path) {
+                Some(Format::GeoPackage) => segproc_io::foreign_layers(path),
+                _ => Vec::new(),
+            };
+            if !foreign.is_empty() {
+                return Err(refuse(format!(
+                    "segproc replaces a GeoPackage whole, which would lose {}; choose another name",
+                    crate::show::listed(foreign)
+                )));
+            }
             taken.push((resolved, format!("the file of {flag}")));
         }
         Ok(())

@@ -178,10 +178,19 @@ impl ReadArgs {
         Ok(map)
     }
 
-    /// For a command that works in the plane only.
+    pub(crate) fn require_positions<const D: usize>(&self, map: &Map<D>) -> Result<()> {
+        anyhow::ensure!(
+            map.has_positions(),
+            "{}: this needs to know where the fibres lie; export their end points or vertices",
+            self.name()
+        );
+        Ok(())
+    }
+
+    /// For a command that works on positions in the plane.
     pub(crate) fn read_planar(&self, session: &Session, options: &ReadOptions) -> Result<Map<2>> {
         match self.read(session, options)? {
-            AnyMap::Planar(map) => Ok(map),
+            AnyMap::Planar(map) => self.require_positions(&map).map(|()| map),
             AnyMap::Spatial(_) => anyhow::bail!(
                 "{}: these traces are 3D, and this command is for planar maps; give a planar --window to see them from above",
                 self.name()

@@ -30,4 +30,6 @@ pub use map::{AnyMap, Map, read_map};
 pub use options::{Angles, ReadOptions, SetKey};
 pub use segproc_geom as geom;
 pub use window::{AnyWindow, WindowSource, read_window};
+#[cfg(feature = "geopackage")]
+pub use write::foreign_layers;
 pub use write::{Format, Geometry, Layer, Value, write_atomically, write_layers};

@@ -119,10 +119,10 @@ impl Shape {
             &[]
         };
         let window = match (self.kind.as_str(), numbers) {
-            ("box", &[x0, y0, x1, y1]) => {
+            ("box", &[x0, y0, x1, y1]) if x0 != x1 && y0 != y1 => {
                 aligned([x0, y0, 0.0], [x1, y1, 0.0], frame).map(AnyWindow::Planar)
             }
-            ("box", &[x0, y0, z0, x1, y1, z1]) => {
+            ("box", &[x0, y0, z0, x1, y1, z1]) if x0 != x1 && y0 != y1 && z0 != z1 => {
                 aligned([x0, y0, z0], [x1, y1, z1], frame).map(AnyWindow::Spatial)
             }
             ("disc", &[x, y, radius]) => {
@@ -136,7 +136,7 @@ impl Shape {
             .map(AnyWindow::Spatial),
             ("box", _) => {
                 return Err(ReadError::new(
-                    "a box is box:XMIN,YMIN,XMAX,YMAX or box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX",
+                    "a box is box:XMIN,YMIN,XMAX,YMAX or box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX, with each maximum above its minimum",
                 ));
             }
             ("disc", _) => return Err(ReadError::new("a disc is disc:X,Y,RADIUS")),

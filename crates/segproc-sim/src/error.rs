@@ -23,7 +23,7 @@ pub enum SimError {
     },
     /// One pattern would need too many draws.
     #[error(
-        "one pattern would draw about {expected:.2e} points or segments, past the limit of {MOST_DRAWS:e}; lower the intensity to at most {reachable:.2e}, or use a smaller window"
+        "one pattern would draw about {expected:.2e} points or segments, past the limit of {MOST_DRAWS:e}; lower the intensity, or tau, to at most {reachable:.2e}, or use a smaller window"
     )]
     #[non_exhaustive]
     TooMany {
@@ -64,6 +64,8 @@ impl SimError {
         if expected <= MOST_DRAWS {
             Ok(())
         } else {
+            let range = "small enough for the mean number of segments to be finite";
+            GeomError::require("the parameters", range, expected, true)?;
             Err(Self::TooMany { expected, reachable: 0.99 * intensity * MOST_DRAWS / expected })
         }
     }

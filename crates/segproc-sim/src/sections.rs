@@ -6,7 +6,7 @@
 //!
 //! // Fibres along z never meet the two upright faces of a cube.
 //! let rose = [(100.0, Axis::new([0.0, 0.0, 1.0]).unwrap())];
-//! let counts = poisson_counts(&Solid::Cube.probes(), &rose, &mut segproc_sim::stream(1, 0));
+//! let counts = poisson_counts(&Solid::Cube.probes(), &rose, &mut segproc_sim::stream(1, 0)).unwrap();
 //! assert!(counts[0].1 == 0 && counts[1].1 == 0 && counts[2].1 > 50);
 //! ```
 
@@ -56,15 +56,20 @@ impl Solid {
 }
 
 /// Independent Poisson counts on `probes`, for fibres with the given length intensity along each axis.
+///
+/// # Errors
+/// Refuses a mean count that is negative, not a number, or over 10¹⁵.
 pub fn poisson_counts<const D: usize, R: Rng + ?Sized>(
     probes: &[Probe<D>],
     rose: &[(f64, Axis<D>)],
     rng: &mut R,
-) -> Vec<(Probe<D>, u64)> {
-    let mean = |probe: &Probe<D>| {
-        rose.iter().map(|(intensity, axis)| intensity * probe.exposure(*axis)).sum()
+) -> Result<Vec<(Probe<D>, u64)>, SimError> {
+    let draw = |probe: &Probe<D>| {
+        let mean = rose.iter().map(|(intensity, axis)| intensity * probe.exposure(*axis)).sum();
+        GeomError::require("a mean count", "from 0 to 1e15", mean, (0.0..=1e15).contains(&mean))?;
+        Ok((*probe, Count::new(mean).sample(rng) as u64))
     };
-    probes.iter().map(|probe| (*probe, Count::new(mean(probe)).sample(rng) as u64)).collect()
+    probes.iter().map(draw).collect()
 }
 
 /// Cuts the window by parallel planes or lines across `normal`, and counts the crossings of the

@@ -285,7 +285,8 @@ impl Bench<'_> {
         let truth: Vec<(f64, Axis<3>)> = Axis::spread(2000)
             .map(|axis| (100.0 * bundle.density(axis) * std::f64::consts::TAU / 2000.0, axis))
             .collect();
-        let counts = Counts::new(&poisson_counts(&Solid::Dodecahedron.probes(), &truth, &mut rng))?;
+        let counts =
+            Counts::new(&poisson_counts(&Solid::Dodecahedron.probes(), &truth, &mut rng)?)?;
         let mut per_effective_draw = |sampler: Sampler, draws: usize| {
             let mut options = BayesOptions::default();
             (options.sampler, options.draws) = (sampler, Some(draws));

@@ -33,7 +33,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE.toml")]
     model: Option<PathBuf>,
     /// Patterns to compare with
-    #[arg(long, value_name = "N", default_value_t = 499, value_parser = clap::value_parser!(u32).range(19..100_000))]
+    #[arg(long, value_name = "N", default_value_t = 499, value_parser = clap::value_parser!(u32).range(19..=99_999))]
     simulations: u32,
     /// Level at which the envelopes hold together
     #[arg(long, default_value = "0.95", value_parser = reading::level)]
@@ -159,6 +159,9 @@ impl Args {
             (true, true) => "No one curve leaves its envelope, but several lie close to its edge.".to_owned(),
             (true, false) => "Its crossings, their angles and the distances between centres all stay within their envelopes.".to_owned(),
         });
+        if model.is_some() && !rejects {
+            sentences.push("The laws of length and direction are tested only through these curves, which do not change if the whole pattern is turned.".into());
+        }
         let mut summary = Summary::default();
         summary.say(sentences.join(" "));
         summary

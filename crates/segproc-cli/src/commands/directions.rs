@@ -86,9 +86,15 @@ pub(super) fn tensor_json<const D: usize>(tensor: &Tensor<D>) -> Value {
     tensor.matrix().row_iter().map(|row| row.iter().copied().collect::<Value>()).collect()
 }
 
+/// The unit vector whose last coordinate of any size is positive.
+pub(super) fn upward<const D: usize>(axis: Axis<D>) -> Vec<f64> {
+    let sign = axis.vector().iter().rfind(|x| x.abs() > 1e-6).map_or(1.0, |x| x.signum());
+    axis.vector().iter().map(|x| sign * x + 0.0).collect()
+}
+
 /// An axis as JSON: its vector, with its azimuth or its trend and plunge in degrees.
 pub(super) fn axis_json<const D: usize>(axis: Axis<D>) -> Value {
-    let mut object = json!({"vector": axis.vector().as_slice()});
+    let mut object = json!({"vector": upward(axis)});
     let [trend, plunge] =
         spatial(axis).map_or([f64::NAN; 2], trend_and_plunge).map(f64::to_degrees);
     merge(
@@ -104,10 +110,13 @@ pub(super) fn axis_json<const D: usize>(axis: Axis<D>) -> Value {
 
 pub(super) fn axis_words<const D: usize>(axis: Axis<D>) -> String {
     let [trend, plunge] = spatial(axis).map_or([f64::NAN; 2], trend_and_plunge);
+    let wrapped = |turn: f64| format!("{:.1}°", (10.0 * trend.to_degrees()).round() / 10.0 % turn);
     if D == 2 {
-        degrees(trend % std::f64::consts::PI)
+        wrapped(180.0)
+    } else if plunge.to_degrees() >= 89.95 {
+        "vertical".into()
     } else {
-        format!("trend {}, plunge {}", degrees(trend), degrees(plunge))
+        format!("trend {}, plunge {}", wrapped(360.0), degrees(plunge))
     }
 }
 

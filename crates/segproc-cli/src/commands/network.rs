@@ -241,7 +241,7 @@ impl Analysis<'_> {
     fn summary(&self) -> Summary {
         let (mut summary, connectivity) = (Summary::default(), &self.connectivity);
         summary.say(format!(
-            "{} form {}, with {} connections per branch (0 is isolated, 2 fully connected) and {} per trace. The largest of {} holds {} of the length.",
+            "The network has {} in {}, with {} connections per branch (0 is isolated, 2 fully connected) and {} per trace. It forms {}, and the largest holds {} of the length.",
             counted(self.map.observation().fragments().len(), "fragment"),
             counted(self.network().branches().len(), "branch"),
             optional(connectivity.connections_per_branch()),
@@ -332,8 +332,9 @@ impl Analysis<'_> {
 
     fn slips_layer(&self) -> Layer<'_> {
         let row = |slip: &Slip| {
-            let [own, other] =
-                slip.fragments().map(|fragment| self.map.id_of(self.fragment(fragment).trace()));
+            let [own, other] = slip.fragments().map(|fragment| {
+                self.map.id_of(self.fragment(fragment).trace()).unwrap_or_default()
+            });
             let reason = match slip.kind() {
                 SlipKind::Undershoot => format!("trace {own} stops just short of trace {other}"),
                 SlipKind::Overshoot => format!("trace {own} runs just past trace {other}"),

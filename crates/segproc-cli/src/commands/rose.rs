@@ -11,7 +11,7 @@ use segproc_io::{AnyCounts, Layer, ReadOptions, read_counts};
 use segproc_plot::{Chart, Figure, Scale, Stereonet, Style};
 use serde_json::{Value, json};
 
-use super::directions::{axis_json, axis_words, tensor_json};
+use super::directions::{axis_json, axis_words, tensor_json, upward};
 use crate::output::{OutputArgs, TABLES, conclude, merge};
 use crate::pictures::spatial;
 use crate::reading::{self, AnglesArg};
@@ -159,6 +159,13 @@ impl Args {
                 (posterior.rose().clone(), Some(posterior), extra)
             }
         };
+        if counts.contradict(&rose) {
+            session.warn(match self.method {
+                Method::Lp if !counts.contradict(&counts.em()) => "this rose fits the counts badly, since the linear programme may not exceed any of them; prefer --method em",
+                _ if self.method != Method::Em && !counts.contradict(&counts.em()) => "this rose fits the counts badly, since the prior outweighs them; compare --method em",
+                _ => "no rose fits these counts within Poisson error; look for a mistyped count, area or normal, or the fibres may be bundled",
+            });
+        }
         let range = posterior.is_none().then(|| {
             counts
                 .length_intensity_range(&rose)
@@ -222,12 +229,6 @@ impl Args {
     }
 }
 
-/// The unit vector whose last coordinate of any size is positive.
-fn upward<const D: usize>(axis: Axis<D>) -> Vec<f64> {
-    let sign = axis.vector().iter().rfind(|x| x.abs() > 1e-6).map_or(1.0, |x| x.signum());
-    axis.vector().iter().map(|x| sign * x + 0.0).collect()
-}
-
 impl<const D: usize> Analysis<'_, D> {
     /// What users must know about the length intensity and the intervals.
     fn caveats(&self) -> Vec<String> {
@@ -284,8 +285,12 @@ impl<const D: usize> Analysis<'_, D> {
         } else {
             format!(
                 "the axis {}",
-                listed(upward(tensor.principal_axis()).iter().map(|x| format!("{x:.3}")))
-                    .replace(" and", ",")
+                listed(
+                    upward(tensor.principal_axis())
+                        .iter()
+                        .map(|x| format!("{:.3}", (x * 1e3).round() / 1e3 + 0.0))
+                )
+                .replace(" and", ",")
             )
         };
         summary.say(format!(

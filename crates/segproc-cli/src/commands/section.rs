@@ -100,6 +100,7 @@ impl Args {
         normals: Vec<(Vec<f64>, Axis<D>)>,
         session: &Session,
     ) -> Result<()> {
+        self.reading.require_positions(map)?;
         let Some(window) = map.observation().window() else {
             bail!("{}: probes need a window to lie in; give it with --window", self.reading.name())
         };

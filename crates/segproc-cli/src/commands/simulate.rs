@@ -168,7 +168,7 @@ impl Args {
     /// A fault in the model is one in its file, or else in the command line.
     fn blame(&self, error: anyhow::Error) -> anyhow::Error {
         match &self.model {
-            Some(path) => error.context(path.display().to_string()),
+            Some(path) => error.context(format!("{}, with any flags given", path.display())),
             None => usage(error),
         }
     }
@@ -261,6 +261,17 @@ impl Args {
                 format!("{drifting} of the chains have")
             };
             session.warn(format!("{which} not settled: the count was still rising, so the pattern depends on the number of steps; raise --steps"));
+        }
+
+        let flags = [
+            frame.y_down().then(|| " --y-down".to_owned()),
+            (frame.scale() != 1.0).then(|| format!(" --scale {}", frame.scale())),
+        ];
+        let flags: String = flags.into_iter().flatten().collect();
+        if !flags.is_empty() {
+            session.warn(format!(
+                "the pattern is written in the window's own coordinates, so read it with{flags}"
+            ));
         }
 
         session.stage("writing");

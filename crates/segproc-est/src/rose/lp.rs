@@ -91,14 +91,15 @@ impl<const D: usize> Counts<D> {
     /// The least and the greatest length intensity among the roses on the support that fit as `rose`
     /// does: with the same total and the same `μ` on every probe with a count.
     pub fn length_intensity_range(&self, rose: &Rose<D>) -> Result<[f64; 2], EstimateError> {
+        let means = self.means(rose);
         let close_to = |mean: f64| [mean * (1.0 - 1e-8), mean * (1.0 + 1e-8)];
         let mut bounds: Vec<[f64; 2]> = self
             .counts
             .iter()
-            .zip(&rose.fitted_counts)
+            .zip(&means)
             .map(|(count, mean)| if *count > 0.0 { close_to(*mean) } else { [0.0, f64::INFINITY] })
             .collect();
-        bounds.push(close_to(rose.fitted_counts.iter().sum()));
+        bounds.push(close_to(means.iter().sum()));
         let mut design = self.design.clone().insert_row(self.probes.len(), 0.0);
         design.set_row(self.probes.len(), &self.design.row_sum());
         let extreme = |direction| {

@@ -163,7 +163,27 @@ impl<const D: usize> Counts<D> {
         &self.support
     }
 
-    /// The Poisson log likelihood of a rose fitted to these counts.
+    /// The mean count on each of these probes under `rose`, which may come from other counts.
+    fn means(&self, rose: &Rose<D>) -> Vec<f64> {
+        let share = |probe: &Probe<D>| -> f64 {
+            rose.atoms.iter().map(|(weight, axis)| weight * probe.exposure(*axis)).sum()
+        };
+        self.probes.iter().map(|probe| rose.length_intensity() * share(probe)).collect()
+    }
+
+    /// Whether `rose` fits too badly for Poisson counts: its deviance
+    /// is past a bound that a χ² on as many degrees as probes exceeds less than once in a thousand.
+    pub fn contradict(&self, rose: &Rose<D>) -> bool {
+        let term = |(count, mean): (&f64, f64)| {
+            mean - count + if *count > 0.0 { count * libm::log(count / mean) } else { 0.0 }
+        };
+        let deviance = 2.0 * self.counts.iter().zip(self.means(rose)).map(term).sum::<f64>();
+        // Laurent and Massart's tail bound.
+        let (degrees, rarity) = (self.probes.len() as f64, libm::log(1000.0));
+        deviance > degrees + 2.0 * (degrees * rarity).sqrt() + 2.0 * rarity
+    }
+
+    /// The Poisson log likelihood of a rose, given these counts.
     pub fn log_likelihood(&self, rose: &Rose<D>) -> f64 {
         let term = |(count, mean): (&f64, &f64)| {
             if *count > 0.0 {
@@ -172,7 +192,7 @@ impl<const D: usize> Counts<D> {
                 -mean
             }
         };
-        self.counts.iter().zip(&rose.fitted_counts).map(term).sum()
+        self.counts.iter().zip(&self.means(rose)).map(term).sum()
     }
 
     /// The plain stereological length intensity: the mean count density times 2 in space, or π/2 in

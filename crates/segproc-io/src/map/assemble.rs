@@ -39,6 +39,7 @@ pub(super) fn map<const D: usize>(
         )
         .collect();
 
+    let has_positions = !files.iter().any(|(_, content)| content.unplaced);
     let (mut traces, mut feature_of, mut labels, mut sets) =
         (Vec::new(), Vec::new(), Vec::new(), Names::default());
     for (file, (input, mut content)) in files.into_iter().enumerate() {
@@ -118,6 +119,7 @@ pub(super) fn map<const D: usize>(
     Ok(Map {
         observation,
         frame,
+        has_positions,
         feature_of,
         features: labels,
         file_names,

@@ -69,6 +69,20 @@ pub(super) fn check_trace_files(
             );
             return Err(ReadError::new(message).in_file(input.name()).cured_by("by"));
         }
+        if find_name(content.attributes.list.iter().map(String::as_str), "replicate").is_some()
+            && find_name(wanted.into_iter(), "replicate").is_none()
+        {
+            warnings.push(format!("{}: the replicates are pooled as if they were one pattern, so intensities add up; give one replicate at a time, or make sets by \"replicate\"", input.name()));
+        }
+        if let Some((image, _)) = files.iter().find(|(_, other)| other.y_down)
+            && !(content.y_down || options.y_down)
+        {
+            warnings.push(format!(
+                "{}: y is taken to grow downwards, as it does in {}; if it grows upwards, the directions are mirrored, so read the files separately",
+                input.name(),
+                image.name()
+            ));
+        }
         if has_polygons
             && options.window.is_some()
             && !outline.is_some_and(|(window, _)| window.is_same(input))
@@ -91,8 +105,11 @@ pub(crate) fn common_frame(
 ) -> Result<Frame> {
     let layers = || files.iter().flat_map(|(_, content)| &content.layers.list).map(String::as_str);
     if let Some(missing) = options.layer.iter().find(|name| find_name(layers(), name).is_none()) {
-        let message =
-            format!("there is no layer {}; the layers are {}", list([missing]), list(layers()));
+        let known = match layers().next() {
+            Some(_) => format!("the layers are {}", list(layers())),
+            None => "these files have no layers, so name none".into(),
+        };
+        let message = format!("there is no layer {}; {known}", list([missing]));
         return Err(ReadError::new(message).in_file(files[0].0.name()).cured_by("layer"));
     }
     let mut declared: Option<(&str, &Crs)> = None;
@@ -152,6 +169,13 @@ pub(super) fn check_observation<const D: usize>(
         if on_globe && bounds.sides().max() < bounds.centre().coords.norm() / 10.0 {
             warnings.push("the coordinates look like longitude and latitude; if they are, project the map first, for example to UTM, since degrees distort lengths and directions".into());
         }
+    }
+    let all = observation.traces().len();
+    let outside = all - observation.fragments().chunk_by(|a, b| a.trace() == b.trace()).count();
+    if 2 * outside > all {
+        warnings.push(format!(
+            "{outside} of the {all} traces lie outside the window and were left out; if that is not meant, check that the window is in the files' own units, before any scaling, and that the traces are not in one of its holes"
+        ));
     }
     if let Some(short) =
         observation.short_ends().filter(|short| short.is_suspicious() && !options.whole)

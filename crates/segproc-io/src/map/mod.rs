@@ -19,6 +19,7 @@ type File<'a> = (&'a Input, Content);
 pub struct Map<const D: usize> {
     observation: Observation<D>,
     frame: Frame,
+    has_positions: bool,
     /// For each trace, its index in `features`.
     feature_of: Vec<u32>,
     features: Vec<Label>,
@@ -56,21 +57,26 @@ impl<const D: usize> Map<D> {
         &self.frame
     }
 
+    /// False if a file gave lengths and directions but not where the traces lie, as CT-FIRE's does.
+    pub fn has_positions(&self) -> bool {
+        self.has_positions
+    }
+
     /// The index of the feature that a trace came from. A feature whose parts do not join gives several.
-    pub fn feature_of(&self, trace: usize) -> usize {
-        self.feature_of[trace] as usize
+    pub fn feature_of(&self, trace: usize) -> Option<usize> {
+        Some(*self.feature_of.get(trace)? as usize)
     }
 
     /// A trace's id in its file, or else its feature's number there. With several files, the file's
     /// name comes first.
-    pub fn id_of(&self, trace: usize) -> String {
-        let label = &self.features[self.feature_of(trace)];
+    pub fn id_of(&self, trace: usize) -> Option<String> {
+        let label = &self.features[self.feature_of(trace)?];
         let id = label.id.as_deref().map_or_else(|| label.number.to_string(), String::from);
-        if self.file_names.len() > 1 {
+        Some(if self.file_names.len() > 1 {
             format!("{}:{id}", self.file_names[label.file as usize])
         } else {
             id
-        }
+        })
     }
 
     /// The sets' names in order of first appearance; empty unless [`ReadOptions::by`] was given.
@@ -80,7 +86,7 @@ impl<const D: usize> Map<D> {
 
     /// The index in [`Map::set_names`] of a trace's set.
     pub fn set_of(&self, trace: usize) -> Option<usize> {
-        Some(self.features[self.feature_of(trace)].set as usize)
+        Some(self.features[self.feature_of(trace)?].set as usize)
             .filter(|_| !self.set_names.is_empty())
     }
 
@@ -152,8 +158,8 @@ pub fn read_map(inputs: &[Input], options: &ReadOptions) -> Result<AnyMap, ReadE
     if matches!(source, Some(Source::BoundingBox | Source::Hull)) {
         warnings.push("the window was drawn round the traces, so the outermost ends count as cut; give the real outline or image size if it is known".into());
     }
-    if window.is_some() && files.iter().any(|(_, content)| content.unplaced) {
-        warnings.push("CT-FIRE gives only one point of each fibre, which is too little to clip it, so the window was not used".into());
+    if files.iter().any(|(_, content)| content.unplaced) {
+        warnings.push("CT-FIRE gives only one point of each fibre, which is too little to place or clip it, so no window applies, lengths are as seen, and a map of the fibres is only a sketch".into());
         window = None;
     }
     match window {

@@ -4,7 +4,7 @@ use super::{Header, Row};
 use crate::content::ID_NAMES;
 use crate::text::{find_name, normalise};
 
-pub(super) const ACCEPTED: &str = "a table needs x1 y1 x2 y2 (or x0 y0 x1 y1, or start_x start_y end_x end_y; add z for 3D), or a WKT column, or id x y for vertices, or x y length and azimuth or angle for centres; rename the columns or say which is which";
+pub(super) const ACCEPTED: &str = "a table needs x1 y1 x2 y2 (or x0 y0 x1 y1, or start_x start_y end_x end_y; add z for 3D), or a WKT column, or id x y for vertices, or x y length and azimuth or angle for centres (in ImageJ, measure the centroid and bounding rectangle); rename the columns or say which is which";
 
 #[derive(Clone, Debug)]
 pub(super) enum Layout {

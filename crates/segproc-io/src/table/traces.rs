@@ -68,10 +68,7 @@ fn read_body(
     body.prepare(&layout.columns())?;
     let [_, set] = content.find_attributes(&body.header.headings, request);
     let id = body.header.find(ID_NAMES);
-    if body.header.find(&["replicate"]).is_some_and(|column| Some(column) != set) && request.traces
-    {
-        content.warnings.push("the replicates are pooled as if they were one pattern, so intensities add up; make the column \"replicate\" the sets to part them".into());
-    }
+
     let end_row = |row: &Row, content: &mut Content| {
         content.end_feature(id.map(|id| row.label(id)), set.map(|set| row.label(set)))
     };
@@ -90,6 +87,9 @@ fn read_body(
                     "only some of the ends have a z column; give z for all or for none",
                 )
                 .cured_by("columns"));
+            }
+            if places[0].len() == 2 && request.traces {
+                warn_of_unused_depths(&body, content);
             }
             content.is_spatial = places[0].len() == 3;
             content.has_z = content.is_spatial;
@@ -112,14 +112,14 @@ fn read_body(
                 AngleColumn::Azimuth => Angles::Azimuth,
                 AngleColumn::ImageJ => Angles::Image,
                 AngleColumn::Unknown => request.options.angles.ok_or_else(|| {
-                    let choices = "azimuth (degrees clockwise from north), degrees or radians (anticlockwise from +x), or image (degrees anticlockwise on screen, y down)";
+                    let choices = "azimuth (degrees clockwise from north), degrees or radians (anticlockwise from +x), or image (degrees anticlockwise on screen, y down, as from ImageJ)";
                     ReadError::new(format!("the column \"angle\" does not say which convention it follows; choose {choices}")).cured_by("angles")
                 })?,
             };
             let says_radians = body.header.headings[angle].to_lowercase().contains("rad")
                 && angles != Angles::Radians;
             content.y_down |= angles == Angles::Image;
-            let y_down = content.y_down || request.y_down;
+            let (y_down, angle_column) = (content.y_down || request.y_down, angle);
             body.each(|row| {
                 let (size, angle) = (body.number(row, length)?, body.number(row, angle)?);
                 if size < 0.0 {
@@ -128,6 +128,10 @@ fn read_body(
                         length,
                         "the length is negative; mend it or delete the row",
                     ));
+                }
+                if angles == Angles::Radians && angle.abs() > 2.0 * std::f64::consts::TAU {
+                    let message = "this is over two turns in radians, so it looks like degrees; choose another convention";
+                    return Err(body.fault(row, angle_column, message));
                 }
                 let angle =
                     angles.to_radians(if says_radians { angle.to_degrees() } else { angle });
@@ -139,6 +143,23 @@ fn read_body(
         Layout::Vertices { id, place, order, part } => {
             read_vertices(&body, &place, [id, part, order, set], request, content)
         }
+    }
+}
+
+fn warn_of_unused_depths(body: &Body, content: &mut Content) {
+    let is_depth = |heading: &&String| {
+        let letters = heading.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+        matches!(letters.as_str(), "slice" | "depth")
+            || letters.ends_with('z')
+            || letters == "zstart"
+            || letters == "zend"
+    };
+    let depths: Vec<&String> = body.header.headings.iter().filter(is_depth).collect();
+    if depths.len() >= 2 {
+        content.warnings.push(format!(
+            "the ends were read as planar, without the columns {}; if those are depths, name them z1 and z2",
+            crate::error::list(depths)
+        ));
     }
 }
 

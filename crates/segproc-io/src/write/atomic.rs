@@ -26,7 +26,10 @@ pub fn write_atomically(
     let temporary = tempfile::Builder::new()
         .prefix(".segproc-")
         .make_in(folder, |path| std::fs::File::create_new(path));
-    let temporary = temporary.map_err(|error| std::io::Error::from(error.kind()))?;
+    let temporary = temporary.map_err(|error| {
+        let message = format!("its folder takes no new file ({}); choose another", error.kind());
+        std::io::Error::new(error.kind(), message)
+    })?;
     if let Some(metadata) = existing {
         temporary.as_file().set_permissions(metadata.permissions())?;
     }

@@ -24,6 +24,11 @@ pub(super) fn write(out: &mut dyn Write, layers: Vec<Layer>, crs: Option<&Crs>) 
     let mut separator = "";
     for layer in layers {
         for (geometry, values) in layer.rows {
+            if values.len() != layer.columns.len() {
+                return Err(std::io::Error::other(
+                    "a row's values do not match the layer's columns",
+                ));
+            }
             let values = values.into_iter().map(|value| match value {
                 Value::Missing => json!(null),
                 Value::Integer(number) => json!(number),

@@ -25,13 +25,18 @@ impl Geometry {
         Self { shape: Shape::None, dimension: 2 }
     }
 
-    /// A point.
+    /// A point; no geometry if it is not finite.
     pub fn point<const D: usize>(point: Point<D>, frame: &Frame) -> Self {
-        Self { shape: Shape::Point(frame.to_file(point)), dimension: D.min(3) }
+        const { assert!(D == 2 || D == 3, "geometry is 2D or 3D") };
+        let vertex = frame.to_file(point);
+        let shape =
+            if vertex.iter().all(|x| x.is_finite()) { Shape::Point(vertex) } else { Shape::None };
+        Self { shape, dimension: D }
     }
 
     /// A line.
     pub fn line<const D: usize>(trace: &Trace<D>, frame: &Frame) -> Self {
+        const { assert!(D == 2 || D == 3, "geometry is 2D or 3D") };
         Self {
             shape: Shape::Line(
                 trace.vertices().iter().map(|vertex| frame.to_file(*vertex)).collect(),

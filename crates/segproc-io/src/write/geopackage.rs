@@ -14,6 +14,8 @@ use crate::{Crs, WriteError};
 /// The standard's "undefined Cartesian" system.
 const NO_SYSTEM: i32 = -1;
 
+const OUR_MARK: &str = "Written by segproc";
+
 const SCHEMA: &str = "
 PRAGMA application_id = 0x47504B47;
 PRAGMA user_version = 10200;
@@ -31,6 +33,19 @@ BEGIN;";
 
 pub(crate) fn quote_identifier(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// The layers that other programs wrote in the GeoPackage at `path`, which replacing it would lose.
+/// None if there is no GeoPackage there.
+pub fn foreign_layers(path: &std::path::Path) -> Vec<String> {
+    let list = || {
+        let database =
+            Connection::open_with_flags(path, rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        let mut query =
+            database.prepare("SELECT table_name FROM gpkg_contents WHERE description IS NOT ?1")?;
+        query.query_map([OUR_MARK], |row| row.get(0))?.collect::<rusqlite::Result<_>>()
+    };
+    list().unwrap_or_default()
 }
 
 pub(super) fn write(
@@ -59,6 +74,7 @@ fn fill(database: &Connection, layers: Vec<Layer>, crs: Option<&Crs>) -> rusqlit
         system = crs.map_or(NO_SYSTEM, |_| id);
     }
     layers.into_iter().try_for_each(|layer| add_layer(database, layer, system))?;
+    database.execute("UPDATE gpkg_contents SET description = ?1", [OUR_MARK])?;
     database.execute_batch("COMMIT")
 }
 

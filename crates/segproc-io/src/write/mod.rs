@@ -15,6 +15,8 @@ use segproc_geom::Window;
 pub use self::atomic::write_atomically;
 pub use self::geometry::Geometry;
 #[cfg(feature = "geopackage")]
+pub use self::geopackage::foreign_layers;
+#[cfg(feature = "geopackage")]
 pub(crate) use self::geopackage::quote_identifier;
 use crate::{Frame, WindowSource, WriteError};
 

@@ -17,6 +17,7 @@ const PROCESSES: [&str; 6] = ["1i", "1a", "2i", "2a", "3i", "3a"];
 const INTENSITIES: [u32; 5] = [25, 50, 75, 100, 125];
 const MAIN: [&str; 5] = ["ht-minus", "rs", "km", "sre", "npmle"];
 const SAMPLINGS: [&str; 4] = ["ht-minus", "one end", "ht-unbiased", "ht-plus"];
+const OTHER_END: &str = "other end";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Design {
@@ -114,6 +115,7 @@ fn score<const D: usize>(
         (MAIN[4], npmle(Exposure::Unknown)?),
         ("npmle-isotropic", npmle(Exposure::Isotropic)?),
         (SAMPLINGS[1], sample.unbiased_sampling(ReferenceEnd::Min)?),
+        (OTHER_END, sample.unbiased_sampling(ReferenceEnd::Max)?),
         (SAMPLINGS[2], sample.unbiased_sampling(both)?),
         (SAMPLINGS[3], sample.plus_sampling()?),
     ];
@@ -295,15 +297,13 @@ fn against_intensity(outcome: &Outcome, process: &'static str) -> Figure {
     let mut chart = Chart::new(
         &format!("2D, process {process}, lengths E"),
         Scale::linear("Intensity"),
-        Scale::linear("1000 × CvM distance").from(0.0),
+        Scale::linear("KS distance").from(0.0),
     );
     for (index, method) in MAIN.into_iter().enumerate() {
         let points = INTENSITIES.map(|at| {
             (
                 f64::from(at),
-                1000.0
-                    * outcome
-                        .value(&Design::new(2, process, 'E', at).name(), &format!("{method} CvM")),
+                outcome.value(&Design::new(2, process, 'E', at).name(), &format!("{method} KS")),
             )
         });
         chart.line("", points, Style::series(index).thin()).dots(
@@ -382,11 +382,14 @@ pub(super) fn present(outcome: &mut Outcome) {
             charts(&[((3, 'U', 50), "CvM"), ((3, 'U', 100), "CvM")], &MAIN),
             "3D, with our NPMLE added.",
         ),
-        (charts(&[((2, 'U', 75), "CvM")], &SAMPLINGS), "the Horvitz–Thompson estimators."),
         (
-            Figure::grid(&["3i", "3a"].map(|process| against_intensity(outcome, process)), 2),
-            "the error against the intensity.",
+            charts(
+                &[((2, 'U', 75), "CvM")],
+                &[&SAMPLINGS[..2], &[OTHER_END], &SAMPLINGS[2..]].concat(),
+            ),
+            "the Horvitz–Thompson estimators.",
         ),
+        (against_intensity(outcome, "3i"), "the error against the intensity."),
     ];
     let (claims, difference) =
         (claims(outcome), outcome.stat("pawlas restoration", "difference CvM"));
@@ -396,7 +399,7 @@ pub(super) fn present(outcome: &mut Outcome) {
 
     let page = &mut outcome.page;
     page.heading("Pawlas and Zikmundová");
-    page.say(format!("The full design in the unit square and cube, {replicates} replicates in each of 180 cells. Germs are 1 Poisson, 2 Matérn cluster or 3 Matérn II; directions are isotropic (i) or along the axes (a); lengths are uniform (U), exponential (E) or uniform and correlated (G). The paper's results are figures whose values we do not have, so its claims are judged by mean Cramér–von Mises (CvM) distance."));
+    page.say(format!("The full design in the unit square and cube, {replicates} replicates in each of 180 cells. Germs are 1 Poisson, 2 Matérn cluster or 3 Matérn II; directions are isotropic (i) or along the axes (a); lengths are uniform (U), exponential (E) or uniform and correlated (G). A pattern too sparse for some estimator, as a few clusters can be, is drawn again. The paper's results are figures whose values we do not have, so its claims are judged by mean Cramér–von Mises (CvM) distance."));
     page.table(&["claim", "true in cells", "verdict"], claims);
     page.say(format!("The cause of the claims that fail is unknown. The paper does not say how the reduced-sample curve goes on past its last denominator; here it keeps its last value. Restoration runs 1000 steps: in cell 2D 1i U 50 that gives 1000·CvM = {few}, and the paper's 100,000 steps give {many}, a difference of {gap}, so the claim that they agree {}.", verdict(difference.value.abs() <= 3.0 * difference.error)));
     page.say("1000·CvM, ours / that of an independent implementation with 400 replicates:");

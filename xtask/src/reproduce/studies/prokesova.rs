@@ -105,7 +105,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let study = |(bundles, solid, label): (usize, Solid, &str)| {
         let truth = truth(bundles);
         Cell::new(name(bundles, label), if quick { 20 } else { 200 }, 200.0, move |rng, record| {
-            let counts = Counts::new(&poisson_counts(&solid.probes(), &truth, rng))?;
+            let counts = Counts::new(&poisson_counts(&solid.probes(), &truth, rng)?)?;
             let posterior = counts.bayes(&her_chain(), rng)?;
             record.mean("MH", "acceptance", posterior.acceptance().context("no acceptance rate")?);
             record.mean(
@@ -136,7 +136,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
         if quick { 8 } else { 100 },
         350.0,
         move |rng, record| {
-            let counts = Counts::new(&poisson_counts(&Solid::Icosahedron.probes(), &truth, rng))?;
+            let counts = Counts::new(&poisson_counts(&Solid::Icosahedron.probes(), &truth, rng)?)?;
             let (posterior, flat) = (counts.bayes(&her_chain(), rng)?, |rose: &Rose<3>| {
                 rose.atoms()
                     .iter()

@@ -194,7 +194,7 @@ pub(super) fn present(outcome: &mut Outcome) {
 
     let page = &mut outcome.page;
     page.heading("Pultar");
-    page.say("Table 2.1, samples I and II, with ten times the published replicates in a full run. What was said of the bandwidths above applies here too.");
+    page.say("Table 2.1, samples I and II, with ten times the published replicates in a full run. What was said of the bandwidths above applies here too, and the model is the same, so our estimator's results above stand beside these.");
     page.table(&fits::COMPARISON_HEADER, published);
     page.say("The thesis only simulates Models I and II. Here they are fitted, Model II at milder settings at which its chain settles.");
     page.table(&fits::OURS_HEADER, ours);

@@ -184,7 +184,10 @@ impl Args {
     fn run_on<const D: usize>(&self, map: &Map<D>, session: &Session) -> Result<()> {
         session.stage("estimating");
         let (sets, name) = (self.by.sets(map)?, self.reading.name());
-        if map.observation().window().is_none() {
+        if self.fragments.is_some() {
+            self.reading.require_positions(map)?;
+        }
+        if map.observation().window().is_none() && map.has_positions() {
             session.warn("there is no window, so the traces are described as seen, with no edge correction; give the outline or the image size with --window");
         }
         let of_set = |set: usize| {

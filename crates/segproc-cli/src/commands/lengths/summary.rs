@@ -72,7 +72,10 @@ impl Words {
                 number(pooled.visible_mean),
             ],
             [
-                args.labelled("Median length"),
+                match pooled.main_curve().method {
+                    Method::Npmle => args.labelled("Median length"),
+                    method => args.labelled(&format!("Median length by {}", method.name())),
+                },
                 median_text.clone(),
                 median_interval.map_or("-".into(), show::interval),
                 visible_median.clone(),
@@ -108,7 +111,14 @@ impl Words {
             |(name, estimate)| card(name, &number(estimate.value()), &show::interval(estimate)),
         ));
         let unit = args.unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
-        let lead = if corrected {
+        let lead = if corrected
+            && matches!(pooled.main_curve().method, Method::Naive | Method::KmPlain)
+        {
+            format!(
+                "Corrected for the window, the mean length is {}{unit}. The median, {median_text}{unit}, is by a biased shortcut.",
+                number(pooled.mean.value())
+            )
+        } else if corrected {
             format!(
                 "Corrected for the window, the mean length is {}{unit} and the median {median_text}{unit}. What is visible has a mean of {}{unit} and a median of {visible_median}{unit}.",
                 number(pooled.mean.value()),

@@ -96,8 +96,8 @@ fn rose((solid, name): (Solid, &str), replicates: usize) -> Result<Cell> {
                 .collect();
             let mut options = BayesOptions::default();
             (options.chains, options.draws) = (1, Some(2000));
-            let posterior =
-                Counts::new(&poisson_counts(&solid.probes(), &truth, rng))?.bayes(&options, rng)?;
+            let posterior = Counts::new(&poisson_counts(&solid.probes(), &truth, rng)?)?
+                .bayes(&options, rng)?;
             record.share("slice", "length intensity", posterior.length_intensity().covers(100.0));
             record.share("slice", "a weight", posterior.weights()[0].covers(weights[0]));
             record.share(
