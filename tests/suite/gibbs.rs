@@ -134,3 +134,39 @@ fn sector_chain() {
     let known = [(164.8, 0.7), (28.3, 0.3), (95.4, 0.5), (31.3, 0.4), (213.7, 1.8)];
     check(&process, &chains(&process, 150, 60_000), &known);
 }
+
+#[test]
+fn the_published_sector_settings_are_reported_as_unsettled() {
+    let model = "--window disc:0,0,0.5 --tau 0.2 --q1 20 --q2 40 --v -20 --a -1 --delta 0.4 --epsilon 0.01 --psi 30 --sectors 90:150";
+    let got = json(root(), &format!("simulate sector {model} --steps 200000 --seed 1"));
+    assert!(got["warnings"].to_string().contains("not settled"), "{}", got["warnings"]);
+}
+
+#[test]
+fn the_observed_marks_in_a_ring_are_as_predicted() {
+    let process = in_disc(Radial::new(&unit_disc()).unwrap(), 300.0, [4.0, -2.0]);
+    let (marks, patterns) = (process.observed_marks([0.2, 0.35]).unwrap(), exact(&process, 400));
+    let is_in_ring = |segment: &&Segment<2>| (0.2..0.35).contains(&segment.centre().coords.norm());
+    let counts = patterns.iter().map(|pattern| pattern.iter().filter(is_in_ring).count() as f64);
+    has_mean(counts, marks.intensity(), "count");
+    let short = (0..50).map(|k| marks.length_density((f64::from(k) + 0.5) / 200.0) / 200.0).sum();
+    has_rate(
+        patterns.iter().flatten().filter(is_in_ring).map(|s| s.length() < 0.25),
+        short,
+        "short",
+    );
+}
+
+#[test]
+fn the_baddeley_nair_prediction_solves_its_equation() {
+    let process = directional(1000.0, -3.0);
+    let marks = process.baddeley_nair().unwrap();
+    let intensity = |axis: Axis<2>| marks.intensity() * marks.direction_density(axis);
+    for axis in [0.0, 0.7, 1.5].map(Axis::from_angle) {
+        let across = |other: Axis<2>| intensity(other) * axis.vector().perp(&other.vector()).abs();
+        let crossings = 0.12 * 0.12 * Axis::spread(500).map(across).sum::<f64>() * PI / 500.0;
+        let due =
+            1000.0 * process.directions().density(axis) * ((-3f64).exp_m1() * crossings).exp();
+        close(intensity(axis), due, 1e-3 * due, "intensity");
+    }
+}

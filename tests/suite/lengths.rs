@@ -165,3 +165,45 @@ fn intervals_cover() {
     let aligned = DirectionLaw::von_mises(Axis::from_angle(0.3), 20.0).unwrap();
     check_coverage(&holed_map(|point| point), aligned, 0.0);
 }
+
+#[test]
+fn the_distances_from_a_law_match_a_fine_grid() {
+    let observation = horizontal(&[[0.1, 0.3], [0.1, 0.3], [0.1, 0.6], [0.1, 0.85]]);
+    let (curve, law) =
+        (LengthSample::new(&observation).unwrap().visible(), LengthLaw::exponential(0.3).unwrap());
+    let errors =
+        || (0..100_000).map(|k| (f64::from(k) + 0.5) / 1e5).map(|p| curve.at(law.quantile(p)) - p);
+    close(
+        curve.kolmogorov_smirnov(|t| law.cdf(t)),
+        errors().map(f64::abs).fold(0.0, f64::max),
+        2e-5,
+        "KS",
+    );
+    close(
+        curve.cramer_von_mises(|t| law.cdf(t)),
+        errors().map(|e| e * e).sum::<f64>() / 1e5,
+        2e-5,
+        "CvM",
+    );
+}
+
+/// A strip catches twice as many segments that run across it as along it.
+#[test]
+fn the_direction_law_allows_for_the_window() {
+    let (window, lengths) = (
+        Window::aligned_box([0.0, 0.0], [4.0, 0.25]).unwrap(),
+        LengthLaw::exponential(0.3).unwrap(),
+    );
+    let process =
+        Stationary::new(Germs::poisson(500.0).unwrap(), lengths, DirectionLaw::axes(), &window)
+            .unwrap();
+    let shares = replicate(3, 60, |rng| {
+        let observation = Observation::exact(process.sample(rng), &window);
+        let sample = LengthSample::new(&observation).unwrap();
+        let law = sample
+            .direction_law(&sample.likelihood(Exposure::Unknown).unwrap().npmle().unwrap())
+            .unwrap();
+        law.iter().filter(|(_, axis)| axis.vector().x.abs() > 0.5).map(|(weight, _)| weight).sum()
+    });
+    has_mean(shares, 0.5, "the share along the strip");
+}

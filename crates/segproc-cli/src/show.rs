@@ -43,6 +43,12 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl Into<String>>) -> Stri
 
 pub(crate) fn interval(estimate: Estimate) -> String {
     match (estimate.lower(), estimate.upper()) {
+        (Some(lower), Some(upper))
+            if number(lower) == number(upper) && upper - lower > 1e-9 * upper.abs() =>
+        {
+            let decimals = (1.0 - (upper - lower).log10().floor()).max(0.0) as usize;
+            format!("{lower:.decimals$} to {upper:.decimals$}")
+        }
         (Some(lower), Some(upper)) => format!("{} to {}", number(lower), number(upper)),
         (Some(lower), None) => format!("{} or more", number(lower)),
         (None, Some(upper)) => format!("up to {}", number(upper)),
