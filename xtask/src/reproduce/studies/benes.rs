@@ -16,16 +16,26 @@ fn reference() -> DirectionLaw<2> {
     DirectionLaw::von_mises(Axis::from_angle(0.0), 1.0).expect("1 is a concentration")
 }
 
+fn process(a: f64) -> Result<Gibbs<Directional, 1>> {
+    let model = Directional::new(&unit_box());
+    Ok(Gibbs::new(model, 1000.0, [a], LengthLaw::fixed(0.12)?, reference())?)
+}
+
+/// Sampling is far cheaper than fitting, so many more patterns can guard the chain itself.
+fn chain_cell(replicates: usize) -> Result<Cell> {
+    let process = process(STRENGTHS[0].1)?;
+    Ok(Cell::new("benes chain", replicates, 8.0, move |rng, record| {
+        let pattern = process.sample(rng)?;
+        record.mean("pattern", "segments", pattern.len() as f64);
+        record.mean("pattern", "crossings", process.model().statistics(&pattern)[0]);
+        Ok(())
+    }))
+}
+
 pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let replicates = if quick { 30 } else { 400 };
     let directional = |(name, a): (&str, f64)| {
-        let process = Gibbs::new(
-            Directional::new(&unit_box()),
-            1000.0,
-            [a],
-            LengthLaw::fixed(0.12)?,
-            reference(),
-        )?;
+        let process = process(a)?;
         Ok(Cell::new(name, replicates, 250.0, move |rng, record| {
             let (pattern, model, options) =
                 (process.sample(rng)?, process.model(), FitOptions::default());
@@ -56,6 +66,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
         .into_iter()
         .map(directional)
         .chain([
+            chain_cell(if quick { 500 } else { 2000 }),
             fits::disc_cell("benes disc", replicates, true),
             fits::disc_patterns_cell("benes patterns"),
         ])
