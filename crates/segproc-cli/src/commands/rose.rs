@@ -160,9 +160,10 @@ impl Args {
             }
         };
         if counts.contradict(&rose) {
+            let em_fits = self.method != Method::Em && !counts.contradict(&counts.em());
             session.warn(match self.method {
-                Method::Lp if !counts.contradict(&counts.em()) => "this rose fits the counts badly, since the linear programme may not exceed any of them; prefer --method em",
-                _ if self.method != Method::Em && !counts.contradict(&counts.em()) => "this rose fits the counts badly, since the prior outweighs them; compare --method em",
+                Method::Lp if em_fits => "this rose fits the counts badly, since the linear programme may not exceed any of them; prefer --method em",
+                Method::Bayes if em_fits => "this rose fits the counts badly, since the prior outweighs them; compare --method em",
                 _ => "no rose fits these counts within Poisson error; look for a mistyped count, area or normal, or the fibres may be bundled",
             });
         }

@@ -10,8 +10,9 @@ mod shortcuts;
 mod van_zwet;
 
 use anyhow::Result;
-use segproc_geom::{Point, Polygon, Segment, Trace, Window};
+use segproc_geom::{DirectionLaw, LengthLaw, Point, Polygon, Segment, Trace, Window};
 use segproc_plot::{Figure, MapPlot, Style};
+use segproc_sim::{Germs, Stationary};
 
 use super::cell::Cell;
 use super::outcome::Outcome;
@@ -104,4 +105,13 @@ fn draw(title: &str, ends: &[f64], window: &Window<2>) -> Figure {
 
 fn row<const N: usize>(first: [&str; N], rest: impl IntoIterator<Item = String>) -> Vec<String> {
     first.into_iter().map(String::from).chain(rest).collect()
+}
+
+fn isotropic_poisson<const D: usize>(
+    intensity: f64,
+    lengths: &LengthLaw,
+    window: &Window<D>,
+) -> Result<Stationary<D>> {
+    let germs = Germs::poisson(intensity)?;
+    Ok(Stationary::new(germs, lengths.clone(), DirectionLaw::isotropic(), window)?)
 }

@@ -3,11 +3,10 @@
 use anyhow::{Context, Result};
 use segproc_est::Level;
 use segproc_est::lengths::{Exposure, Family, LengthSample, ReferenceEnd};
-use segproc_geom::{DirectionLaw, LengthLaw, Observation, Window};
-use segproc_sim::{Germs, Stationary};
+use segproc_geom::{LengthLaw, Observation, Window};
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
-use super::{Cell, Outcome, map_window, row, unit_box};
+use super::{Cell, Outcome, isotropic_poisson, map_window, row, unit_box};
 
 const CELLS: [&str; 4] =
     ["shortcuts lognormal", "shortcuts square", "shortcuts map", "shortcuts cube"];
@@ -47,12 +46,7 @@ fn cell<const D: usize>(
     } else {
         LengthLaw::exponential(0.3)?
     };
-    let process = Stationary::new(
-        Germs::poisson(intensity)?,
-        law.clone(),
-        DirectionLaw::isotropic(),
-        &window,
-    )?;
+    let process = isotropic_poisson(intensity, &law, &window)?;
     Ok(Cell::new(name, replicates, 4.0, move |rng, record| {
         let seen = Observation::exact(process.sample(rng), &window);
         let (sample, level) = (LengthSample::new(&seen)?, Level::default());

@@ -3,11 +3,10 @@
 use anyhow::Result;
 use segproc_est::StepCdf;
 use segproc_est::lengths::{Exposure, LengthSample};
-use segproc_geom::{DirectionLaw, LengthLaw, Observation};
+use segproc_geom::{LengthLaw, Observation};
 use segproc_plot::{Chart, Scale, Style};
-use segproc_sim::{Germs, Stationary};
 
-use super::{Cell, Outcome, map_window, row};
+use super::{Cell, Outcome, isotropic_poisson, map_window, row};
 use crate::reproduce::outcome::verdict;
 
 const INTENSITIES: [f64; 5] = [50.0, 200.0, 800.0, 3200.0, 12_800.0];
@@ -20,12 +19,7 @@ fn name(intensity: f64) -> String {
 pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let cell = |intensity: f64| {
         let (window, law) = (map_window()?, LengthLaw::exponential(0.3)?);
-        let process = Stationary::new(
-            Germs::poisson(intensity)?,
-            law.clone(),
-            DirectionLaw::isotropic(),
-            &window,
-        )?;
+        let process = isotropic_poisson(intensity, &law, &window)?;
         Ok(Cell::new(
             name(intensity),
             if quick { 40 } else { 400 },
