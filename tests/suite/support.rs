@@ -30,12 +30,17 @@ pub(crate) struct Run {
     pub(crate) err: String,
 }
 
+/// The build under test, unless `SEGPROC_BINARY` names another.
+fn binary() -> std::ffi::OsString {
+    std::env::var_os("SEGPROC_BINARY").unwrap_or(env!("CARGO_BIN_EXE_segproc-under-test").into())
+}
+
 /// Runs a command line in `folder`. Words are split at spaces, and ` | ` pipes.
 pub(crate) fn run(folder: &Path, line: &str) -> Run {
     let mut last = Run { code: Some(0), out: String::new(), err: String::new() };
     for stage in line.split(" | ") {
         assert_eq!(last.code, Some(0), "{line}: {}", last.err);
-        let mut child = Command::new(env!("CARGO_BIN_EXE_segproc-under-test"))
+        let mut child = Command::new(binary())
             .args(stage.trim_start_matches("segproc ").split_whitespace())
             .current_dir(folder)
             .stdin(Stdio::piped())
