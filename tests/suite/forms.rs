@@ -181,6 +181,8 @@ proptest! {
             bytes.truncate(end.map_or(usize::MAX, |end| end.index(bytes.len())));
             if let Err(error) = read_map(&[Input::bytes(&name, bytes)], &ReadOptions::default()) {
                 prop_assert!(error.to_string().contains(&name), "{name}: {error}");
+                // The message for a panic in another crate's parser, which names no cause.
+                prop_assert!(!error.to_string().contains("its parser gave up"), "{error}");
             }
         }
     }

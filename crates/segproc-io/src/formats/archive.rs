@@ -2,19 +2,23 @@
 
 use std::io::Cursor;
 
+use super::guard::guarded;
 use crate::error::{ReadError, Result};
 use crate::input::check_size;
 
 pub(super) type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
+pub(super) const FORMAT: &str = "zip archive";
+
 /// Deflate cannot shrink anything by more than this.
 const BEST_COMPRESSION: u64 = 1040;
 
 pub(super) fn open(bytes: &[u8]) -> Result<Archive<'_>> {
-    let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut archive = guarded(FORMAT, || Archive::new(Cursor::new(bytes)))?.map_err(damaged)?;
     let mut unpacked: u64 = 0;
     for index in 0..archive.len() {
-        unpacked = unpacked.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
+        let size = guarded(FORMAT, || archive.by_index_raw(index).map(|entry| entry.size()))?;
+        unpacked = unpacked.saturating_add(size.map_err(damaged)?);
     }
     if unpacked / BEST_COMPRESSION > bytes.len() as u64 {
         return Err(damaged("it claims more than it can hold"));
@@ -24,5 +28,5 @@ pub(super) fn open(bytes: &[u8]) -> Result<Archive<'_>> {
 }
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> ReadError {
-    ReadError::damaged("zip archive", cause)
+    ReadError::damaged(FORMAT, cause)
 }

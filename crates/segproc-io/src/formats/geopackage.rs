@@ -3,6 +3,7 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
+use super::guard::guarded;
 use super::{Declared, adopt_crs, choose_declared};
 use crate::content::{Content, EXACT_WINDOW, MOST_NESTING, Request, too_deep};
 use crate::error::{ReadError, Result, list};
@@ -167,6 +168,9 @@ fn add_blob(blob: &[u8], content: &mut Content) -> Result<()> {
         Some(8..=12) => Err(ReadError::new(
             "the geometry has curved parts; convert it to straight segments (in QGIS, Segmentize)",
         )),
-        _ => content.add_geometry(&wkb::reader::read_wkb(wkb).map_err(|error| damaged(&error))?),
+        _ => {
+            let geometry = guarded("GeoPackage", || wkb::reader::read_wkb(wkb))?;
+            content.add_geometry(&geometry.map_err(|error| damaged(&error))?)
+        }
     }
 }

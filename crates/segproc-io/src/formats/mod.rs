@@ -9,6 +9,7 @@ mod dxf;
 mod geojson;
 #[cfg(feature = "geopackage")]
 mod geopackage;
+mod guard;
 #[cfg(feature = "shapefile")]
 mod shapefile;
 #[cfg(feature = "svg")]
@@ -16,8 +17,6 @@ mod svg;
 pub(crate) mod wkt;
 #[cfg(feature = "xlsx")]
 mod xlsx;
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
@@ -41,7 +40,7 @@ macro_rules! with_feature {
 
 /// Reads one file in whatever format its content shows.
 pub(crate) fn read(input: &Input, request: Request) -> Result<Content> {
-    guarded(input, |bytes| {
+    with_bytes(input, |bytes| {
         let mut content = Content::default();
         dispatch(input, bytes, request, &mut content)?;
         content.keep_layers(&request.options.layer);
@@ -59,7 +58,7 @@ pub(crate) fn read_table<T>(
     warnings: &mut Vec<String>,
     visit: impl FnOnce(Table) -> Result<T>,
 ) -> Result<T> {
-    guarded(input, |bytes| {
+    with_bytes(input, |bytes| {
         if bytes.starts_with(b"PK") {
             let _ = sheets;
             return with_feature!("xlsx", xlsx::one_sheet(bytes, sheets).and_then(visit));
@@ -68,13 +67,9 @@ pub(crate) fn read_table<T>(
     })
 }
 
-/// Runs a parser on the file's bytes. Some third-party parsers panic on damaged files.
-fn guarded<T>(input: &Input, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    let parsed = input.load().and_then(|bytes| {
-        catch_unwind(AssertUnwindSafe(|| parse(&bytes)))
-            .unwrap_or_else(|_| Err(ReadError::damaged("file", "its parser gave up")))
-    });
-    parsed.map_err(|error| error.in_file(input.name()))
+/// Calls `parse` with the file's bytes, and names the file in any error.
+fn with_bytes<T>(input: &Input, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    input.load().and_then(|bytes| parse(&bytes)).map_err(|error| error.in_file(input.name()))
 }
 
 fn non_blank(text: std::borrow::Cow<str>) -> Result<std::borrow::Cow<str>> {
@@ -115,7 +110,7 @@ fn dispatch(input: &Input, bytes: &[u8], request: Request, content: &mut Content
         return Err(ReadError::new("the file is compressed with gzip; unpack it first"));
     }
     if bytes.starts_with(b"AutoCAD Binary DXF") {
-        return with_feature!("dxf", dxf::read(bytes, request, content));
+        return with_feature!("dxf", dxf::read_binary(bytes, request, content));
     }
 
     let text = non_blank(text::decode(bytes, &mut content.warnings)?)?;

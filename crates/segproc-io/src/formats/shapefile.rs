@@ -6,12 +6,14 @@ use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
 use super::dbf::Attributes;
+use super::guard::guarded;
 use super::{Declared, adopt_crs, archive, choose_declared};
 use crate::content::{Content, Nesting, Request, Vertex};
 use crate::error::{ReadError, Result};
 use crate::input::read_all;
 use crate::{Crs, Input};
 
+const FORMAT: &str = "Shapefile";
 const HEADER: usize = 100;
 
 pub(super) fn read_beside(
@@ -51,7 +53,9 @@ pub(super) fn read_zipped(bytes: &[u8], request: Request, content: &mut Content)
         let Some(index) = entries.iter().position(|entry| entry.eq_ignore_ascii_case(name)) else {
             return Ok(None);
         };
-        let entry = archive.by_index(index).map_err(archive::damaged)?;
+        let archive = &mut archive;
+        let entry = guarded(archive::FORMAT, move || archive::Archive::by_index(archive, index))?
+            .map_err(archive::damaged)?;
         let size = entry.size();
         read_all(std::io::Read::take(entry, size + 1), size).map(Some)
     };
@@ -100,23 +104,22 @@ fn read(
         .as_ref()
         .map_or([None; 2], |table| content.find_attributes(&table.names, request));
 
-    let reader = match &shx {
+    let reader = guarded(FORMAT, || match &shx {
         Some(shx) => ShapeReader::with_shx(Cursor::new(shp), Cursor::new(shx)),
         None => ShapeReader::new(Cursor::new(shp)),
-    };
+    })?;
     let mut reader = reader.map_err(damaged)?;
-    let shapes: Box<dyn Iterator<Item = _>> = match shx {
+    let mut shapes: Box<dyn Iterator<Item = _>> = match shx {
         Some(_) => Box::new((0..count).map_while(|record| reader.read_nth_shape(record))),
         None => Box::new(reader.iter_shapes().take(count)),
     };
-    for (record, shape) in shapes.enumerate() {
+    for record in 0..count {
+        let at_record = |error: ReadError| error.at(format!("record {}", record + 1));
+        let Some(shape) = guarded(FORMAT, || shapes.next()).map_err(at_record)? else { break };
         if attributes.as_ref().is_some_and(|table| table.is_deleted(record)) {
             continue;
         }
-        shape
-            .map_err(damaged)
-            .and_then(|shape| add_shape(&shape, content))
-            .map_err(|error| error.at(format!("record {}", record + 1)))?;
+        shape.map_err(damaged).and_then(|shape| add_shape(&shape, content)).map_err(at_record)?;
         let [id, set] = fields.map(|field| Some(attributes.as_ref()?.text(record, field?)));
         content.end_feature(id.as_deref(), set.as_deref());
     }
@@ -124,7 +127,7 @@ fn read(
 }
 
 fn damaged(cause: impl std::fmt::Display) -> ReadError {
-    ReadError::damaged("Shapefile", cause)
+    ReadError::damaged(FORMAT, cause)
 }
 
 /// Counts the records, and makes sure that each holds what it claims before the parser reserves

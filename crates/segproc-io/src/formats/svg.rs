@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use usvg::tiny_skia_path::{PathSegment, Point};
 
+use super::guard::guarded;
 use crate::content::{Content, MOST_NESTING, Request, Vertex, too_deep};
 use crate::error::{ReadError, Result};
 
+const FORMAT: &str = "SVG drawing";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
 struct Walk<'a> {
@@ -19,8 +21,8 @@ struct Walk<'a> {
 
 fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    roxmltree::Document::parse_with_options(text, options)
-        .map_err(|error| ReadError::damaged("SVG drawing", error))
+    guarded(FORMAT, || roxmltree::Document::parse_with_options(text, options))?
+        .map_err(|error| ReadError::damaged(FORMAT, error))
 }
 
 pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Result<()> {
@@ -78,8 +80,9 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         style_sheet: Some("* { marker: none !important }".into()),
         ..Default::default()
     };
-    let tree = usvg::Tree::from_xmltree(&parse(&edited)?, &options, &resolvers)
-        .map_err(|error| ReadError::damaged("SVG drawing", error))?;
+    let edited = parse(&edited)?;
+    let tree = guarded(FORMAT, || usvg::Tree::from_xmltree(&edited, &options, &resolvers))?
+        .map_err(|error| ReadError::damaged(FORMAT, error))?;
     content.y_down = true;
     content.find_attributes(&["colour".to_owned()], request);
     Walk { content, labels, origin }.group(tree.root(), None)

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::guard::guarded;
 use crate::Crs;
 use crate::content::{Content, MOST_NESTING, too_deep};
 use crate::error::{ReadError, Result, shorten};
@@ -76,8 +77,8 @@ pub(crate) fn add(text: &str, content: &mut Content) -> Result<()> {
         }
     }
     // PostGIS and old GDAL write three coordinates with no Z after the keyword.
-    let parsed = wkt::Wkt::<f64>::from_str(text).or_else(|cause| {
-        wkt::Wkt::from_str(&text.replacen('(', " Z (", 1)).map_err(|_| invalid(cause))
-    })?;
+    let parse = |text: &str| guarded("well-known text", || wkt::Wkt::<f64>::from_str(text));
+    let parsed = parse(text)?
+        .or_else(|cause| parse(&text.replacen('(', " Z (", 1))?.map_err(|_| invalid(cause)))?;
     content.add_geometry(&parsed)
 }

@@ -4,11 +4,14 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
+use super::guard::guarded;
 use super::{archive, choose_layers};
 use crate::SetKey;
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
 use crate::table::{self, Row, Table};
+
+const FORMAT: &str = "workbook";
 
 /// Excel's own limit.
 const MOST_COLUMNS: u32 = 16_384;
@@ -59,8 +62,8 @@ pub(super) fn one_sheet(bytes: &[u8], wanted: &[String]) -> Result<Table<'static
 /// that calamine offers is as large as the farthest cell is far.
 fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
     archive::open(bytes)?;
-    let damaged = |error: calamine::XlsxError| ReadError::damaged("workbook", error);
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let damaged = |error: calamine::XlsxError| ReadError::damaged(FORMAT, error);
+    let mut workbook = guarded(FORMAT, || Xlsx::new(Cursor::new(bytes)))?.map_err(damaged)?;
     let is_shown = |sheet: &&calamine::Sheet| {
         sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
     };
@@ -73,8 +76,9 @@ fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
     let mut sheets = Vec::new();
     for name in names {
         let mut rows: Vec<Row> = Vec::new();
-        let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let mut cells =
+            guarded(FORMAT, || workbook.worksheet_cells_reader(&name))?.map_err(damaged)?;
+        while let Some(cell) = guarded(FORMAT, || cells.next_cell())?.map_err(damaged)? {
             let (row, column) = cell.get_position();
             let text = match cell.get_value() {
                 DataRef::Empty => continue,
@@ -94,7 +98,7 @@ fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
                 .filter(|current| (current.cells.len() as u32..MOST_COLUMNS).contains(&column))
             else {
                 return Err(ReadError::damaged(
-                    "workbook",
+                    FORMAT,
                     "its cells are out of order or out of range",
                 ));
             };

@@ -8,6 +8,13 @@ pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>,
 ) -> Result<(), WriteError> {
+    write_boxed(path, Box::new(write))
+}
+
+type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> Result<(), WriteError> + 'a>;
+
+/// Not generic, so that it is compiled once and not for each caller.
+fn write_boxed(path: &Path, write: Writer) -> Result<(), WriteError> {
     // Following a link replaces its target and keeps the link.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = std::fs::metadata(&path).ok();
