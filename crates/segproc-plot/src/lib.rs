@@ -6,6 +6,7 @@
 mod canvas;
 mod chart;
 mod figure;
+mod html;
 mod map;
 mod report;
 mod rose;

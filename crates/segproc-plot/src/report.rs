@@ -1,99 +1,125 @@
-use askama::Template;
-
 use crate::Figure;
+use crate::html::{Html, element, joined};
+
+/// What the page's head holds before its title. The policy lets it load and run nothing.
+const HEAD: &str = r#"<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">"#;
+
+const STYLE: &str = include_str!("report.css");
+
+/// A cell of fewer bytes than this, such as an estimate with its interval, stays on one line.
+const SHORT_CELL: usize = 30;
+
+/// A table of at most this many columns can stand beside a figure.
+const NARROW_TABLE: usize = 2;
 
 /// One HTML page with no script and no link to anything outside it. All text is escaped.
 #[derive(Clone, Debug)]
-pub struct Report(Page);
-
-#[derive(Clone, Debug, Template)]
-#[template(path = "report.html")]
-struct Page {
-    title: String,
-    blocks: Vec<Block>,
-}
-
-#[derive(Clone, Debug)]
-enum Block {
-    Heading(String),
-    /// A CSS class and the text.
-    Text(&'static str, String),
-    Code(String),
-    List(&'static str, Vec<String>),
-    KeyFigures(Vec<[String; 3]>),
-    Figure {
-        svg: String,
-        caption: String,
-        wide: bool,
-    },
-    Table {
-        header: Vec<String>,
-        rows: Vec<Vec<String>>,
-    },
+pub struct Report {
+    title: Html,
+    blocks: Vec<Html>,
 }
 
 impl Report {
     /// An empty page.
     pub fn new(title: &str) -> Self {
-        Self(Page { title: title.to_owned(), blocks: Vec::new() })
+        Self { title: Html::from(title), blocks: Vec::new() }
     }
 
-    fn add(&mut self, block: Block) -> &mut Self {
-        self.0.blocks.push(block);
+    fn add(&mut self, block: Html) -> &mut Self {
+        self.blocks.push(block);
         self
     }
 
     /// Starts a section.
     pub fn heading(&mut self, text: &str) -> &mut Self {
-        self.add(Block::Heading(text.to_owned()))
+        self.add(element("h2", None, text))
     }
 
     /// Adds a paragraph in larger type, for the answer.
     pub fn lead(&mut self, text: &str) -> &mut Self {
-        self.add(Block::Text("lead", text.to_owned()))
+        self.add(element("p", Some("lead"), text))
     }
 
     /// Adds a paragraph.
     pub fn paragraph(&mut self, text: &str) -> &mut Self {
-        self.add(Block::Text("text", text.to_owned()))
+        self.add(element("p", Some("text"), text))
     }
 
     /// Adds a command or other fixed-width text.
     pub fn code(&mut self, text: &str) -> &mut Self {
-        self.add(Block::Code(text.to_owned()))
+        self.add(element("pre", None, text))
     }
 
     /// Adds a bulleted list.
     pub fn list(&mut self, items: &[String]) -> &mut Self {
-        self.add(Block::List("items", items.to_vec()))
+        self.add(element("ul", Some("items"), each("li", items)))
     }
 
     /// Adds a list that stands out.
     pub fn warnings(&mut self, items: &[String]) -> &mut Self {
-        self.add(Block::List("warnings", items.to_vec()))
+        self.add(element("ul", Some("warnings"), each("li", items)))
     }
 
     /// Adds a row of cards, each `[name, value, remark]`.
     pub fn key_figures(&mut self, figures: &[[String; 3]]) -> &mut Self {
-        self.add(Block::KeyFigures(figures.to_vec()))
+        let card = |[name, rest @ ..]: &[String; 3]| {
+            element("div", None, joined([element("dt", None, name.as_str()), each("dd", rest)]))
+        };
+        self.add(element("dl", Some("figures"), joined(figures.iter().map(card))))
     }
 
     /// Adds a figure. On a wide screen, neighbouring ones stand side by side, except maps and grids.
     pub fn figure(&mut self, figure: &Figure, caption: &str) -> &mut Self {
-        self.add(Block::Figure {
-            svg: figure.to_svg(),
-            caption: caption.to_owned(),
-            wide: figure.width() > crate::canvas::WIDTH,
-        })
+        let class = (figure.width() > crate::canvas::WIDTH).then_some("wide");
+        let caption = element("figcaption", None, caption);
+        self.add(element("figure", class, joined([Html::from(figure), caption])))
     }
 
     /// Adds a table.
     pub fn table(&mut self, header: &[String], rows: &[Vec<String>]) -> &mut Self {
-        self.add(Block::Table { header: header.to_vec(), rows: rows.to_vec() })
+        let cell = |text: &String| {
+            element("td", (text.len() < SHORT_CELL).then_some("short"), text.as_str())
+        };
+        let row = |cells: &Vec<String>| element("tr", None, joined(cells.iter().map(cell)));
+        let head = element("thead", None, element("tr", None, each("th", header)));
+        let body = element("tbody", None, joined(rows.iter().map(row)));
+        let class = if header.len() <= NARROW_TABLE { "table narrow" } else { "table" };
+        self.add(element("div", Some(class), element("table", None, joined([head, body]))))
     }
 
     /// The whole document.
     pub fn to_html(&self) -> String {
-        self.0.to_string()
+        let title = &self.title;
+        let blocks: String = self.blocks.iter().map(|block| format!("{block}\n")).collect();
+        format!(
+            "<!doctype html>\n<html lang=\"en\">\n<head>\n{HEAD}\n<title>{title}</title>\n\
+             <style>\n{STYLE}</style>\n</head>\n\
+             <body>\n<main>\n<h1>{title}</h1>\n{blocks}</main>\n</body>\n</html>"
+        )
+    }
+}
+
+/// An element for each text.
+fn each(tag: &'static str, texts: &[String]) -> Html {
+    joined(texts.iter().map(|text| element(tag, None, text.as_str())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_text_in_every_block() {
+        let text = "<x a='\"'>&";
+        let texts = [text.to_owned()];
+        let mut report = Report::new(text);
+        report.heading(text).lead(text).paragraph(text).code(text).list(&texts).warnings(&texts);
+        report.key_figures(&[[text; 3].map(String::from)]).table(&texts, &[texts.to_vec()]);
+        let html = report.to_html();
+        assert!(!html.contains("<x"));
+        assert_eq!(html.matches("&#60;x a=&#39;&#34;&#39;&#62;&#38;").count(), 13);
     }
 }

@@ -1,0 +1,47 @@
+//! Markup that can be made only from escaped text, our own figures and fixed tags.
+
+use std::fmt::{self, Display};
+
+use crate::Figure;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Html(String);
+
+impl From<&str> for Html {
+    fn from(text: &str) -> Self {
+        let mut markup = String::with_capacity(text.len());
+        for character in text.chars() {
+            match character {
+                '&' | '<' | '>' | '"' | '\'' => markup += &format!("&#{};", u32::from(character)),
+                _ => markup.push(character),
+            }
+        }
+        Self(markup)
+    }
+}
+
+impl From<&Figure> for Html {
+    fn from(figure: &Figure) -> Self {
+        Self(figure.to_svg())
+    }
+}
+
+impl Display for Html {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// The tag and the class are `'static` so that they cannot be a user's text.
+pub(crate) fn element(
+    tag: &'static str,
+    class: Option<&'static str>,
+    content: impl Into<Html>,
+) -> Html {
+    let class = class.map_or(String::new(), |class| format!(r#" class="{class}""#));
+    Html(format!("<{tag}{class}>{}</{tag}>", content.into()))
+}
+
+pub(crate) fn joined(parts: impl IntoIterator<Item = Html>) -> Html {
+    Html(parts.into_iter().map(|part| part.0).collect())
+}
