@@ -58,9 +58,12 @@ pub(crate) fn save_layers<'a>(
     layers: impl FnOnce() -> Vec<Layer<'a>>,
 ) -> Result<()> {
     let Some(path) = path else { return Ok(()) };
-    write_file(path, |out| {
-        write_layers(out, Format::of(path).unwrap_or(Format::Csv), layers(), frame)
-    })
+    write_layer_file(path, frame, layers())
+}
+
+fn write_layer_file(path: &Path, frame: &Frame, layers: Vec<Layer>) -> Result<()> {
+    let format = Format::of(path).unwrap_or(Format::Csv);
+    write_file(path, |out| write_layers(out, format, layers, frame))
 }
 
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>) -> Result<()> {
@@ -74,6 +77,10 @@ fn write_json(out: &mut dyn Write, session: &Session, body: Value) -> Result<(),
     merge(&mut object, body);
     serde_json::to_writer(&mut *out, &object).map_err(std::io::Error::from)?;
     Ok(writeln!(out)?)
+}
+
+fn write_json_file(path: &Path, session: &Session, body: Value) -> Result<()> {
+    write_file(path, |out| write_json(out, session, body))
 }
 
 /// Moves the members of one JSON object into another.
@@ -90,12 +97,13 @@ pub(crate) fn conclude(
     summary: &Summary,
 ) -> Result<()> {
     session.done();
-    print(|out| {
-        if session.json {
-            write_json(out, session, json())
-        } else {
-            Ok(out.write_all(summary.to_text().as_bytes())?)
-        }
+    print_result(session, session.json.then(json), summary)
+}
+
+fn print_result(session: &Session, json: Option<Value>, summary: &Summary) -> Result<()> {
+    print(|out| match json {
+        Some(json) => write_json(out, session, json),
+        None => Ok(out.write_all(summary.to_text().as_bytes())?),
     })
 }
 
@@ -153,21 +161,14 @@ impl OutputArgs {
         table: impl FnOnce() -> Layer<'a>,
     ) -> Result<()> {
         match &self.output {
-            Some(path) if extension(path) == "json" => {
-                write_file(path, |out| write_json(out, session, json()))
-            }
+            Some(path) if extension(path) == "json" => write_json_file(path, session, json()),
             path => save_layers(path, &Frame::default(), || vec![table()]),
         }
     }
 
     pub(crate) fn plot(&self, figure: impl FnOnce() -> Figure) -> Result<()> {
         let Some(path) = &self.plot else { return Ok(()) };
-        let bytes = if extension(path) == "png" {
-            figure().to_png()?
-        } else {
-            figure().to_svg().into_bytes()
-        };
-        write_file(path, |out| Ok(out.write_all(&bytes)?))
+        write_figure(&figure(), path)
     }
 
     pub(crate) fn wants_pictures(&self) -> bool {
@@ -186,30 +187,41 @@ impl OutputArgs {
         session.stage("drawing");
         let mut report = Report::new(title);
         fill(&mut report);
-        if !session.warnings().is_empty() {
-            report.heading("Warnings").warnings(&session.warnings());
-        }
-        let quote = |word: String| {
-            if word.chars().all(|c| c.is_alphanumeric() || "-_.,:/=@+".contains(c)) {
-                word
-            } else {
-                format!("'{}'", word.replace('\'', r"'\''"))
-            }
-        };
-        let words: Vec<String> = std::env::args_os()
-            .skip(1)
-            .map(|word| quote(word.to_string_lossy().into_owned()))
-            .collect();
-        report
-            .heading("Methods")
-            .list(&methods.iter().map(|method| (*method).to_owned()).collect::<Vec<_>>());
-        report
-            .paragraph(concat!(
-                "Made by segproc ",
-                env!("CARGO_PKG_VERSION"),
-                " with this command:"
-            ))
-            .code(&format!("segproc {}", words.join(" ")));
-        write_file(path, |out| Ok(out.write_all(report.to_html().as_bytes())?))
+        finish_report(report, session, methods, path)
     }
+}
+
+fn write_figure(figure: &Figure, path: &Path) -> Result<()> {
+    let bytes =
+        if extension(path) == "png" { figure.to_png()? } else { figure.to_svg().into_bytes() };
+    write_file(path, |out| Ok(out.write_all(&bytes)?))
+}
+
+fn finish_report(
+    mut report: Report,
+    session: &Session,
+    methods: &[&str],
+    path: &Path,
+) -> Result<()> {
+    if !session.warnings().is_empty() {
+        report.heading("Warnings").warnings(&session.warnings());
+    }
+    let quote = |word: String| {
+        if word.chars().all(|c| c.is_alphanumeric() || "-_.,:/=@+".contains(c)) {
+            word
+        } else {
+            format!("'{}'", word.replace('\'', r"'\''"))
+        }
+    };
+    let words: Vec<String> = std::env::args_os()
+        .skip(1)
+        .map(|word| quote(word.to_string_lossy().into_owned()))
+        .collect();
+    report
+        .heading("Methods")
+        .list(&methods.iter().map(|method| (*method).to_owned()).collect::<Vec<_>>());
+    report
+        .paragraph(concat!("Made by segproc ", env!("CARGO_PKG_VERSION"), " with this command:"))
+        .code(&format!("segproc {}", words.join(" ")));
+    write_file(path, |out| Ok(out.write_all(report.to_html().as_bytes())?))
 }

@@ -2,6 +2,8 @@
 
 mod error;
 pub mod gibbs;
+#[doc(hidden)]
+pub mod parallel;
 mod random;
 pub mod sections;
 mod stationary;

@@ -2,7 +2,6 @@
 
 use rand::rngs::ChaCha8Rng;
 use rand::{Rng, RngExt, SeedableRng};
-use rayon::prelude::*;
 
 /// The portable generator for replicate or chain `index` of the run `seed`.
 pub fn stream(seed: u64, index: u64) -> ChaCha8Rng {
@@ -25,7 +24,7 @@ pub fn replicate<T: Send>(
     count: usize,
     run: impl Fn(&mut ChaCha8Rng) -> T + Sync,
 ) -> Vec<T> {
-    (0..count).into_par_iter().map(|index| run(&mut stream(seed, index as u64))).collect()
+    crate::parallel::map_indices(count, |index| run(&mut stream(seed, index as u64)))
 }
 
 /// A Poisson count whose mean may be zero.

@@ -1,12 +1,12 @@
 //! `segproc directions`.
 
 use anyhow::Result;
-use rayon::prelude::*;
 use segproc_est::directions::{DirectionSample, Mixture, Tensor, Weighting};
 use segproc_est::{EstimateError, Level};
 use segproc_geom::{Axis, Observation};
 use segproc_io::{AnyMap, Layer, Map};
 use segproc_plot::{Figure, Style};
+use segproc_sim::parallel;
 use serde_json::{Value, json};
 
 use crate::output::{OutputArgs, TABLES, conclude, merge};
@@ -248,10 +248,9 @@ impl Args {
         let (sets, name) = (self.by.sets(map)?, self.reading.name());
         let pooled =
             Analysis::new(map.observation(), all_features(map), self).map_err(refusal(&name))?;
-        let by_set: Vec<_> = (0..sets.names.len())
-            .into_par_iter()
-            .map(|set| Analysis::new(&sets.observation(set), sets.features(set), self))
-            .collect();
+        let by_set = parallel::map_indices(sets.names.len(), |set| {
+            Analysis::new(&sets.observation(set), sets.features(set), self)
+        });
         let or_warn = |(name, analysis): (_, Result<_, _>)| {
             (
                 name,

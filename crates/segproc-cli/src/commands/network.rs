@@ -11,6 +11,7 @@ use segproc_geom::network::{Network, NodeKind, Slip, SlipKind};
 use segproc_geom::{Fragment, Window};
 use segproc_io::{Geometry, Layer, Map};
 use segproc_plot::{Figure, MapPlot, Report, Style, Triangle};
+use segproc_sim::parallel;
 use serde_json::{Value, json};
 
 use crate::output::{LAYERS, OutputArgs, conclude, merge, save_layers};
@@ -104,7 +105,7 @@ impl Args {
         let has_area = observation
             .bounds()
             .is_some_and(|bounds| Window::aligned_box(bounds.min(), bounds.max()).is_ok());
-        let (connectivity, grid) = rayon::join(
+        let (connectivity, grid) = parallel::join(
             || Connectivity::new(observation),
             || has_area.then(|| IntensityGrid::new(observation, self.cell)).transpose(),
         );

@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use rayon::prelude::*;
 use segproc_geom::{Axis, Probe};
 use segproc_io::{AnyMap, Format, Frame, Layer, Map, Value, write_layers};
 use segproc_plot::{Chart, Scale, Style};
+use segproc_sim::parallel;
 use segproc_sim::sections::{Solid, section};
 use serde_json::json;
 
@@ -105,10 +105,11 @@ impl Args {
             bail!("{}: probes need a window to lie in; give it with --window", self.reading.name())
         };
         session.stage("counting");
-        let counts: Result<Vec<(Probe<D>, u64)>, _> = normals
-            .par_iter()
-            .map(|(_, normal)| section(map.observation(), window, *normal, self.spacing))
-            .collect();
+        let counts: Result<Vec<(Probe<D>, u64)>, _> = parallel::map(&normals, |(_, normal)| {
+            section(map.observation(), window, *normal, self.spacing)
+        })
+        .into_iter()
+        .collect();
         let counts = counts.map_err(|error| usage(format!("{error}; change --spacing")))?;
         let columns: &[&str] = if D == 2 {
             &["angle", "length", "count"]

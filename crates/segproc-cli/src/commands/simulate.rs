@@ -2,16 +2,16 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use anyhow::{Context, Result};
 use rand::TryRng;
-use rayon::prelude::*;
 use segproc_geom::{Observation, Segment, Trace, Window};
 use segproc_io::{
     AnyWindow, Format, Frame, Geometry, Layer, WindowSource, read_window, write_layers,
 };
 use segproc_plot::{Chart, Figure, MapPlot, Scale, Style};
+use segproc_sim::parallel;
 use serde_json::{Value, json};
 
 use crate::model::{Drawn, Kind, Model, Process, Sampling, SectorArgs};
@@ -234,7 +234,17 @@ impl Args {
                 "that is over {MOST_SEGMENTS} segments in all, the limit; ask for at most {reachable} replicates"
             )));
         }
-        patterns.extend((1..count).into_par_iter().map(one).collect::<Result<Vec<_>>>()?);
+        // Once one pattern fails, the rest are not drawn.
+        let has_failed = AtomicBool::new(false);
+        let others = parallel::map_indices(count.saturating_sub(1), |index| {
+            if has_failed.load(Ordering::Relaxed) {
+                return None;
+            }
+            Some(one(index + 1).inspect_err(|_| has_failed.store(true, Ordering::Relaxed)))
+        });
+        for pattern in others.into_iter().flatten() {
+            patterns.push(pattern?);
+        }
         Ok(patterns)
     }
 

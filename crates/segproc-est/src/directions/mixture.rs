@@ -2,7 +2,6 @@
 
 use std::f64::consts::PI;
 
-use rayon::prelude::*;
 use segproc_geom::{Axis, GeomError, Vector};
 
 use super::{DirectionSample, Weighting, von_mises};
@@ -169,9 +168,10 @@ impl DirectionSample<2> {
             });
             starts.min_by(by_bic).map(|best| best.improve(&data, count as f64, 1000))
         };
-        let fits: Vec<Mixture> = sizes.into_par_iter().filter_map(fit).collect();
-        let mut best = fits
+        let sizes: Vec<usize> = sizes.collect();
+        let mut best = crate::parallel::map(&sizes, |size| fit(*size))
             .into_iter()
+            .flatten()
             .min_by(by_bic)
             .ok_or(EstimateError::TooFew("at least two traces for each set"))?;
         best.sets.sort_by(|a, b| a.axis.azimuth().total_cmp(&b.axis.azimuth()));

@@ -161,9 +161,10 @@ impl EnvelopeTest {
             rng.next_u64(),
         );
         let summarise = |paths: Vec<&Trace<2>>| evaluate(&paths, observation.tolerance(), &grids);
-        let simulated = parallel::map(options.simulations, options.progress, |index| {
-            Ok(summarise(simulate(&mut stream(seed, index as u64))?.iter().collect()))
-        });
+        let simulated =
+            parallel::map_with_progress(options.simulations, options.progress, |index| {
+                Ok(summarise(simulate(&mut stream(seed, index as u64))?.iter().collect()))
+            });
         let observed = summarise(observation.fragments().iter().map(Fragment::path).collect());
         let curves = [Ok(observed)]
             .into_iter()

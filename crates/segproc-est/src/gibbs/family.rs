@@ -5,7 +5,6 @@
 //! A profile fit has a group for each datum; a parametric fit has one for all.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use segproc_sim::gibbs::Term;
 
 use crate::{Estimate, EstimateError, Level};
@@ -101,12 +100,13 @@ impl Family<'_> {
         theta: &DVector<f64>,
         observed: &DVector<f64>,
     ) -> (f64, DVector<f64>, DMatrix<f64>, Vec<Moments>) {
-        let moments: Vec<Moments> = self
-            .groups
-            .par_iter()
-            .with_min_len(64)
-            .map(|nodes| nodes.moments(theta.as_slice()))
-            .collect();
+        /// Fewer groups take less time than handing them to another thread.
+        const GROUPS_PER_TASK: usize = 64;
+        let tasks: Vec<_> = self.groups.chunks(GROUPS_PER_TASK).collect();
+        let by_task: Vec<Vec<Moments>> = crate::parallel::map(&tasks, |groups| {
+            groups.iter().map(|nodes| nodes.moments(theta.as_slice())).collect()
+        });
+        let moments: Vec<Moments> = by_task.into_iter().flatten().collect();
         let members = (self.data.len() / self.groups.len()) as f64;
         let height = theta.dot(observed)
             - members * moments.iter().map(|group| group.ln_integral).sum::<f64>();

@@ -65,7 +65,7 @@ pub fn profile_on_map<R: Rng + ?Sized>(
 
     let count = nodes::positions_each(2 * uncut.len()).min(4096);
     let (groups, data): (Vec<Nodes>, Vec<DVector<f64>>) =
-        parallel::map(uncut.len(), options.progress, |place| {
+        parallel::map_with_progress(uncut.len(), options.progress, |place| {
             let (own, mut found, mut group) = (uncut[place].0, Vec::new(), Nodes::default());
             let (path, room) = (fragments[own].path(), shifts(fragments[own].path(), window));
             let weight = room.size() / f64::from(count);

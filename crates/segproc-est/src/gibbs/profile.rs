@@ -26,7 +26,7 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     let (domain, seed) = (model.domain(), rng.next_u32());
     let included = options.admit(domain, pattern)?;
     let (indexed, count) = (Configuration::of(pattern), nodes::positions_each(included.len()));
-    let groups = parallel::map(included.len(), options.progress, |place| {
+    let groups = parallel::map_with_progress(included.len(), options.progress, |place| {
         let (datum, seed) = (&pattern[included[place]], seed.wrapping_add(place as u32));
         let mut group = Nodes::default();
         let increment = |segment: &Segment<2>| {

@@ -153,7 +153,7 @@ pub fn takacs_fiksel_disc(
         data[((offset.norm() / diameter / width) as usize).min(options.rings - 1)]
             .push((segment.length() / diameter, from_tangent));
     }
-    let smoothed = crate::parallel::map(options.rings, options.progress, |ring| {
+    let smoothed = crate::parallel::map_with_progress(options.rings, options.progress, |ring| {
         Smoothed::new(
             &data[ring],
             [ring, ring + 1].map(|edge| edge as f64 * width),

@@ -1,7 +1,5 @@
 //! Choosing the cut-off above which a power law fits best.
 
-use rayon::prelude::*;
-
 use super::{Exposure, Family, LengthSample};
 use crate::EstimateError;
 
@@ -36,10 +34,9 @@ impl<const D: usize> LengthSample<'_, D> {
         let mut candidates: Vec<f64> =
             kept.iter().rev().map(|kept| self.items[count - kept].length).collect();
         candidates.dedup();
-        let distances: Vec<Option<f64>> = candidates
-            .par_iter()
-            .map(|cut_off| self.pareto_distance(*cut_off, exposure).ok())
-            .collect();
+        let distances = crate::parallel::map(&candidates, |cut_off| {
+            self.pareto_distance(*cut_off, exposure).ok()
+        });
         let scored = candidates
             .into_iter()
             .zip(distances)

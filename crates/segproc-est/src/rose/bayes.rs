@@ -2,7 +2,6 @@
 
 use nalgebra::DVector;
 use rand::Rng;
-use rayon::prelude::*;
 use segproc_geom::GeomError;
 
 use super::diagnostics::Diagnostics;
@@ -208,7 +207,7 @@ impl<const D: usize> Counts<D> {
             (states, acceptance)
         };
         let (states, acceptances): (Vec<Vec<DVector<f64>>>, Vec<Option<f64>>) =
-            (0..chains).into_par_iter().map(run).unzip();
+            crate::parallel::map_indices(chains, run).into_iter().unzip();
         let acceptance =
             acceptances.into_iter().sum::<Option<f64>>().map(|sum| sum / chains as f64);
         Ok(self.summarise(
@@ -260,7 +259,7 @@ impl<const D: usize> Counts<D> {
             ((quantity <= size).then(|| diagnostics.of(&draws)), credible(draws, level))
         };
         let (mixing, estimates): (Vec<Option<(f64, f64)>>, Vec<Estimate>) =
-            (0..1 + size + probes + D * D).into_par_iter().map(summarise).unzip();
+            crate::parallel::map_indices(1 + size + probes + D * D, summarise).into_iter().unzip();
         let means: Vec<f64> = estimates.iter().map(Estimate::value).collect();
         Posterior {
             rose: Rose {

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
-use rayon::prelude::*;
 use segproc_geom::{Point, Vector};
 
 const MOST_EXACT_POINTS: usize = 1500;
@@ -61,7 +60,7 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
             })
             .sum()
     };
-    points.par_iter().map(value).collect()
+    crate::parallel::map(points, value)
 }
 
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! The estimates for one set of traces.
 
 use rand::rngs::ChaCha8Rng;
-use rayon::prelude::*;
 use segproc_est::lengths::{Band, EdgeCheck, LengthSample, Npmle, Ranking, VanZwet};
 use segproc_est::{Estimate, EstimateError, Level, StepCdf};
 use segproc_geom::Observation;
+use segproc_sim::parallel;
 
 use super::{Args, Method, MinLength};
 
@@ -103,7 +103,7 @@ impl Analysis {
             .iter()
             .enumerate()
             .filter(|(index, method)| !args.method[..*index].contains(method));
-        let (curves, ranking) = rayon::join(
+        let (curves, ranking) = parallel::join(
             || {
                 methods
                     .map(|(_, method)| curve(*method))
@@ -160,7 +160,8 @@ impl Curve {
         let band = level.map(|level| npmle.band(level)).transpose()?;
         let exact =
             |&t: &f64| Ok((t, level.map(|level| npmle.cdf_interval(t, level)).transpose()?));
-        let requested = at.par_iter().map(exact).collect::<Result<_, EstimateError>>()?;
+        let requested =
+            parallel::map(at, exact).into_iter().collect::<Result<_, EstimateError>>()?;
         let quantile = |&p: &f64| {
             Ok((
                 p,
@@ -168,7 +169,9 @@ impl Curve {
                 level.map(|level| npmle.quantile_interval(p, level)).transpose()?.flatten(),
             ))
         };
-        let quantiles = QUANTILES.par_iter().map(quantile).collect::<Result<_, EstimateError>>()?;
+        let quantiles = parallel::map(&QUANTILES, quantile)
+            .into_iter()
+            .collect::<Result<_, EstimateError>>()?;
         Ok(Self {
             method: Method::Npmle,
             cdf: npmle.cdf().clone(),

@@ -9,11 +9,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use rayon::prelude::*;
 use segproc_est::Level;
 use segproc_est::lengths::{Exposure, Family, ReferenceEnd};
 use segproc_geom::Axis;
 use segproc_io::{AnyMap, Geometry, Layer, Map, Value};
+use segproc_sim::parallel;
 
 use self::analysis::Analysis;
 use crate::output::{LAYERS, OutputArgs, TABLES, conclude, save_layers};
@@ -193,9 +193,9 @@ impl Args {
         let of_set = |set: usize| {
             Analysis::new(&sets.observation(set), sets.features(set), self, session.rng())
         };
-        let (pooled, by_set): (_, Vec<_>) = rayon::join(
+        let (pooled, by_set) = parallel::join(
             || Analysis::new(map.observation(), all_features(map), self, session.rng()),
-            || (0..sets.names.len()).into_par_iter().map(of_set).collect(),
+            || parallel::map_indices(sets.names.len(), of_set),
         );
         let pooled = pooled.map_err(refusal(&name))?;
         if let Some(warning) =

@@ -4,7 +4,6 @@ mod family;
 mod surface;
 mod whole;
 
-use rayon::prelude::*;
 use segproc_geom::LengthLaw;
 
 pub use self::family::Family;
@@ -130,10 +129,9 @@ impl LengthLikelihood {
     /// Fits several families and ranks them.
     pub fn rank(&self, families: &[Family], level: Option<Level>) -> Ranking {
         let (grouped, exact) = (Surface::new(self, true), Surface::new(self, false));
-        let results: Vec<_> = families
-            .par_iter()
-            .map(|&family| fit(family, &grouped, &exact, level).map_err(|error| (family, error)))
-            .collect();
+        let results = crate::parallel::map(families, |&family| {
+            fit(family, &grouped, &exact, level).map_err(|error| (family, error))
+        });
         let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
         for result in results {
             match result {

@@ -1,5 +1,3 @@
-use rayon::prelude::*;
-
 use super::Npmle;
 use crate::{Estimate, EstimateError, Level, StepCdf};
 
@@ -25,9 +23,8 @@ impl Npmle {
             lengths.sort_by(f64::total_cmp);
             lengths.dedup();
         }
-        let knots = lengths
-            .par_iter()
-            .map(|&t| Ok((t, self.cdf_interval(t, level)?)))
+        let knots = crate::parallel::map(&lengths, |&t| Ok((t, self.cdf_interval(t, level)?)))
+            .into_iter()
             .collect::<Result<_, EstimateError>>()?;
         Ok(Band { cdf: self.cdf.clone(), knots, level })
     }

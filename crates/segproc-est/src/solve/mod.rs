@@ -1,20 +1,15 @@
-//! Scalar roots and maxima. The only module that calls `basin`.
+//! Scalar roots and maxima.
 
-use std::cell::RefCell;
-use std::convert::Infallible;
+mod brent;
 
-use basin::{
-    BoxBounds, Brent, BrentRoot, ConstraintDescription, ConstraintSet, Constraints, CostFunction,
-    Executor, PointState,
-};
+use self::brent::Sample;
 
 /// Stands in for infinities, which Brent's interpolation cannot take.
 const HUGE: f64 = 1e100;
 
 /// The root of `f` between two points at which its signs differ.
 pub(crate) fn root(mut f: impl FnMut(f64) -> f64, [a, b]: [f64; 2], tolerance: f64) -> Option<f64> {
-    let solver = BrentRoot::new(a.min(b), a.max(b)).with_absolute_position_tolerance(tolerance);
-    solver.solve(|x| Ok::<_, Infallible>(f(x).clamp(-HUGE, HUGE))).ok().map(|found| found.root())
+    brent::root(&mut |x| f(x).clamp(-HUGE, HUGE), a.min(b), a.max(b), tolerance)
 }
 
 /// Walks from `start`, where `f` is positive, towards `limit` in doubling steps, and gives the
@@ -66,39 +61,9 @@ pub(crate) fn maximise(
         }
     }
     if left.0 < right.0 && best.1 > -HUGE {
-        let problem = Negated { f: RefCell::new(|x| at(x).1), low: left.0, high: right.0 };
-        let solver = Brent::new()
-            .with_absolute_position_tolerance(tolerance)
-            .with_relative_position_tolerance(1e-14);
-        let found = Executor::new(problem, solver, PointState::new(best.0))
-            .max_iter(200)
-            .run()
-            .map(|run| *run.param());
-        best = found.map(at).into_iter().fold(best, |a, b| if b.1 > a.1 { b } else { a });
+        let start = Sample { x: best.0, value: -best.1 };
+        let found = brent::minimum(&mut |x| -at(x).1, start, [left.0, right.0], tolerance);
+        best = (found.x, -found.value);
     }
     (best.0, if best.1 > -HUGE { best.1 } else { f64::NEG_INFINITY })
-}
-
-struct Negated<F> {
-    f: RefCell<F>,
-    low: f64,
-    high: f64,
-}
-
-impl<F> Constraints for Negated<F> {
-    type Set = ConstraintSet<BoxBounds<f64>>;
-
-    fn constraints(&self) -> <Self::Set as ConstraintDescription>::Borrowed<'_> {
-        ConstraintSet::new().with_bounds(BoxBounds::new(Some(&self.low), Some(&self.high)))
-    }
-}
-
-impl<F: FnMut(f64) -> f64> CostFunction for Negated<F> {
-    type Param = f64;
-    type Output = f64;
-    type Error = Infallible;
-
-    fn cost(&self, x: &f64) -> Result<f64, Infallible> {
-        Ok(-self.f.borrow_mut()(*x))
-    }
 }
