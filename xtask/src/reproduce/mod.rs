@@ -1,9 +1,13 @@
 //! `cargo xtask reproduce`.
 
+mod baseline;
 mod cell;
 mod check;
+mod findings;
 mod outcome;
+mod record;
 mod studies;
+mod verdict;
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hasher};
@@ -14,7 +18,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-use self::cell::{Cell, Findings};
+use self::baseline::Baseline;
+use self::cell::Cell;
+use self::check::Check;
+use self::findings::Findings;
 use self::outcome::Outcome;
 use self::studies::Study;
 use crate::root;
@@ -27,7 +34,7 @@ pub(crate) struct Args {
     /// Use few replicates
     #[arg(long)]
     quick: bool,
-    /// Fail if a result leaves its Monte Carlo tolerance
+    /// Fail if a result is missing or leaves its Monte Carlo tolerance
     #[arg(long)]
     check: bool,
     /// The seed
@@ -53,27 +60,35 @@ impl Args {
         let mut outcome = Outcome::new(self.run_cells(&cells, &folder.join("cells"))?);
 
         outcome.page.say(format!(
-            "`cargo xtask reproduce{}` made this page with seed {}, in {:.1} minutes on {} cores. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding.",
+            "`cargo xtask reproduce{}` made this page with seed {}, in {:.1} minutes on {} cores. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding. So does a rate of coverage or rejection within three binomial standard errors of the stated one.",
             if self.quick { " --quick" } else { "" },
             self.seed,
             outcome.findings.values().map(|findings| findings.seconds).sum::<f64>() / 60.0,
             rayon::current_num_threads(),
         ));
         studies.iter().for_each(|study| study.present(&mut outcome));
+        outcome.require_all()?;
+        own_up(&mut outcome);
         outcome.page.save_figures(&folder.join("figures"))?;
         std::fs::write(folder.join("results.csv"), outcome.to_csv())?;
         std::fs::write(folder.join("index.html"), outcome.page.to_html("Reproduction"))?;
         println!("Wrote {}", folder.join("index.html").display());
+        let baseline_path = root().join("xtask/baseline.csv");
         if self.update {
             outcome.page.save_figures(&root().join("docs/figures"))?;
             std::fs::write(
                 root().join("docs/reproduction.md"),
                 format!("# Reproduction\n\n{}", outcome.page.to_markdown()),
             )?;
-            check::save_baseline(&outcome)?;
+            std::fs::write(&baseline_path, Baseline::text_of(&outcome))?;
         }
         if self.check {
-            ensure!(check::passes(&outcome)?, "results left their Monte Carlo tolerance");
+            let text = std::fs::read_to_string(&baseline_path)
+                .context("there is no baseline; make it with --update")?;
+            let names: Vec<String> = studies.iter().map(|study| study.name()).collect();
+            let check = Check::new(&outcome, &Baseline::parse(&text)?, &names);
+            println!("{check}");
+            ensure!(check.passes(), "results are missing, or left their Monte Carlo tolerance");
         }
         Ok(())
     }
@@ -118,5 +133,20 @@ impl Args {
             all.insert(cell.name.clone(), findings);
         }
         Ok(all)
+    }
+}
+
+/// Says, on the page and on the terminal, what the results leave out.
+fn own_up(outcome: &mut Outcome) {
+    let rows = outcome.mishaps();
+    for row in &rows {
+        println!("Left out: {}", row.join(" | "));
+    }
+    outcome.page.heading("What was left out");
+    if rows.is_empty() {
+        outcome.page.say("Every replicate gave every value and every interval.");
+    } else {
+        outcome.page.say("A value that is not finite stops the run. These are all the replicates that gave no value or no interval, or whose pattern was drawn again.");
+        outcome.page.table(&["where", "what", "how often"], rows);
     }
 }

@@ -1,5 +1,6 @@
 //! Beneš, Večeřa and Pultar (2017), "Planar segment processes with reference mark distributions".
 
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 use anyhow::{Context, Result};
@@ -8,7 +9,9 @@ use segproc_geom::{Axis, DirectionLaw, LengthLaw};
 use segproc_plot::Figure;
 use segproc_sim::gibbs::{Directional, Gibbs, GibbsModel};
 
-use super::{Cell, Outcome, fits, unit_box};
+use super::{Cell, Outcome, fits, row, unit_box};
+use crate::reproduce::findings::Stat;
+use crate::reproduce::verdict::sign;
 
 const STRENGTHS: [(&str, f64); 2] = [("benes weak", -0.5), ("benes strong", -3.0)];
 
@@ -51,7 +54,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
                 "reference",
                 paper.reference_density().context("no density")?.values(),
             );
-            fits::record_fit(record, "paper", &paper, &truths);
+            fits::record_estimates(record, "paper", &paper, &truths);
             fits::record_fit(record, "profile", &profile(model, &pattern, &options, rng)?, &truths);
             fits::record_fit(
                 record,
@@ -71,6 +74,38 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
             fits::disc_patterns_cell("benes patterns"),
         ])
         .collect()
+}
+
+/// Our estimator's sd as a share of that of the paper's, and what that shows. The two are from the
+/// same patterns, so taking their errors as independent errs towards "no clear difference".
+fn precision(ours: Stat, paper: Stat) -> [String; 2] {
+    let verdict = match sign(ours.value - paper.value, ours.error.hypot(paper.error)) {
+        Some(Ordering::Less) => "more precise",
+        Some(Ordering::Equal) => "no clear difference",
+        Some(Ordering::Greater) => "less precise",
+        None => "missing",
+    };
+    [format!("{:.0}", 100.0 * ours.value / paper.value), verdict.to_owned()]
+}
+
+fn precision_rows(outcome: &Outcome) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    let mut compare = |cell: &str, setting: &str, method: &str, parameters: [&str; 2]| {
+        for parameter in parameters {
+            let spread = |method: &str| outcome.stat(cell, &format!("{method} {parameter} sd"));
+            rows.push(row(
+                [setting, method, parameter],
+                precision(spread(method), spread("paper")),
+            ));
+        }
+    };
+    for (cell, a) in STRENGTHS {
+        for method in ["profile", "pseudolikelihood"] {
+            compare(cell, &format!("a = {a}, tau = 1000"), method, ["a", "tau"]);
+        }
+    }
+    compare("benes disc", "b = 3, tau = 900", "profile", ["b", "tau"]);
+    rows
 }
 
 pub(super) fn present(outcome: &mut Outcome) {
@@ -128,7 +163,7 @@ pub(super) fn present(outcome: &mut Outcome) {
         .figure()
     });
     let figures = [
-        (directions("observed"), "the observed directions differ from the reference."),
+        (directions("observed"), "the observed directions beside the reference density."),
         (directions("reference"), "the Takacs–Fiksel estimate of the reference density."),
         (fits::patterns(outcome, "benes patterns"), "the disc model."),
         (
@@ -140,22 +175,41 @@ pub(super) fn present(outcome: &mut Outcome) {
             "the reference length density by the paper's estimator, and by ours.",
         ),
     ];
-    let (replicates, gain) = (
-        outcome.stat("benes disc", "paper b").replicates,
-        outcome.value("benes disc", "profile b sd") / 0.481,
-    );
+    let replicates = outcome.stat("benes disc", "paper b").replicates;
+    let precision = precision_rows(outcome);
 
     let page = &mut outcome.page;
     page.heading("Beneš, Večeřa and Pultar");
-    page.say(format!("Tables 1 (directional model) and 2 (disc model), with the paper's estimators and {replicates} replicates. Intensities are per plain Lebesgue measure, as the paper's estimating equations have them. The paper gives no bandwidths. The default concentration 50 and half-width 0.55 were tuned to match these tables, so agreement in the means is no independent evidence. Our integrals have almost no noise, which makes the disc model's spread smaller than published."));
+    page.say(format!("Tables 1 (directional model) and 2 (disc model), with the paper's estimators and {replicates} replicates. Intensities are per plain Lebesgue measure, as the paper's estimating equations have them. The paper gives no bandwidths. The default concentration 50 and half-width 0.55 were tuned to match these tables, so agreement in the means is no independent evidence. Our integrals have almost no noise, so they add nothing to the spread."));
     page.table(&fits::COMPARISON_HEADER, published);
-    page.say(format!("Our estimators on the same patterns. They need no bandwidth and give intervals. For the directional model they are no more precise; for the disc model the sd of b is {:.0}% of the published one.", 100.0 * gain));
+    page.say("Our estimators on the same patterns. They need no bandwidth and give intervals.");
     page.table(&fits::OURS_HEADER, ours);
+    page.say("Their spread beside that of the paper's estimator on those patterns.");
+    page.table(
+        &["setting", "estimator", "parameter", "sd, % of the paper's", "verdict"],
+        precision,
+    );
     for (index, (figure, caption)) in figures.into_iter().enumerate() {
         page.figure(
             &format!("benes-{}", index + 1),
             figure,
             &format!("Fig. {}: {caption}", index + 1),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reproduce::findings::Shape;
+
+    #[test]
+    fn precision_follows_the_spreads() {
+        let sd =
+            |value| Stat { value, error: 0.01, replicates: 400, dropped: 0, shape: Shape::Skewed };
+        assert_eq!(precision(sd(0.2), sd(0.4)), ["50", "more precise"]);
+        assert_eq!(precision(sd(0.42), sd(0.4)), ["105", "no clear difference"]);
+        assert_eq!(precision(sd(0.6), sd(0.4)), ["150", "less precise"]);
+        assert_eq!(precision(sd(f64::NAN), sd(0.4))[1], "missing");
     }
 }

@@ -7,20 +7,23 @@ use segproc_plot::{Chart, Figure, Scale, Style};
 use segproc_sim::gibbs::{Disc, Gibbs, GibbsModel};
 
 use super::{Cell, Outcome, flatten, row, unit_disc};
-use crate::reproduce::cell::Record;
+use crate::reproduce::record::Record;
+use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
 const RINGS: [&str; 6] = ["ring 1", "ring 2", "ring 3", "ring 4", "ring 5", "ring 6"];
 
 /// A parameter's name, the name of its interval's coverage, and its true value.
 pub(super) type Truth = (&'static str, &'static str, f64);
 
-pub(super) fn record_fit(
+/// Records the estimates alone, for an estimator that gives no intervals. A parameter that the fit
+/// lacks is counted as dropped.
+pub(super) fn record_estimates(
     record: &mut Record,
     method: &'static str,
     fit: &GibbsFit,
     truths: &[Truth],
 ) {
-    for &(name, covered, truth) in truths {
+    for &(name, _, truth) in truths {
         let Some(estimate) = fit.parameter(name) else { continue };
         // Where τ varies over orders of magnitude, only its logarithm has a useful mean.
         let value = if name == "tau" && truth < 200.0 {
@@ -29,8 +32,20 @@ pub(super) fn record_fit(
             estimate.value()
         };
         record.mean_and_spread(method, name, value);
-        if estimate.standard_error().is_some() {
-            record.share(method, covered, estimate.covers(truth));
+    }
+}
+
+/// Records the estimates, and whether their intervals cover the truth.
+pub(super) fn record_fit(
+    record: &mut Record,
+    method: &'static str,
+    fit: &GibbsFit,
+    truths: &[Truth],
+) {
+    record_estimates(record, method, fit, truths);
+    for &(name, covered, truth) in truths {
+        if let Some(estimate) = fit.parameter(name) {
+            record.coverage(method, covered, Some(estimate), truth);
         }
     }
 }
@@ -54,7 +69,7 @@ pub(super) fn disc_cell(name: &str, replicates: usize, with_profile: bool) -> Re
             [("b", "b covered", 3.0), ("tau", "tau covered", 900.0)],
         );
         let (fit, rings) = takacs_fiksel_disc(process.model(), &pattern, &options)?;
-        record_fit(record, "paper", &fit, &truths);
+        record_estimates(record, "paper", &fit, &truths);
         record.envelope(
             "paper",
             "reference",
@@ -130,8 +145,16 @@ pub(super) fn compare(
     )
 }
 
-pub(super) const OURS_HEADER: [&str; 6] =
-    ["setting", "estimator", "parameter", "mean", "sd", "95% intervals cover, %"];
+pub(super) const OURS_HEADER: [&str; 8] = [
+    "setting",
+    "estimator",
+    "parameter",
+    "fits",
+    "mean",
+    "sd",
+    "95% intervals cover, %",
+    "verdict",
+];
 
 pub(super) fn ours(
     outcome: &Outcome,
@@ -139,11 +162,15 @@ pub(super) fn ours(
     [setting, method, parameter]: [&str; 3],
     label: &str,
 ) -> Vec<String> {
-    row(
-        [setting, method, label],
-        ["", " sd", " covered"]
-            .map(|suffix| outcome.show(cell, &format!("{method} {parameter}{suffix}"), 1.0)),
-    )
+    let name = |suffix: &str| format!("{method} {parameter}{suffix}");
+    let coverage = outcome.stat(cell, &name(" covered"));
+    let fits = match coverage.dropped {
+        0 => coverage.replicates.to_string(),
+        dropped => format!("{} of {}", coverage.replicates, coverage.replicates + dropped),
+    };
+    let figures = ["", " sd", " covered"].map(|suffix| outcome.show(cell, &name(suffix), 1.0));
+    let verdict = verdict::of_rates([(parameter, coverage)], NOMINAL_COVERAGE);
+    row([setting, method, label, &fits], figures.into_iter().chain([verdict]))
 }
 
 /// The mean of an estimated density with its 90% envelope, against the true reference density.

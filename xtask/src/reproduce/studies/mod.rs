@@ -10,6 +10,7 @@ mod shortcuts;
 mod van_zwet;
 
 use anyhow::Result;
+use clap::ValueEnum;
 use segproc_geom::{DirectionLaw, LengthLaw, Point, Polygon, Segment, Trace, Window};
 use segproc_plot::{Figure, MapPlot, Style};
 use segproc_sim::{Germs, Stationary};
@@ -17,7 +18,7 @@ use segproc_sim::{Germs, Stationary};
 use super::cell::Cell;
 use super::outcome::Outcome;
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 pub(super) enum Study {
     /// The bias of the usual shortcuts for lengths
     Shortcuts,
@@ -36,6 +37,11 @@ pub(super) enum Study {
 }
 
 impl Study {
+    /// The word that picks it on the command line, and starts its cells' names.
+    pub(super) fn name(self) -> String {
+        self.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+    }
+
     pub(super) fn cells(self, quick: bool) -> Vec<Cell> {
         let cells = match self {
             Self::Shortcuts => shortcuts::cells(quick),
@@ -114,4 +120,20 @@ fn isotropic_poisson<const D: usize>(
 ) -> Result<Stationary<D>> {
     let germs = Germs::poisson(intensity)?;
     Ok(Stationary::new(germs, lengths.clone(), DirectionLaw::isotropic(), window)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::cell::study_of;
+    use super::*;
+
+    /// `--check` finds a study's rows of the baseline by this.
+    #[test]
+    fn every_cell_is_named_after_its_study() {
+        for study in Study::value_variants() {
+            for cell in study.cells(true) {
+                assert_eq!(study_of(&cell.name), study.name());
+            }
+        }
+    }
 }

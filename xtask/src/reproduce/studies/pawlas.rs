@@ -1,7 +1,7 @@
 //! Pawlas and Zikmundová (2019), "A comparison of nonparametric estimators for length distribution
 //! in line segment processes".
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rand::rngs::ChaCha8Rng;
 use segproc_est::lengths::{Exposure, LengthSample, ReferenceEnd};
 use segproc_est::{EstimateError, StepCdf};
@@ -10,14 +10,17 @@ use segproc_plot::{Chart, Figure, Scale, Style};
 use segproc_sim::{Germs, Stationary};
 
 use super::{Cell, Outcome, draw, flatten, row, unit_box};
-use crate::reproduce::cell::Record;
-use crate::reproduce::outcome::verdict;
+use crate::reproduce::record::Record;
+use crate::reproduce::verdict::{STANDARD_ERRORS, verdict};
 
 const PROCESSES: [&str; 6] = ["1i", "1a", "2i", "2a", "3i", "3a"];
 const INTENSITIES: [u32; 5] = [25, 50, 75, 100, 125];
 const MAIN: [&str; 5] = ["ht-minus", "rs", "km", "sre", "npmle"];
 const SAMPLINGS: [&str; 4] = ["ht-minus", "one end", "ht-unbiased", "ht-plus"];
 const OTHER_END: &str = "other end";
+
+/// About one pattern in 100 of the sparsest design is too sparse, so this many in a row is a fault.
+const MOST_DRAWS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Design {
@@ -80,18 +83,16 @@ impl Design {
             replicates,
             f64::from(self.intensity) / 100.0,
             move |rng, record| {
-                // A pattern too sparse for some estimator, as a few clusters can be, is drawn again.
-                loop {
-                    match score(
-                        &Observation::exact(process.sample(rng), &window),
-                        &law,
-                        rng,
-                        record,
-                    ) {
-                        Err(EstimateError::TooFew(_) | EstimateError::AllEndsCut) => {}
+                for _ in 0..MOST_DRAWS {
+                    let seen = Observation::exact(process.sample(rng), &window);
+                    match score(&seen, &law, rng, record) {
+                        Err(EstimateError::TooFew(_) | EstimateError::AllEndsCut) => {
+                            record.mishap("too sparse for some estimator, and drawn again");
+                        }
                         scored => return Ok(scored?),
                     }
                 }
+                bail!("an estimator refused {MOST_DRAWS} patterns in a row")
             },
         ))
     }
@@ -121,10 +122,10 @@ fn score<const D: usize>(
     ];
     let distances = curves.each_ref().map(|(_, curve)| curve.cramer_von_mises(|t| law.cdf(t)));
     for (index, (method, curve)) in curves.iter().enumerate() {
-        record.unchecked_mean(method, "CvM", distances[index]);
+        record.skewed_mean(method, "CvM", distances[index]);
         if index < MAIN.len() {
             record.mean(method, "KS", curve.kolmogorov_smirnov(|t| law.cdf(t)));
-            record.unchecked_mean(method, "CvM less the NPMLE's", distances[index] - distances[4]);
+            record.skewed_mean(method, "CvM less the NPMLE's", distances[index] - distances[4]);
         }
     }
     Ok(())
@@ -154,7 +155,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
         let (few, many) = (distance(1000)?, distance(100_000)?);
         [("1000", few), ("100000", many), ("difference", many - few)]
             .into_iter()
-            .for_each(|(steps, value)| record.unchecked_mean(steps, "CvM", value));
+            .for_each(|(steps, value)| record.skewed_mean(steps, "CvM", value));
         Ok(())
     }));
     let examples = [
@@ -364,7 +365,7 @@ pub(super) fn present(outcome: &mut Outcome) {
         ),
         (
             charts(&[((2, 'U', 50), "CvM"), ((2, 'E', 100), "CvM")], &MAIN),
-            "independent lengths in 2D. Bars are one standard error; paired differences are far more precise.",
+            "independent lengths in 2D. Bars are one standard error.",
         ),
         (
             charts(
@@ -401,7 +402,7 @@ pub(super) fn present(outcome: &mut Outcome) {
     page.heading("Pawlas and Zikmundová");
     page.say(format!("The full design in the unit square and cube, {replicates} replicates in each of 180 cells. Germs are 1 Poisson, 2 Matérn cluster or 3 Matérn II; directions are isotropic (i) or along the axes (a); lengths are uniform (U), exponential (E) or uniform and correlated (G). A pattern too sparse for some estimator, as a few clusters can be, is drawn again. The paper's results are figures whose values we do not have, so its claims are judged by mean Cramér–von Mises (CvM) distance."));
     page.table(&["claim", "true in cells", "verdict"], claims);
-    page.say(format!("The cause of the claims that fail is unknown. The paper does not say how the reduced-sample curve goes on past its last denominator; here it keeps its last value. Restoration runs 1000 steps: in cell 2D 1i U 50 that gives 1000·CvM = {few}, and the paper's 100,000 steps give {many}, a difference of {gap}, so the claim that they agree {}.", verdict(difference.value.abs() <= 3.0 * difference.error)));
+    page.say(format!("A claim holds if it is true in most of its cells. Where one fails, the cause is unknown. The paper does not say how the reduced-sample curve goes on past its last denominator; here it keeps its last value. Restoration runs 1000 steps: in cell 2D 1i U 50 that gives 1000·CvM = {few}, and the paper's 100,000 steps give {many}, a difference of {gap}, so the claim that they agree {}.", verdict(difference.value.abs() <= STANDARD_ERRORS * difference.error)));
     page.say("1000·CvM, ours / that of an independent implementation with 400 replicates:");
     page.table(&[&["cell"], &MAIN[..], &["km less npmle", "verdict"]].concat(), rerun);
     for (index, (figure, caption)) in figures.into_iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Pultar's (2017) thesis: the ring estimator again, and Models I and II.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use segproc_est::gibbs::{FitOptions, profile, pseudolikelihood};
 use segproc_geom::{Point, Trace};
 use segproc_plot::{Figure, MapPlot, Style};
@@ -8,7 +8,11 @@ use segproc_sim::gibbs::{BirthDeath, Radial, Sector};
 
 use super::fits::{self, Truth};
 use super::{Cell, Outcome, flatten, unit_disc};
-use crate::reproduce::outcome::verdict;
+use crate::page::number;
+use crate::reproduce::verdict::verdict;
+
+/// The sampler's default length: this many steps for each segment of the dominating process.
+const STEPS_PER_SEGMENT: f64 = 50.0;
 
 const LAYOUT_A: &[[f64; 2]] = &[[-30.0, 60.0], [90.0, 150.0], [210.0, 300.0]];
 const LAYOUT_B: &[[f64; 2]] = &[[-30.0, 15.0], [30.0, 90.0], [120.0, 180.0], [240.0, 300.0]];
@@ -60,6 +64,16 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
             ],
         ),
     ];
+    cells.push(Cell::new("pultar Model I as printed", 1, 100.0, move |_, record| {
+        let mean_count = |(_, [b, q, tau]): (&str, [Truth; 3])| {
+            let process = radial([b, (q.0, q.1, -q.2), tau])?;
+            let marks = process.observed_marks([0.0, f64::INFINITY]).context("no mean count")?;
+            Ok(marks.intensity())
+        };
+        let counts = MODEL_ONE.into_iter().map(mean_count).collect::<Result<_>>()?;
+        record.example("mean", "counts", counts);
+        Ok(())
+    }));
     for (name, truths) in MODEL_ONE {
         let process = radial(truths)?;
         cells.push(Cell::new(format!("pultar {name}"), replicates, 25.0, move |rng, record| {
@@ -92,12 +106,17 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
                 let mut chain = BirthDeath::new(&process);
                 chain.run_traced(steps, rng, |_| {});
                 record.example("last", "pattern", flatten(chain.pattern()));
-                let counts = [19, 39].map(|index| chain.trace()[index].count() as f64);
-                record.example(
-                    "chain",
-                    "summary",
-                    vec![steps as f64, counts[0], counts[1], f64::from(chain.is_drifting())],
-                );
+                let trace = chain.trace();
+                let halfway = &trace[trace.len() / 2 - 1];
+                for (name, value) in [
+                    ("steps", steps as f64),
+                    ("halfway count", halfway.count() as f64),
+                    ("last count", chain.pattern().len() as f64),
+                    ("drifts", f64::from(chain.is_drifting())),
+                    ("steps needed", STEPS_PER_SEGMENT * process.dominating_count()),
+                ] {
+                    record.example("chain", name, vec![value]);
+                }
                 Ok(())
             },
         ));
@@ -117,6 +136,45 @@ fn rings() -> Figure {
     MapPlot::new("The six rings of centres", Some(&unit_disc()))
         .traces("", &(1..6).filter_map(circle).collect::<Vec<_>>(), Style::series(0))
         .figure()
+}
+
+/// What a long chain of Model II did.
+struct Chain {
+    layout: &'static str,
+    steps: f64,
+    halfway_count: f64,
+    last_count: f64,
+    drifts: bool,
+    steps_needed: f64,
+}
+
+impl Chain {
+    fn of(outcome: &Outcome, layout: &'static str) -> Self {
+        let cell = format!("pultar Model II {layout}");
+        let value = |name: &str| outcome.series(&cell, &format!("chain {name}"))[0];
+        Self {
+            layout,
+            steps: value("steps"),
+            halfway_count: value("halfway count"),
+            last_count: value("last count"),
+            drifts: value("drifts") != 0.0,
+            steps_needed: value("steps needed"),
+        }
+    }
+}
+
+fn judge_model_two(chains: &[Chain]) -> String {
+    let mut text = format!(
+        "That the published Model II settings give the model's own patterns {}.",
+        verdict(chains.iter().all(|chain| !chain.drifts))
+    );
+    for chain in chains {
+        text += &format!(
+            " With layout {}, the count went from {} to {} over the second half of the chain, which would need {:.0e} steps to be sure of settling.",
+            chain.layout, chain.halfway_count, chain.last_count, chain.steps_needed
+        );
+    }
+    text
 }
 
 pub(super) fn present(outcome: &mut Outcome) {
@@ -147,16 +205,21 @@ pub(super) fn present(outcome: &mut Outcome) {
             )
         }));
     }
-    let chains = ["A", "B"].map(|layout| {
-        outcome.series(&format!("pultar Model II {layout}"), "chain summary").to_vec()
-    });
-    let model_two = ["A", "B"].map(|layout| {
+    let chains = ["A", "B"].map(|layout| Chain::of(outcome, layout));
+    let model_two = chains.each_ref().map(|chain| {
         super::draw(
-            &format!("Layout {layout} after {} steps", chains[0][0]),
-            outcome.series(&format!("pultar Model II {layout}"), "last pattern"),
+            &format!("Layout {} after {} steps", chain.layout, chain.steps),
+            outcome.series(&format!("pultar Model II {}", chain.layout), "last pattern"),
             &unit_disc(),
         )
     });
+    let [tangential, radial] =
+        [0, 1].map(|k| outcome.series("pultar Model I as printed", "mean counts")[k]);
+    let model_one = format!(
+        "Model I. The thesis prints q = 10 and −8, which give {} and {} segments on average, so both signs are reversed here.",
+        number(tangential),
+        number(radial)
+    );
     let samples = ["I", "II"].map(|sample| {
         fits::length_chart(
             outcome,
@@ -180,33 +243,41 @@ pub(super) fn present(outcome: &mut Outcome) {
             "the reference density from each ring.",
         ),
         ("2.5", Figure::grid(&samples, 2), "the mean of the inner four rings."),
-        (
-            "3.1",
-            fits::patterns(outcome, "pultar Model I patterns"),
-            "Model I. The thesis prints q = 10 and −8, which give about 2·10⁷ and 0.04 segments, so both signs are reversed here.",
-        ),
-        (
-            "3.2",
-            Figure::grid(&model_two, 2),
-            "Model II at the published settings, which is not at equilibrium.",
-        ),
+        ("3.1", fits::patterns(outcome, "pultar Model I patterns"), &model_one),
+        ("3.2", Figure::grid(&model_two, 2), "Model II at the published settings."),
     ];
 
     let page = &mut outcome.page;
     page.heading("Pultar");
     page.say("Table 2.1, samples I and II, with ten times the published replicates in a full run. What was said of the bandwidths above applies here too, and the model is the same, so our estimator's results above stand beside these.");
     page.table(&fits::COMPARISON_HEADER, published);
-    page.say("The thesis only simulates Models I and II. Here they are fitted, Model II at milder settings at which its chain settles.");
+    page.say("The thesis only simulates Models I and II. Here they are fitted, Model II at milder settings, which need a far shorter chain.");
     page.table(&fits::OURS_HEADER, ours);
-    page.say(format!(
-        "That the published Model II settings give the model's own patterns {}. Over the second half of the chain the count went from {} to {} with layout A, and from {} to {} with layout B: a chain would need over 10¹⁷ steps to be sure of settling.",
-        verdict(chains.iter().all(|chain| chain[3] == 0.0)),
-        chains[0][1],
-        chains[0][2],
-        chains[1][1],
-        chains[1][2],
-    ));
-    for (number, figure, caption) in figures {
-        page.figure(&format!("pultar-{number}"), figure, &format!("Fig. {number}: {caption}"));
+    page.say(judge_model_two(&chains));
+    for (label, figure, caption) in figures {
+        page.figure(&format!("pultar-{label}"), figure, &format!("Fig. {label}: {caption}"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_verdict_on_model_two_follows_the_chains() {
+        let chain = |drifts, steps_needed| Chain {
+            layout: "A",
+            steps: 1e6,
+            halfway_count: 10.0,
+            last_count: 20.0,
+            drifts,
+            steps_needed,
+        };
+        let drifting = judge_model_two(&[chain(false, 1e5), chain(true, 3e19)]);
+        assert!(
+            drifting.contains("does not hold") && drifting.contains("3e19 steps"),
+            "{drifting}"
+        );
+        assert!(judge_model_two(&[chain(false, 1e5)]).contains("patterns holds"));
     }
 }

@@ -7,7 +7,7 @@ use segproc_geom::{LengthLaw, Observation};
 use segproc_plot::{Chart, Scale, Style};
 
 use super::{Cell, Outcome, isotropic_poisson, map_window, row};
-use crate::reproduce::outcome::verdict;
+use crate::reproduce::verdict::verdict;
 
 const INTENSITIES: [f64; 5] = [50.0, 200.0, 800.0, 3200.0, 12_800.0];
 const METHODS: [&str; 3] = ["censored at 0.35", "censored at the diagonal", "full NPMLE"];

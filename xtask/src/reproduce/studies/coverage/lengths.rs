@@ -12,6 +12,7 @@ use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Segment, Trace, V
 use segproc_sim::{Germs, Stationary, replicate};
 
 use super::super::{Cell, Outcome, map_window, row, unit_box};
+use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
 const MEAN: f64 = 0.3;
 const INTENSITY: f64 = 200.0;
@@ -36,6 +37,11 @@ const SETTINGS: [&str; 10] = [
     "correlated",
     "abutting",
 ];
+
+/// Abutting traces are not exponential, so their fitted scale has no true value.
+fn measures(setting: &str) -> &'static [&'static str] {
+    if setting == "abutting" { &MEASURES[..MEASURES.len() - 1] } else { &MEASURES }
+}
 
 /// What the intervals should cover.
 #[derive(Clone, Copy)]
@@ -125,23 +131,21 @@ impl<const D: usize, F: Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync + 'static> S
             let sample = LengthSample::new(&seen)?.above(self.cut_off)?;
             let likelihood = sample.likelihood(Exposure::Observed)?;
             let npmle = likelihood.npmle()?;
-            let covered = [
-                npmle.cdf_interval(truth.quantiles[0], level)?.covers(0.25),
-                npmle.cdf_interval(truth.quantiles[1], level)?.covers(0.5),
-                npmle
-                    .quantile_interval(0.5, level)?
-                    .is_none_or(|median| median.covers(truth.quantiles[1])),
-                sample.mean(level)?.covers(truth.mean),
-                sample.count_intensity(level)?.covers(truth.intensities[0]),
-                sample.length_intensity(level)?.covers(truth.intensities[1]),
-                likelihood.fit(Family::Exponential, Some(level))?.parameters()[0].1.covers(MEAN),
+            let [quartile, median] = truth.quantiles;
+            let [count, length] = truth.intensities;
+            let scale = likelihood.fit(Family::Exponential, Some(level))?.parameters()[0].1;
+            let intervals = [
+                (Some(npmle.cdf_interval(quartile, level)?), 0.25),
+                (Some(npmle.cdf_interval(median, level)?), 0.5),
+                (npmle.quantile_interval(0.5, level)?, median),
+                (Some(sample.mean(level)?), truth.mean),
+                (Some(sample.count_intensity(level)?), count),
+                (Some(sample.length_intensity(level)?), length),
+                (Some(scale), MEAN),
             ];
-            let measured = if self.name == "abutting" { 6 } else { 7 };
-            MEASURES
-                .into_iter()
-                .zip(covered)
-                .take(measured)
-                .for_each(|(measure, covered)| record.share("observed", measure, covered));
+            for (measure, (interval, truth)) in measures(self.name).iter().zip(intervals) {
+                record.coverage("observed", measure, interval, truth);
+            }
             let edge = sample.edge_check()?;
             record.mean(
                 "cut ends",
@@ -271,22 +275,16 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
 pub(super) fn present(outcome: &mut Outcome) {
     let measured = |setting: &str| {
         let cell = format!("coverage {setting}");
-        let shares = MEASURES.map(|measure| outcome.value(&cell, &format!("observed {measure}")));
-        let verdict = if shares.iter().all(|share| share.is_nan() || (92.0..=98.0).contains(share))
-        {
-            "all 92 to 98"
-        } else {
-            "not all"
+        let share = |measure: &&'static str| {
+            (*measure, outcome.stat(&cell, &format!("observed {measure}")))
         };
-        let cells =
-            shares.map(|share| if share.is_nan() { "-".to_owned() } else { format!("{share:.1}") });
-        row(
-            [setting],
-            cells.into_iter().chain([
-                format!("{:.0}", outcome.value(&cell, "cut ends of those due")),
-                verdict.to_owned(),
-            ]),
-        )
+        let shares: Vec<_> = measures(setting).iter().map(share).collect();
+        let mut cells: Vec<String> =
+            shares.iter().map(|(_, share)| format!("{:.1}", share.value)).collect();
+        cells.resize(MEASURES.len(), "-".to_owned());
+        cells.push(format!("{:.0}", outcome.value(&cell, "cut ends of those due")));
+        cells.push(verdict::of_rates(shares, NOMINAL_COVERAGE));
+        row([setting], cells)
     };
     let (rows, stat) = (SETTINGS.map(measured), outcome.stat("coverage square", "observed mean"));
     outcome.page.say(format!(

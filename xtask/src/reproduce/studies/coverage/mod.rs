@@ -2,7 +2,7 @@
 
 mod lengths;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rand::RngExt;
 use segproc_est::gibbs::{CheckOptions, EnvelopeTest, FitOptions, profile_on_map};
 use segproc_est::rose::{BayesOptions, Counts};
@@ -12,7 +12,11 @@ use segproc_sim::sections::{Solid, poisson_counts};
 use segproc_sim::{Germs, Stationary};
 
 use super::{Cell, Outcome, fits, map_window, row};
+use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
+/// The level of the test, in percent.
+const TEST_LEVEL: f64 = 5.0;
+const ROSE_MEASURES: [&str; 4] = ["length intensity", "a weight", "a mean count", "a tensor entry"];
 const MAP_FITS: [(f64, f64); 3] = [(0.0, 400.0), (-0.7, 500.0), (-2.0, 600.0)];
 const CHECKS: [&str; 3] = ["independent", "a = -2", "Matérn clusters"];
 const SOLIDS: [(Solid, &str); 3] = [
@@ -45,6 +49,7 @@ fn map_fit((a, tau): (f64, f64), replicates: usize) -> Result<Cell> {
             &FitOptions::default(),
             rng,
         )?;
+        record.share("profile", "a held at 0", fit.held_at_zero().contains(&"a"));
         fits::record_fit(
             record,
             "profile",
@@ -64,13 +69,10 @@ fn check(
     Ok(Cell::new(format!("coverage check {name}"), replicates, 40.0, move |rng, record| {
         let mut options = CheckOptions::default();
         options.simulations = 199;
-        record.share(
-            "check",
-            "rejects",
-            EnvelopeTest::of_independence(&Observation::exact(draw(rng)?, &window), &options, rng)?
-                .p_value()
-                <= 0.05,
-        );
+        let seen = Observation::exact(draw(rng)?, &window);
+        let p_value = EnvelopeTest::of_independence(&seen, &options, rng)?.p_value();
+        ensure!((0.0..=1.0).contains(&p_value), "the p-value is {p_value}");
+        record.share("check", "rejects", p_value <= TEST_LEVEL / 100.0);
         Ok(())
     }))
 }
@@ -98,22 +100,19 @@ fn rose((solid, name): (Solid, &str), replicates: usize) -> Result<Cell> {
             (options.chains, options.draws) = (1, Some(2000));
             let posterior = Counts::new(&poisson_counts(&solid.probes(), &truth, rng)?)?
                 .bayes(&options, rng)?;
-            record.share("slice", "length intensity", posterior.length_intensity().covers(100.0));
-            record.share("slice", "a weight", posterior.weights()[0].covers(weights[0]));
-            record.share(
-                "slice",
-                "a mean count",
-                posterior.fitted_counts()[0].covers(
-                    truth.iter().map(|(x, axis)| x * solid.probes()[0].exposure(*axis)).sum(),
-                ),
-            );
-            record.share(
-                "slice",
-                "a tensor entry",
-                posterior.tensor()[0][0].covers(
-                    truth.iter().map(|(x, axis)| x / 100.0 * axis.vector().x.powi(2)).sum(),
-                ),
-            );
+            let probe = solid.probes()[0];
+            let mean_count = truth.iter().map(|(x, axis)| x * probe.exposure(*axis)).sum();
+            let tensor_entry =
+                truth.iter().map(|(x, axis)| x / 100.0 * axis.vector().x.powi(2)).sum();
+            let intervals = [
+                (posterior.length_intensity(), 100.0),
+                (posterior.weights()[0], weights[0]),
+                (posterior.fitted_counts()[0], mean_count),
+                (posterior.tensor()[0][0], tensor_entry),
+            ];
+            for (measure, (interval, truth)) in ROSE_MEASURES.into_iter().zip(intervals) {
+                record.coverage("slice", measure, Some(interval), truth);
+            }
             Ok(())
         },
     ))
@@ -160,33 +159,34 @@ pub(super) fn present(outcome: &mut Outcome) {
         })
     };
     let rows = MAP_FITS.map(fitted).concat();
-    outcome.page.say("The Gibbs fit on a map: an L-shaped window cut from a larger pattern, with lengths uniform from 0.03 to 0.25. At a = 0 half the estimates are held at 0.");
+    let held = outcome.value("coverage map fit 0", "profile a held at 0");
+    outcome.page.say(format!("The Gibbs fit on a map: an L-shaped window cut from a larger pattern, with lengths uniform from 0.03 to 0.25. At a = 0, {held:.0}% of the estimates are held at 0. A fit gives no tau where a few long traces carry nearly all the weight."));
     outcome.page.table(&fits::OURS_HEADER, rows);
 
     let rejects = |name: &str| {
         let cell = format!("coverage check {name}");
-        row(
-            [name],
-            [
-                outcome.stat(&cell, "check rejects").replicates.to_string(),
-                outcome.show(&cell, "check rejects", 1.0),
-            ],
-        )
+        let rate = outcome.stat(&cell, "check rejects");
+        // Only the first kind of pattern is one for which the test states its rate.
+        let verdict = if name == CHECKS[0] {
+            verdict::of_rates([(name, rate)], TEST_LEVEL)
+        } else {
+            "-".to_owned()
+        };
+        let shown = outcome.show(&cell, "check rejects", 1.0);
+        row([name], [rate.replicates.to_string(), shown, verdict])
     };
     let rows = CHECKS.map(rejects);
     outcome.page.say("How often `segproc check` rejects independence at the 5% level, with 199 simulations in a map of two parts with a hole.");
-    outcome.page.table(&["pattern", "patterns", "rejected, %"], rows);
+    outcome.page.table(&["pattern", "patterns", "rejected, %", "verdict"], rows);
 
-    let measures = ["length intensity", "a weight", "a mean count", "a tensor entry"];
     let rows = SOLIDS.map(|(_, name)| {
-        row(
-            [name],
-            measures.map(|measure| {
-                outcome.show(&format!("coverage rose {name}"), &format!("slice {measure}"), 1.0)
-            }),
-        )
+        let cell = format!("coverage rose {name}");
+        let stat = |measure: &str| format!("slice {measure}");
+        let shares = ROSE_MEASURES.map(|measure| (measure, outcome.stat(&cell, &stat(measure))));
+        let cells = ROSE_MEASURES.map(|measure| outcome.show(&cell, &stat(measure), 1.0));
+        row([name], cells.into_iter().chain([verdict::of_rates(shares, NOMINAL_COVERAGE)]))
     });
     let replicates = outcome.stat("coverage rose cube", "slice a weight").replicates;
     outcome.page.say(format!("How often the rose's 95% credible intervals cover a truth drawn from the prior, in %, at length intensity 100 and with {replicates} draws."));
-    outcome.page.table(&[&["planes"], &measures[..]].concat(), rows);
+    outcome.page.table(&[&["planes"], &ROSE_MEASURES[..], &["verdict"]].concat(), rows);
 }

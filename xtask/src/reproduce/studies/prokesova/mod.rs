@@ -1,5 +1,9 @@
 //! Prokešová (2003), "Bayesian MCMC estimation of the rose of directions".
 
+mod tables;
+
+use std::cmp::Ordering;
+
 use anyhow::{Context, Result};
 use segproc_est::rose::{BayesOptions, Counts, Rose, Sampler, prohorov_distance};
 use segproc_geom::Axis;
@@ -7,6 +11,7 @@ use segproc_plot::{Stereonet, Style};
 use segproc_sim::sections::{Solid, poisson_counts};
 
 use super::{Cell, Outcome, row};
+use crate::reproduce::verdict::sign;
 
 const AXES: [[f64; 3]; 3] = [[0.572, 0.572, 0.588], [-0.572, -0.572, 0.588], [-0.588, 0.0, 0.801]];
 const SOLIDS: [(Solid, &str); 3] = [
@@ -15,50 +20,6 @@ const SOLIDS: [(Solid, &str); 3] = [
     (Solid::Dodecahedron, "dodecahedron"),
 ];
 const METHODS: [&str; 3] = ["MH", "EM", "LP"];
-
-/// Tables 2 to 5 for [`METHODS`]: P1 and then P2 on each of [`SOLIDS`].
-const TABLES: [(&str, &str, f64, [[&str; 6]; 3]); 4] = [
-    (
-        "Table 2: mean Prohorov distance.",
-        "distance",
-        1.0,
-        [
-            ["0.5475", "0.3977", "0.3032", "0.4975", "0.4010", "0.2992"],
-            ["0.5475", "0.3975", "0.2850", "0.4975", "0.3997", "0.3027"],
-            ["0.5475", "0.3975", "0.2897", "0.4975", "0.3995", "0.3030"],
-        ],
-    ),
-    (
-        "Table 3: the trace of the weights' covariance, × 10⁴.",
-        "weights trace",
-        1e4,
-        [
-            ["94", "363", "745", "115", "404", "663"],
-            ["102", "271", "952", "121", "372", "1203"],
-            ["102", "225", "1034", "121", "345", "1119"],
-        ],
-    ),
-    (
-        "Table 4: −log₁₀ of its determinant.",
-        "weights log det",
-        1.0,
-        [
-            ["-25", "22", "58", "10", "17", "48"],
-            ["10", "19", "43", "9", "17", "43"],
-            ["10", "17", "40", "9", "33", "41"],
-        ],
-    ),
-    (
-        "Table 5: its greatest eigenvalue, × 10⁴.",
-        "weights top eigenvalue",
-        1e4,
-        [
-            ["21", "173", "371", "62", "180", "181"],
-            ["60", "115", "304", "66", "163", "327"],
-            ["60", "830", "238", "66", "160", "293"],
-        ],
-    ),
-];
 
 /// A length intensity of 100 on 20,000 axes, with an equal mixture of densities `∝ exp(10·|u·m|)`.
 fn truth(bundles: usize) -> Vec<(f64, Axis<3>)> {
@@ -87,6 +48,7 @@ fn least_distance(support: &[Axis<3>], truth: &[(f64, Axis<3>)]) -> f64 {
     least
 }
 
+/// The paper's proposal "variances" fit its acceptance rates only as standard deviations.
 fn her_chain() -> BayesOptions<'static> {
     let mut options = BayesOptions::default();
     (options.sampler, options.chains, options.intensity_step) = (Sampler::Metropolis, 1, Some(1.0));
@@ -113,13 +75,15 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
                 "intensity sd",
                 posterior.length_intensity().standard_error().context("no spread")?,
             );
+            record.example("support", "size", vec![counts.support().len() as f64]);
             record.example("least", "distance", vec![least_distance(counts.support(), &truth)]);
             for (method, rose) in
                 METHODS.into_iter().zip([posterior.rose(), &counts.em(), &counts.lp()?.0])
             {
                 // The distance is at its least possible value but for rare large jumps.
-                record.unchecked_mean(method, "distance", prohorov_distance(rose.atoms(), &truth)?);
+                record.skewed_mean(method, "distance", prohorov_distance(rose.atoms(), &truth)?);
                 record.mean(method, "intensity", rose.length_intensity());
+                // No other scaling of the weights fits the paper's Tables 3 to 5.
                 let norm = rose.atoms().iter().map(|atom| atom.0 * atom.0).sum::<f64>().sqrt();
                 record.covariance(
                     method,
@@ -157,7 +121,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
 pub(super) fn present(outcome: &mut Outcome) {
     outcome.page.heading("Prokešová");
     let replicates = outcome.stat("prokesova P1 cube", "MH acceptance").replicates;
-    outcome.page.say(format!("Length intensity 100 on planes of unit area, {replicates} replicates, with her own Metropolis sampler (MH). P1 is one bundle of fibres and P2 an equal mixture of three. Her proposal \"variances\" are read as standard deviations, and Tables 3 to 5 are of weights scaled to Euclidean length 1; nothing else fits her numbers."));
+    outcome.page.say(format!("Length intensity 100 on planes of unit area, {replicates} replicates, with her own Metropolis sampler (MH). P1 is one bundle of fibres and P2 an equal mixture of three. Her proposal \"variances\" are read as standard deviations, and Tables 3 to 5 are of weights scaled to Euclidean length 1."));
     outcome.page.say(
         "Table 1: the acceptance rate. Each published value is taken as that of one data set.",
     );
@@ -174,56 +138,14 @@ pub(super) fn present(outcome: &mut Outcome) {
         .collect();
     outcome.page.table(&["", "published", "ours", "verdict"], rows);
 
-    let header: Vec<String> =
-        columns().map(|(bundles, _, label)| format!("P{} {label}", bundles.min(2))).collect();
-    let header: Vec<&str> = ["", ""].into_iter().chain(header.iter().map(String::as_str)).collect();
-    for (title, measure, scale, published) in TABLES {
-        let mut rows = Vec::new();
-        for (method, printed) in METHODS.into_iter().zip(published) {
-            let compare = |((bundles, _, label), printed)| {
-                outcome.compare(
-                    &name(bundles, label),
-                    &format!("{method} {measure}"),
-                    scale,
-                    printed,
-                    200,
-                )
-            };
-            let compared: Vec<[String; 3]> = columns().zip(printed).map(compare).collect();
-            rows.extend(["published", "ours", "verdict"].into_iter().enumerate().map(
-                |(k, what)| {
-                    row(
-                        [if k == 0 { method } else { "" }, what],
-                        compared.iter().map(|cells| cells[k].clone()),
-                    )
-                },
-            ));
-        }
-        if measure == "distance" {
-            let least: Vec<f64> = columns()
-                .map(|(bundles, _, label)| {
-                    outcome.series(&name(bundles, label), "least distance")[0]
-                })
-                .collect();
-            let impossible = published
-                .iter()
-                .flat_map(|row| row.iter().zip(&least))
-                .filter(|(printed, least)| {
-                    printed.parse::<f64>().is_ok_and(|value| value < **least - 0.003)
-                })
-                .count();
-            rows.push(row(
-                ["any", "least possible"],
-                least.iter().map(|least| format!("{least:.4}")),
-            ));
-            outcome.page.say(format!("Table 2 cannot be reproduced: {impossible} of its 18 values are clearly below the least distance that any rose on the support can have. The cause is unknown."));
-        }
-        outcome.page.say(title);
-        outcome.page.table(&header, rows);
-    }
-    outcome.page.say("Four published entries contradict the others: MH on the cube for P1 in Tables 4 and 5 fits weights that sum to 1, and LP on the octahedron has an eigenvalue (830) above its trace and an unexplained 33. Table 4's MH row beyond the cube measures the chain's own noise.");
+    tables::present(outcome);
     let solids = ["cube", "octahedron", "dodecahedron", "icosahedron"];
-    outcome.page.say("Not in the paper: few planes inflate the length intensity, here 100, of the maximum likelihood rose for P1.");
+    let is_inflated = |solid: &&str| {
+        let intensity = outcome.stat(&name(1, solid), "EM intensity");
+        sign(intensity.value - 100.0, intensity.error) == Some(Ordering::Greater)
+    };
+    let count = solids.iter().filter(|solid| is_inflated(solid)).count();
+    outcome.page.say(format!("Not in the paper: the length intensity of the maximum likelihood rose for P1, whose truth is 100. It is clearly too high on {count} of the {} solids.", solids.len()));
     let inflated = solids.map(|solid| outcome.show(&name(1, solid), "EM intensity", 1.0));
     outcome.page.table(&solids, [inflated.to_vec()]);
 
