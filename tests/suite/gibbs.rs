@@ -59,7 +59,7 @@ fn means<M: GibbsModel<K>, const K: usize>(model: &M, patterns: &Patterns) -> Ve
 }
 
 /// Checks the known means, that the innovations have mean 0, and that they do not at another τ.
-fn check<M: GibbsModel<K> + Clone, const K: usize>(
+fn check<M: GibbsModel<K>, const K: usize>(
     process: &Gibbs<M, K>,
     patterns: &Patterns,
     known: &[(f64, f64)],
@@ -67,21 +67,19 @@ fn check<M: GibbsModel<K> + Clone, const K: usize>(
     for (got, want) in means(process.model(), patterns).iter().zip(known) {
         close(got.0, want.0, Z * got.1.hypot(want.1), "a known mean");
     }
+    let rng = &mut segproc_sim::stream(3, 0);
+    let mut innovations = |draws: usize| -> Vec<Vec<f64>> {
+        patterns.iter().map(|pattern| process.innovations(pattern, draws, rng)).collect()
+    };
+    // An innovation is a sum less an integral. No draws leave the sum, and τ scales the integral.
+    let (sums, at_right_tau) = (innovations(0), innovations(20_000));
     let largest_z = |factor: f64| {
-        let (lengths, directions) = (process.lengths().clone(), process.directions().clone());
-        let claimed = Gibbs::new(
-            process.model().clone(),
-            factor * process.tau(),
-            process.theta(),
-            lengths,
-            directions,
-        )
-        .unwrap();
-        let rng = &mut segproc_sim::stream(3, 0);
-        let rows: Vec<_> =
-            patterns.iter().map(|pattern| claimed.innovations(pattern, 20_000, rng)).collect();
-        let z = |k: usize| mean(rows.iter().map(|row| row[k]));
-        (0..K + 4).map(z).map(|(mean, error)| mean.abs() / error).fold(0.0, f64::max)
+        let z = |k: usize| {
+            let rows = sums.iter().zip(&at_right_tau);
+            let (mean, error) = mean(rows.map(|(sum, all)| sum[k] - factor * (sum[k] - all[k])));
+            mean.abs() / error
+        };
+        (0..K + 4).map(z).fold(0.0, f64::max)
     };
     let [low, right, high] = [0.9, 1.0, 1.1].map(largest_z);
     assert!(right < Z && low > Z && high > Z, "z = {right}, and {low} and {high} at a wrong τ");
