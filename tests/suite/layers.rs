@@ -7,8 +7,7 @@ use serde_json::Value;
 use crate::support::root;
 
 /// Everything that the numerical crates may use: none reads files, draws or links C.
-const NUMERICAL: [&str; 17] = [
-    "basin",
+const NUMERICAL: [&str; 16] = [
     "fearless_simd",
     "gauss-quad",
     "i_overlay",
