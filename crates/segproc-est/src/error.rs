@@ -60,4 +60,7 @@ pub enum EstimateError {
     /// An iteration hit its limit. The text names it.
     #[error("{0} did not converge")]
     NotConverged(&'static str),
+    /// The caller asked the work to stop.
+    #[error(transparent)]
+    Stopped(#[from] segproc_geom::Stopped),
 }

@@ -20,6 +20,7 @@ mod observation;
 mod palm;
 mod probe;
 mod segment;
+mod stop;
 mod trace;
 mod window;
 
@@ -32,6 +33,7 @@ pub use observation::{Fragment, Observation, ShortEnds};
 pub use palm::PalmMarks;
 pub use probe::Probe;
 pub use segment::Segment;
+pub use stop::{Stop, Stopped};
 pub use trace::Trace;
 pub use window::{Erosion, Outline, Polygon, Stick, Window};
 pub use {nalgebra, rand};

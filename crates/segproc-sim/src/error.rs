@@ -56,6 +56,9 @@ pub enum SimError {
         /// The difference between the upper and the lower pattern.
         apart: usize,
     },
+    /// The caller asked the work to stop.
+    #[error(transparent)]
+    Stopped(#[from] segproc_geom::Stopped),
 }
 
 impl SimError {
