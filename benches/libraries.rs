@@ -21,13 +21,15 @@ fn square(side: f64) -> Outcome<Window<2>> {
 
 fn maps(criterion: &mut Criterion) -> Outcome {
     let window = Window::polygons(&Window::disc([0.0, 0.0], 0.5)?.footprint())?;
-    let (germs, lengths) = (Germs::poisson(1e4 / window.size())?, LengthLaw::exponential(0.02)?);
+    let germs = Germs::poisson(1e4 / window.size())?;
+    let lengths = LengthLaw::exponential(0.02)?;
     let process = Stationary::new(germs, lengths, DirectionLaw::isotropic(), &window)?;
     let traces: Vec<Trace<2>> =
         process.sample(&mut stream(1, 0)).into_iter().map(Trace::from).collect();
     let observation = Observation::new(traces.clone(), &window);
     let sample = LengthSample::new(&observation)?;
-    let (likelihood, level) = (sample.likelihood(Exposure::Observed)?, Level::default());
+    let likelihood = sample.likelihood(Exposure::Observed)?;
+    let level = Level::default();
     let npmle = likelihood.npmle()?;
 
     let mut group = criterion.benchmark_group("10000 traces");
@@ -44,7 +46,8 @@ fn maps(criterion: &mut Criterion) -> Outcome {
 }
 
 fn germs(criterion: &mut Criterion) -> Outcome {
-    let (bounds, rng) = (square(1.0)?.bounds(), &mut stream(1, 0));
+    let bounds = square(1.0)?.bounds();
+    let rng = &mut stream(1, 0);
     for (name, germs) in [
         ("cluster", Germs::cluster(100.0, 5.0, 0.1)?),
         ("hard core", Germs::hard_core(100.0, 0.05)?),
@@ -72,7 +75,8 @@ fn birth_death(criterion: &mut Criterion) -> Outcome {
     let mut group = criterion.benchmark_group("birth-death steps");
     group.throughput(Throughput::Elements(STEPS));
     for (name, side) in [("370 segments", 1.0), ("11700 segments", 5.75)] {
-        let (process, rng) = (weak_repulsion(side)?, &mut stream(1, 0));
+        let process = weak_repulsion(side)?;
+        let rng = &mut stream(1, 0);
         let mut chain = BirthDeath::new(&process);
         chain.run(process.default_steps()?, rng);
         group.bench_function(name, |b| b.iter(|| chain.run(STEPS, rng)));
@@ -81,8 +85,11 @@ fn birth_death(criterion: &mut Criterion) -> Outcome {
 }
 
 fn gibbs_fits(criterion: &mut Criterion) -> Outcome {
-    let (process, options, rng) = (weak_repulsion(1.0)?, FitOptions::default(), &mut stream(1, 0));
-    let (model, pattern) = (process.model(), process.sample(rng)?);
+    let process = weak_repulsion(1.0)?;
+    let options = FitOptions::default();
+    let rng = &mut stream(1, 0);
+    let model = process.model();
+    let pattern = process.sample(rng)?;
     let mut group = criterion.benchmark_group("fit 370 segments");
     group.sample_size(10);
     group.bench_function("pseudolikelihood", |b| {

@@ -35,12 +35,14 @@ impl Case {
 
     fn check_fit(&self, method: &str, fit: &GibbsFit) {
         for (key, want) in self.want["estimates"][method].as_object().unwrap() {
-            let (what, tolerance) = (format!("{method} {key}"), number(&want["tol"]));
+            let what = format!("{method} {key}");
+            let tolerance = number(&want["tol"]);
             if key == "reference_density" {
                 let density = fit.reference_density().unwrap();
                 for (at, value) in numbers(&want["at"]).into_iter().zip(numbers(&want["value"])) {
                     let right = density.at().partition_point(|x| *x < at).max(1);
-                    let (x, y) = (&density.at()[right - 1..], &density.values()[right - 1..]);
+                    let x = &density.at()[right - 1..];
+                    let y = &density.values()[right - 1..];
                     close(
                         y[0] + (y[1] - y[0]) * (at - x[0]) / (x[1] - x[0]),
                         value,
@@ -51,7 +53,8 @@ impl Case {
                 continue;
             }
             let estimate = fit.parameter(key.trim_start_matches("se_")).expect(key);
-            let (mut got, value) = (estimate.value(), number(&want["value"]));
+            let mut got = estimate.value();
+            let value = number(&want["value"]);
             if key.starts_with("se_") {
                 got = estimate.standard_error().unwrap();
             } else if key == "mu" {
@@ -62,7 +65,8 @@ impl Case {
     }
 
     fn check<M: GibbsModel<K>, const K: usize>(&self, model: M) {
-        let (options, rng) = (FitOptions::default(), &mut stream(1, 0));
+        let options = FitOptions::default();
+        let rng = &mut stream(1, 0);
         let fit = gibbs::pseudolikelihood(&model, &self.pattern, &options, rng).unwrap();
         self.check_fit("parametric", &fit);
         for (key, want) in self.want["statistics"].as_object().unwrap() {
@@ -91,8 +95,8 @@ impl Case {
             Gibbs::new(model, get("tau"), theta, lengths.unwrap(), directions.unwrap()).unwrap();
         let others = Configuration::of(&self.pattern);
         for probe in self.want["probes"].as_array().unwrap() {
-            let (ends, want) =
-                (numbers(&probe["segment"]), number(&probe["conditional_intensity"]));
+            let ends = numbers(&probe["segment"]);
+            let want = number(&probe["conditional_intensity"]);
             let segment = Segment::new([ends[0], ends[1]], [ends[2], ends[3]]).unwrap();
             close(
                 process.conditional_intensity(&segment, others.all()),
@@ -107,7 +111,8 @@ impl Case {
 #[test]
 fn directional() {
     for case in ["directional_unit", "directional_rect"].map(Case::load) {
-        let (model, options) = (Directional::new(&case.window), FitOptions::default());
+        let model = Directional::new(&case.window);
+        let options = FitOptions::default();
         let fit =
             gibbs::takacs_fiksel_directional(&model, &case.pattern, &options, &mut stream(1, 0));
         case.check_fit("paper", &fit.unwrap());

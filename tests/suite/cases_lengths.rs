@@ -24,7 +24,8 @@ fn check_fits(got: &Value, want: &Value, tolerance: f64) {
 }
 
 fn check_library<const D: usize>(observation: &Observation<D>, want: &Value) {
-    let (sample, forms) = (LengthSample::new(observation).unwrap(), &want["closed_forms"]);
+    let sample = LengthSample::new(observation).unwrap();
+    let forms = &want["closed_forms"];
     alike(&sample.mauldon_mean().unwrap().into(), &forms["mean_mauldon"], 1e-9, "Mauldon");
     let crossings = sample.length_intensity_from_crossings().unwrap();
     alike(&crossings.into(), &forms["p21_crossings"], 1e-9, "crossings");

@@ -20,7 +20,8 @@ fn check<const D: usize>(rows: &[(Probe<D>, u64)], want: &Value) {
         axes(&want["support"]).iter().map(|axis| place(axis).unwrap()).collect();
     assert_eq!(order.len(), counts.support().len());
 
-    let (rose, ml) = (counts.em(), &want["ml"]);
+    let rose = counts.em();
+    let ml = &want["ml"];
     let slack = 1e-5 + 1e-9 * rows.iter().map(|row| row.1 as f64).sum::<f64>();
     close(counts.log_likelihood(&rose), number(&ml["log_likelihood"]), slack, "likelihood");
     let got: [(&str, Value); 4] = [

@@ -145,14 +145,16 @@ fn an_automatic_cut_off_finds_where_a_power_law_starts() {
         "simulate poisson {window} --intensity 4000 {laws} --seed 1 | lengths - {window} --min-length auto --fit pareto"
     );
     let got = json(root(), &line);
-    let (fit, bounds) = (&got["fits"][0], numbers(&got["fits"][0]["intervals"]["alpha"]));
+    let fit = &got["fits"][0];
+    let bounds = numbers(&got["fits"][0]["intervals"]["alpha"]);
     assert!(number(&got["min_length"]["value"]) > 0.019, "{}", got["min_length"]);
     close(number(&fit["parameters"]["alpha"]), 2.0, Z * (bounds[1] - bounds[0]) / 3.92, "exponent");
 }
 
 #[test]
 fn stored_models_open_whole() {
-    let (folder, stored) = (tempfile::tempdir().unwrap(), data("stored"));
+    let folder = tempfile::tempdir().unwrap();
+    let stored = data("stored");
     for kind in ["cluster", "directional", "sector"] {
         let text = std::fs::read_to_string(stored.join(format!("{kind}-1.toml"))).unwrap();
         std::fs::write(folder.path().join("old.toml"), &text).unwrap();

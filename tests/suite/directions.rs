@@ -8,7 +8,8 @@ use segproc_sim::{Germs, Stationary, replicate};
 use crate::support::*;
 
 fn samples<const D: usize>(law: DirectionLaw<D>, count: usize) -> Vec<DirectionSample<D>> {
-    let (germs, lengths) = (Germs::poisson(300.0).unwrap(), LengthLaw::exponential(0.02).unwrap());
+    let germs = Germs::poisson(300.0).unwrap();
+    let lengths = LengthLaw::exponential(0.02).unwrap();
     let process = Stationary::new(germs, lengths, law, &unit_box()).unwrap();
     replicate(1, count, |rng| {
         DirectionSample::new(&Observation::exact(process.sample(rng), &unit_box())).unwrap()

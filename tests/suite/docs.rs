@@ -27,8 +27,8 @@ fn the_guides_run() {
 
 #[test]
 fn the_first_command_of_the_readme_writes_the_report() {
-    let (folder, text) =
-        (tempfile::tempdir().unwrap(), std::fs::read_to_string(root().join("README.md")).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let text = std::fs::read_to_string(root().join("README.md")).unwrap();
     let line = text.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     succeed(folder.path(), "sample crates/segproc-cli/sample");
     succeed(folder.path(), line);

@@ -9,12 +9,16 @@ use segproc_sim::stream;
 use crate::support::*;
 
 fn check_window<const D: usize>(window: &Window<D>) {
-    let (rng, length, mut spans) = (&mut stream(1, 0), 0.35, Vec::new());
+    let rng = &mut stream(1, 0);
+    let length = 0.35;
+    let mut spans = Vec::new();
     let around = window.bounds().padded(length);
     for _ in 0..3 {
         let axis: Axis<D> = rng.sample(DirectionLaw::isotropic());
         let stick = Stick::new(length, axis);
-        let (mut held, mut met, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let mut held = Vec::new();
+        let mut met = Vec::new();
+        let mut pieces = Vec::new();
         for _ in 0..100_000 {
             let segment = Segment::centred(around.sample(rng), length, axis).unwrap();
             spans.clear();
@@ -51,7 +55,9 @@ fn erosions_and_projections_match_brute_force() {
 
 #[test]
 fn clipping_keeps_the_points_that_the_window_holds() {
-    let (window, rng, mut spans) = (holed_map(|point| point), &mut stream(2, 0), Vec::new());
+    let window = holed_map(|point| point);
+    let rng = &mut stream(2, 0);
+    let mut spans = Vec::new();
     let around = window.bounds().padded(0.3);
     let rings = window.footprint()[0].rings().to_vec();
     let is_inside = |point: Point<2>| {
@@ -63,8 +69,8 @@ fn clipping_keeps_the_points_that_the_window_holds() {
         to_the_right.count() % 2 == 1
     };
     for _ in 0..20_000 {
-        let (segment, at) =
-            (Segment::new(around.sample(rng), around.sample(rng)).unwrap(), rng.random());
+        let segment = Segment::new(around.sample(rng), around.sample(rng)).unwrap();
+        let at = rng.random();
         spans.clear();
         window.clip(&segment, &mut spans);
         assert_eq!(
@@ -111,8 +117,9 @@ fn length_laws_agree_with_their_samples() {
         LengthLaw::mixture(parts),
     ] {
         let law = law.unwrap();
-        let (what, y, biased) =
-            (format!("{law:?}"), law.quantile(0.6), law.length_biased().unwrap());
+        let what = format!("{law:?}");
+        let y = law.quantile(0.6);
+        let biased = law.length_biased().unwrap();
         let draws: Vec<f64> = (0..50_000).map(|_| rng.sample(&law)).collect();
         has_mean(draws.iter().copied(), law.mean(), &what);
         has_rate(draws.iter().map(|x| *x <= y), 0.6, &what);
@@ -128,7 +135,8 @@ fn length_laws_agree_with_their_samples() {
 
 #[test]
 fn direction_laws_have_their_moments() {
-    let (rng, mean) = (&mut stream(4, 0), Axis::from_angle(1.0));
+    let rng = &mut stream(4, 0);
+    let mean = Axis::from_angle(1.0);
     // I₁(κ)/I₀(κ), from tables.
     for (kappa, resultant) in [(0.1, 0.049_937_6), (1.0, 0.446_390_0), (10.0, 0.948_599_8)] {
         let law = DirectionLaw::von_mises(mean, kappa).unwrap();
@@ -136,7 +144,8 @@ fn direction_laws_have_their_moments() {
         has_mean(draws.iter().map(|draw| draw.dot(&mean.doubled())), resultant, "cosine");
         has_mean(draws.iter().map(|draw| draw.perp(&mean.doubled())), 0.0, "sine");
     }
-    let (pole, kappa) = (Axis::new([1.0, 2.0, 2.0]).unwrap(), 3.0_f64);
+    let pole = Axis::new([1.0, 2.0, 2.0]).unwrap();
+    let kappa = 3.0_f64;
     let law = DirectionLaw::fisher(pole, kappa).unwrap();
     let squares = (0..100_000).map(|_| rng.sample(&law).vector().dot(&pole.vector()).powi(2));
     has_mean(squares, 1.0 - 2.0 * (kappa.tanh().recip() - kappa.recip()) / kappa, "Fisher");

@@ -72,7 +72,8 @@ fn check<M: GibbsModel<K>, const K: usize>(
         patterns.iter().map(|pattern| process.innovations(pattern, draws, rng)).collect()
     };
     // An innovation is a sum less an integral. No draws leave the sum, and τ scales the integral.
-    let (sums, at_right_tau) = (innovations(0), innovations(20_000));
+    let sums = innovations(0);
+    let at_right_tau = innovations(20_000);
     let largest_z = |factor: f64| {
         let z = |k: usize| {
             let rows = sums.iter().zip(&at_right_tau);
@@ -87,7 +88,8 @@ fn check<M: GibbsModel<K>, const K: usize>(
 
 #[test]
 fn directional_chains() {
-    let (weak, strong) = (directional(1000.0, -0.5), directional(1000.0, -3.0));
+    let weak = directional(1000.0, -0.5);
+    let strong = directional(1000.0, -3.0);
     check(&weak, &chains(&weak, 100, 50_000), &[(367.1, 0.9), (280.3, 1.6)]);
     check(&strong, &chains(&strong, 150, 50_000), &[(230.3, 0.6), (9.33, 0.19)]);
 }
@@ -112,8 +114,8 @@ fn disc_samplers() {
 #[test]
 fn radial_samplers() {
     let model = || Radial::new(&unit_disc()).unwrap();
-    let (tangential, radial) =
-        (in_disc(model(), 0.6, [20.0, -10.0]), in_disc(model(), 2e-6, [27.0, 8.0]));
+    let tangential = in_disc(model(), 0.6, [20.0, -10.0]);
+    let radial = in_disc(model(), 2e-6, [27.0, 8.0]);
     check(
         &tangential,
         &exact(&tangential, 200),
@@ -143,7 +145,8 @@ fn the_published_sector_settings_are_reported_as_unsettled() {
 #[test]
 fn the_observed_marks_in_a_ring_are_as_predicted() {
     let process = in_disc(Radial::new(&unit_disc()).unwrap(), 300.0, [4.0, -2.0]);
-    let (marks, patterns) = (process.observed_marks([0.2, 0.35]).unwrap(), exact(&process, 400));
+    let marks = process.observed_marks([0.2, 0.35]).unwrap();
+    let patterns = exact(&process, 400);
     let is_in_ring = |segment: &&Segment<2>| (0.2..0.35).contains(&segment.centre().coords.norm());
     let counts = patterns.iter().map(|pattern| pattern.iter().filter(is_in_ring).count() as f64);
     has_mean(counts, marks.intensity(), "count");

@@ -65,8 +65,8 @@ fn check_holds_its_level() {
 
 #[test]
 fn check_detects_repulsion_and_clustering() {
-    let (germs, lengths) =
-        (Germs::cluster(200.0, 5.0, 0.04).unwrap(), LengthLaw::fixed(0.1).unwrap());
+    let germs = Germs::cluster(200.0, 5.0, 0.04).unwrap();
+    let lengths = LengthLaw::fixed(0.1).unwrap();
     let clustered =
         Stationary::new(germs, lengths, DirectionLaw::isotropic(), &unit_box()).unwrap();
     let repelling = directional(500.0, -2.0);

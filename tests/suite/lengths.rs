@@ -102,7 +102,8 @@ fn check_recovery<const D: usize>(window: &Window<D>) {
     ];
     let values = replicate(1, 24, |rng| {
         let observation = Observation::exact(process.sample(rng), window);
-        let (sample, end) = (LengthSample::new(&observation).unwrap(), ReferenceEnd::Both);
+        let sample = LengthSample::new(&observation).unwrap();
+        let end = ReferenceEnd::Both;
         let curves = [
             sample.likelihood(Exposure::Observed).unwrap().npmle().map(|npmle| npmle.cdf().clone()),
             sample.van_zwet(Exposure::Isotropic, 0.3).map(|estimate| estimate.cdf().clone()),
@@ -136,14 +137,16 @@ fn consistent_estimators_recover_the_law_and_shortcuts_do_not() {
 }
 
 fn check_coverage<const D: usize>(window: &Window<D>, directions: DirectionLaw<D>, cut_off: f64) {
-    let (law, level) = (LengthLaw::exponential(0.3).unwrap(), Level::default());
+    let law = LengthLaw::exponential(0.3).unwrap();
+    let level = Level::default();
     let process =
         Stationary::new(Germs::poisson(120.0).unwrap(), law.clone(), directions, window).unwrap();
     let hits = replicate(2, 400, |rng| {
         let observation = Observation::exact(process.sample(rng), window);
         let sample = LengthSample::new(&observation).unwrap().above(cut_off).unwrap();
         let likelihood = sample.likelihood(Exposure::Observed).unwrap();
-        let (median, intensity) = (cut_off + law.quantile(0.5), 120.0 * law.survival(cut_off));
+        let median = cut_off + law.quantile(0.5);
+        let intensity = 120.0 * law.survival(cut_off);
         [
             likelihood.npmle().unwrap().cdf_interval(median, level).unwrap().covers(0.5),
             sample.mean(level).unwrap().covers(cut_off + 0.3),
@@ -169,8 +172,8 @@ fn intervals_cover() {
 #[test]
 fn the_distances_from_a_law_match_a_fine_grid() {
     let observation = horizontal(&[[0.1, 0.3], [0.1, 0.3], [0.1, 0.6], [0.1, 0.85]]);
-    let (curve, law) =
-        (LengthSample::new(&observation).unwrap().visible(), LengthLaw::exponential(0.3).unwrap());
+    let curve = LengthSample::new(&observation).unwrap().visible();
+    let law = LengthLaw::exponential(0.3).unwrap();
     let errors =
         || (0..100_000).map(|k| (f64::from(k) + 0.5) / 1e5).map(|p| curve.at(law.quantile(p)) - p);
     close(
@@ -190,10 +193,8 @@ fn the_distances_from_a_law_match_a_fine_grid() {
 /// A strip catches twice as many segments that run across it as along it.
 #[test]
 fn the_direction_law_allows_for_the_window() {
-    let (window, lengths) = (
-        Window::aligned_box([0.0, 0.0], [4.0, 0.25]).unwrap(),
-        LengthLaw::exponential(0.3).unwrap(),
-    );
+    let window = Window::aligned_box([0.0, 0.0], [4.0, 0.25]).unwrap();
+    let lengths = LengthLaw::exponential(0.3).unwrap();
     let process =
         Stationary::new(Germs::poisson(500.0).unwrap(), lengths, DirectionLaw::axes(), &window)
             .unwrap();

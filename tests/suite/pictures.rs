@@ -26,7 +26,8 @@ fn bearing(from: [f64; 2], to: [f64; 2]) -> f64 {
 
 #[test]
 fn north_is_up_and_thirty_degrees_is_drawn_at_thirty() {
-    let (window, axis) = (unit_box(), Axis::from_azimuth(30f64.to_radians()));
+    let window = unit_box();
+    let axis = Axis::from_azimuth(30f64.to_radians());
     let trace = Trace::straight([0.1, 0.1], [0.5, 0.1 + 0.4 * 3f64.sqrt()]).unwrap();
     let map = MapPlot::new("Map", Some(&window)).traces("one", [&trace], Style::strong()).figure();
     let ends = vertices(&map, "traces");
@@ -48,7 +49,8 @@ fn north_is_up_and_thirty_degrees_is_drawn_at_thirty() {
 
 #[test]
 fn a_sets_name_stays_text() {
-    let (folder, name) = (tempfile::tempdir().unwrap(), "<script>alert(1)</script> & Ström");
+    let folder = tempfile::tempdir().unwrap();
+    let name = "<script>alert(1)</script> & Ström";
     let rows =
         (1..9).map(|k| format!("0.{k},0.1,0.5,0.{k}5,{}\n", if k > 4 { name } else { "plain" }));
     std::fs::write(

@@ -82,7 +82,8 @@ fn every_map_matches_its_facts() {
 
 /// Squares of twice the mean length that lie wholly in `window`, each shrunk so that none touch.
 fn squares(window: &Window<2>, side: f64) -> Window<2> {
-    let (origin, counts) = (window.bounds().min(), window.bounds().sides() / side);
+    let origin = window.bounds().min();
+    let counts = window.bounds().sides() / side;
     let vertices: Vec<_> =
         window.footprint().iter().flat_map(|part| part.rings().concat()).collect();
     let cells =
@@ -90,7 +91,8 @@ fn squares(window: &Window<2>, side: f64) -> Window<2> {
     let inside = cells.filter_map(|[i, j]| {
         let corner =
             |[u, v]: [f64; 2]| origin + segproc_geom::Vector::<2>::new(i + u, j + v) * side;
-        let (low, high) = (0.0005, 0.9995);
+        let low = 0.0005;
+        let high = 0.9995;
         let ring = [[low, low], [high, low], [high, high], [low, high], [low, low]].map(corner);
         let outline = segproc_geom::Trace::new(ring).unwrap();
         let is_clear =
@@ -115,7 +117,8 @@ fn small_squares_give_the_whole_maps_law() {
             let npmle = sample.likelihood(Exposure::Observed).unwrap().npmle().unwrap();
             (sample.mean(Default::default()).unwrap().value(), npmle)
         };
-        let (whole, (mean, npmle)) = (map.observation(), estimate(map.observation()));
+        let whole = map.observation();
+        let (mean, npmle) = estimate(map.observation());
         let crop = squares(whole.window().unwrap(), 2.0 * mean);
         let cropped =
             Observation::with_tolerance(whole.traces().to_vec(), &crop, 1e-6 * mean).unwrap();
@@ -126,7 +129,8 @@ fn small_squares_give_the_whole_maps_law() {
         let middle =
             npmle.cdf().steps().filter(|(t, p)| (0.02..=0.9).contains(p) && *t < identified);
         let gap = middle.map(|(t, p)| (crop_npmle.cdf().at(t) - p).abs()).fold(0.0, f64::max);
-        let (error, reach) = (100.0 * (crop_mean / mean - 1.0), npmle.cdf().at(identified));
+        let error = 100.0 * (crop_mean / mean - 1.0);
+        let reach = npmle.cdf().at(identified);
         println!("{name}: mean {error:+.1}%, cdf {gap:.3}, identified to {reach:.3}");
         assert!((crop_mean / mean - 1.0).abs() <= 0.08 && gap <= 0.05, "{name}");
     }
@@ -152,8 +156,8 @@ fn scanlines_across_pontrelli_find_its_axis() {
 #[test]
 #[ignore = "needs SEGPROC_REAL_DATA"]
 fn a_fit_in_kb11s_outline_closes_the_loop() {
-    let (outline, folder) =
-        (load("kb11").0.join("KB11_area.geojson"), tempfile::tempdir().unwrap());
+    let outline = load("kb11").0.join("KB11_area.geojson");
+    let folder = tempfile::tempdir().unwrap();
     std::fs::copy(outline, folder.path().join("area.geojson")).unwrap();
     crate::gibbs_fits::close_the_loop(folder.path(), "area.geojson");
 }

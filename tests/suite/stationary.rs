@@ -52,7 +52,8 @@ fn counts_and_lengths_in_space() {
 
 #[test]
 fn long_pareto_segments_from_far_outside_are_there() {
-    let (window, lengths) = (unit_box::<2>(), LengthLaw::pareto(0.1, 1.2).unwrap());
+    let window = unit_box::<2>();
+    let lengths = LengthLaw::pareto(0.1, 1.2).unwrap();
     let process = poisson(50.0, &lengths, &window);
     let counts = replicate(2, 2000, |rng| {
         process.sample(rng).iter().filter(|s| s.length() > 100.0).count() as f64
@@ -91,8 +92,8 @@ fn check_pairs<const D: usize>() {
     assert!(pairs(&hard, 0.05).iter().all(|count| *count == 0.0));
     // Germs more than two hard-core distances apart are uncorrelated.
     let ring = pairs(&hard, 0.2).into_iter().map(|count| count - 3600.0 * ball(0.2));
-    let (wide, narrow) =
-        (mean(ring), mean(pairs(&hard, 0.1).into_iter().map(|count| count - 3600.0 * ball(0.1))));
+    let wide = mean(ring);
+    let narrow = mean(pairs(&hard, 0.1).into_iter().map(|count| count - 3600.0 * ball(0.1)));
     close(wide.0, narrow.0, Z * wide.1.hypot(narrow.1), "hard core");
 }
 

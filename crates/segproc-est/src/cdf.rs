@@ -41,7 +41,8 @@ impl StepCdf {
     /// The pointwise mean of two curves.
     pub(crate) fn average(&self, other: &Self) -> Self {
         let mut steps = Vec::with_capacity(self.jumps.len() + other.jumps.len());
-        let (mut i, mut j) = (0, 0);
+        let mut i = 0;
+        let mut j = 0;
         while i < self.jumps.len() || j < other.jumps.len() {
             let next =
                 |cdf: &Self, passed: usize| cdf.jumps.get(passed).copied().unwrap_or(f64::INFINITY);

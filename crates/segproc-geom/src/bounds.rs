@@ -113,7 +113,9 @@ pub(crate) fn narrow_to_slab(
     if start == end {
         return None;
     }
-    let (a, b) = ((low - start) / (end - start), (high - start) / (end - start));
-    let (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
+    let a = (low - start) / (end - start);
+    let b = (high - start) / (end - start);
+    let from = from.max(a.min(b));
+    let to = to.min(a.max(b));
     (from <= to).then_some([from, to])
 }

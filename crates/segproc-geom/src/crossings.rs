@@ -102,7 +102,8 @@ impl<'a> TraceIndex<'a> {
         for (leg, before) in measured_legs(path) {
             let is_wanted = |index: usize| among(self.legs[index].0 as usize);
             self.grid.overlapping(&leg, is_wanted, |index, other_leg| {
-                let (other, other_before) = (self.legs[index].0 as usize, self.legs[index].1);
+                let other = self.legs[index].0 as usize;
+                let other_before = self.legs[index].1;
                 let Some(fraction) = leg.crossing(other_leg) else { return };
                 let point = leg.at(fraction);
                 // At a shallow angle, an end can be on the other trace yet far from the meeting.
@@ -139,7 +140,8 @@ impl<'a> TraceIndex<'a> {
 
     /// Every crossing among the indexed traces once, with the index of the earlier trace.
     pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
-        let (mut all, mut found) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut found = Vec::new();
         for &index in &self.tour {
             self.crossings(self.traces[index], |other| other > index, &mut found);
             all.extend(found.iter().map(|crossing| (index, *crossing)));
@@ -159,7 +161,8 @@ impl<'a> TraceIndex<'a> {
     ) {
         found.clear();
         self.grid.near_point(point, reach, |index, leg| {
-            let (other, before) = (self.legs[index].0 as usize, self.legs[index].1);
+            let other = self.legs[index].0 as usize;
+            let before = self.legs[index].1;
             if other != own && leg.distance_to(point) <= reach {
                 found.push((
                     other,

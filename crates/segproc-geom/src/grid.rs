@@ -104,7 +104,8 @@ impl SegmentGrid {
         mut visit: impl FnMut(usize, &Segment<2>),
     ) {
         // Sifting into a batch needs no branch on the erratic outcome of each test.
-        let (mut batch, mut count) = ([0_u32; 32], 0);
+        let mut batch = [0_u32; 32];
+        let mut count = 0;
         let mut empty = |batch: &[u32]| {
             for (place, &index) in batch.iter().enumerate() {
                 if !batch[..place].iter().fold(false, |seen, other| seen | (*other == index)) {
@@ -160,9 +161,11 @@ impl Cells {
         margin: f64,
         mut visit: impl FnMut(RangeInclusive<usize>),
     ) {
-        let (a, b) = (segment.start() - self.bounds.min(), segment.end() - self.bounds.min());
+        let a = segment.start() - self.bounds.min();
+        let b = segment.end() - self.bounds.min();
         let (low, high) = std::hint::select_unpredictable(a.y <= b.y, (a, b), (b, a));
-        let (first, last) = (self.row(low.y - margin), self.row(high.y + margin));
+        let first = self.row(low.y - margin);
+        let last = self.row(high.y + margin);
         let per_rise = (high.y - low.y).recip();
         let x_at = |y: f64| low.x + (high.x - low.x) * ((y - low.y) * per_rise).clamp(0.0, 1.0);
         for row in first..last + 1 {

@@ -103,8 +103,10 @@ impl Segment<2> {
     #[inline]
     pub(crate) fn boxes_overlap(&self, other: &Self) -> bool {
         let below = |a: &Self, b: &Self, k: usize| {
-            let (p, q) = (a.start[k], a.end[k]);
-            let (r, s) = (b.start[k], b.end[k]);
+            let p = a.start[k];
+            let q = a.end[k];
+            let r = b.start[k];
+            let s = b.end[k];
             (if p > q { p } else { q }) < (if r < s { r } else { s })
         };
         !(below(self, other, 0)
@@ -115,7 +117,8 @@ impl Segment<2> {
 
     fn straddles(&self, other: &Self) -> bool {
         let apart = |a: &Self, b: &Self| {
-            let (p, q) = (a.side(b.start), a.side(b.end));
+            let p = a.side(b.start);
+            let q = a.side(b.end);
             ((p > 0.0) & (q > 0.0)) | ((p < 0.0) & (q < 0.0))
         };
         !(apart(self, other) | apart(other, self))
@@ -126,7 +129,8 @@ impl Segment<2> {
         if !self.meets(other) {
             return None;
         }
-        let (from, to) = (other.side(self.start), other.side(self.end));
+        let from = other.side(self.start);
+        let to = other.side(self.end);
         (from != to).then(|| (from / (from - to)).clamp(0.0, 1.0))
     }
 

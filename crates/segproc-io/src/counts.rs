@@ -66,8 +66,8 @@ pub fn read_counts(
             })?),
             Facing::Dip([dip, direction]) => {
                 AnyCounts::Spatial(probes(&body, [size, count], |row| {
-                    let (slope, (east, north)) =
-                        (number(row, dip)?, number(row, direction)?.to_radians().sin_cos());
+                    let slope = number(row, dip)?;
+                    let (east, north) = number(row, direction)?.to_radians().sin_cos();
                     let (out, up) = slope.to_radians().sin_cos();
                     let normal = Axis::new([out * east, out * north, up])
                         .filter(|_| (0.0..=90.0).contains(&slope));

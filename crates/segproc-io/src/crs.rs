@@ -91,7 +91,8 @@ impl Crs {
         }
         match (self.wkt(), other.wkt()) {
             (Some(a), Some(b)) => {
-                let (a, b) = (defining_numbers(a), defining_numbers(b));
+                let a = defining_numbers(a);
+                let b = defining_numbers(b);
                 let within = |some: &[f64], all: &[f64]| {
                     some.iter()
                         .all(|x| all.iter().any(|y| (x - y).abs() <= 1e-6 * x.abs().min(10.0)))

@@ -83,8 +83,10 @@ impl WindowSource {
         let bounds = window.bounds();
         let corners =
             Bounds::between(frame.to_file(bounds.min()).into(), frame.to_file(bounds.max()).into());
-        let (min, max, centre, radius) =
-            (corners.min(), corners.max(), corners.centre(), corners.sides().x / 2.0);
+        let min = corners.min();
+        let max = corners.max();
+        let centre = corners.centre();
+        let radius = corners.sides().x / 2.0;
         let (kind, numbers) = match window.outline() {
             Outline::Disc => ("disc", vec![centre.x, centre.y, radius]),
             Outline::Cylinder => ("cylinder", vec![centre.x, centre.y, radius, min.z, max.z]),
@@ -215,7 +217,8 @@ pub(crate) fn from_contents(
                     Nesting::WithinFile => drawn.extend(rings),
                 }
             }
-            let (count, nested) = (drawn.len(), nest(drawn)?);
+            let count = drawn.len();
+            let nested = nest(drawn)?;
             if count > nested.len() {
                 warnings.push(format!("of the {count} closed shapes that make the window, {} lie inside others and were taken as holes", count - nested.len()));
             }
@@ -241,7 +244,8 @@ fn exact_shape(contents: &[&Content], outline: &Window<2>, frame: &Frame) -> Opt
         AnyWindow::Spatial(window) => window.footprint(),
     };
     let footprint = Window::polygons(&footprint).ok()?;
-    let (a, b) = (footprint.bounds(), outline.bounds());
+    let a = footprint.bounds();
+    let b = outline.bounds();
     let moved = (a.min() - b.min()).norm() + (a.max() - b.max()).norm();
     (moved < 1e-6 * a.diagonal() && (footprint.size() / outline.size() - 1.0).abs() < 1e-6)
         .then_some(window)

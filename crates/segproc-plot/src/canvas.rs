@@ -24,8 +24,8 @@ pub(crate) const TOP: f64 = 36.0;
 /// Measured in the bundled font, which is wider than those a browser may put in its place.
 pub(crate) fn text_width(text: &str) -> f64 {
     let Ok(font) = FontRef::new(dejavu::sans::regular()) else { return 0.0 };
-    let (glyphs, metrics) =
-        (font.charmap(), font.glyph_metrics(Size::new(FONT_SIZE as f32), LocationRef::default()));
+    let glyphs = font.charmap();
+    let metrics = font.glyph_metrics(Size::new(FONT_SIZE as f32), LocationRef::default());
     text.chars()
         .map(|c| {
             glyphs
@@ -216,7 +216,8 @@ impl Canvas {
         [right, bottom]: Pixel,
         draw: impl FnOnce(&mut Self),
     ) {
-        let (width, height) = (right - left, bottom - top);
+        let width = right - left;
+        let height = bottom - top;
         _ = write!(
             self.body,
             r#"<svg x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" viewBox="{left:.2} {top:.2} {width:.2} {height:.2}">"#
@@ -240,11 +241,13 @@ impl Canvas {
 
     /// Adds the legend and the notes below `bottom`, where they cover no data.
     pub(crate) fn finish(mut self, bottom: f64) -> Figure {
-        let (mut x, mut y) = (self.width, bottom - 6.0);
+        let mut x = self.width;
+        let mut y = bottom - 6.0;
         for (label, key, style) in std::mem::take(&mut self.legend) {
             let room = self.width - 48.0;
             if x + 26.0 + text_width(&label) > self.width - 8.0 {
-                (x, y) = (12.0, y + LINE_HEIGHT);
+                x = 12.0;
+                y += LINE_HEIGHT;
             }
             match key {
                 Key::Line => self.stroke("key", &Path::through([[x, y], [x + 20.0, y]]), style),

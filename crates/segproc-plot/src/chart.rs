@@ -215,8 +215,8 @@ impl Area {
                 .map(|(place, name)| (place as f64, name.clone()))
                 .collect();
         }
-        let (mut grid, mut frame) =
-            (Path::default(), Path::through([[left, top], [left, base], [right, base]]));
+        let mut grid = Path::default();
+        let mut frame = Path::through([[left, top], [left, base], [right, base]]);
         for (value, label) in across {
             let x = self.pixel(value, 1.0)[0];
             grid.add([[x, top], [x, base]].into_iter().filter(|_| scales[0].categories.is_empty()));

@@ -22,7 +22,8 @@ impl Figure {
 
     /// Several figures as one, in rows of `columns`.
     pub fn grid(figures: &[Self], columns: usize) -> Self {
-        let (mut body, mut size) = (String::new(), [1.0_f64, 0.0]);
+        let mut body = String::new();
+        let mut size = [1.0_f64, 0.0];
         for row in figures.chunks(columns.max(1)) {
             let mut left = 0.0;
             for figure in row {
@@ -46,7 +47,8 @@ impl Figure {
 
     /// The SVG document. Its text is text, so it can be edited and searched.
     pub fn to_svg(&self) -> String {
-        let ([width, height], title) = (self.size, escape(&self.title));
+        let [width, height] = self.size;
+        let title = escape(&self.title);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="DejaVu Sans, Verdana, Arial, sans-serif"><rect width="{width}" height="{height}" fill="#fff"/>{}</svg>"##,
             self.body

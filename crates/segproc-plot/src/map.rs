@@ -125,8 +125,8 @@ impl<'a, const D: usize> MapPlot<'a, D> {
         if D == 2 {
             return [point[0], if self.y_down { -point[1] } else { point[1] }];
         }
-        let ((sin, cos), (lift, rise)) =
-            (30f64.to_radians().sin_cos(), 22f64.to_radians().sin_cos());
+        let (sin, cos) = 30f64.to_radians().sin_cos();
+        let (lift, rise) = 22f64.to_radians().sin_cos();
         let local = point - bounds.centre();
         [
             cos * local[0] + sin * local[1],
@@ -218,9 +218,11 @@ impl<'a, const D: usize> MapPlot<'a, D> {
         let top = top_of_ramp(cells);
         let mut shades = vec![Path::default(); 33];
         for (cell, value) in cells {
-            let ([left, base], [right, upper]) = (pixel(cell.min()), pixel(cell.max()));
+            let [left, base] = pixel(cell.min());
+            let [right, upper] = pixel(cell.max());
             // A slight overlap hides the seams between cells.
-            let (right, base) = (right + 0.4, base + 0.4);
+            let right = right + 0.4;
+            let base = base + 0.4;
             shades[((value / top).clamp(0.0, 1.0) * 32.0).round() as usize].add_ring([
                 [left, base],
                 [right, base],
@@ -234,7 +236,8 @@ impl<'a, const D: usize> MapPlot<'a, D> {
             .for_each(|(shade, path)| canvas.fill("cells", path, &ramp(shade as f64 / 32.0), 1.0));
         if self.window.is_some() {
             // The frame runs against the outline, so together they enclose what is outside it.
-            let ([[left, upper], [right, base]], mut outside) = (area.corners, outline.clone());
+            let [[left, upper], [right, base]] = area.corners;
+            let mut outside = outline.clone();
             outside.add_ring([[left, upper], [right, upper], [right, base], [left, base]]);
             canvas.fill("mask", &outside, "#fff", 1.0);
         }
@@ -262,7 +265,8 @@ fn top_of_ramp<const D: usize>(cells: &[(Bounds<D>, f64)]) -> f64 {
 }
 
 fn draw_colour_bar(canvas: &mut Canvas, label: &str, top: f64, y: f64) -> f64 {
-    let (left, width) = (MAP_WIDTH / 2.0 - 130.0, 260.0);
+    let left = MAP_WIDTH / 2.0 - 130.0;
+    let width = 260.0;
     for step in 0..52 {
         let x = left + 5.0 * f64::from(step);
         canvas.fill(
@@ -303,12 +307,13 @@ fn wires<const D: usize>(window: &Window<D>) -> Vec<Vec<Point<D>>> {
     let bounds = window.bounds();
     let at = |coordinates: [f64; 3]| Point::from(std::array::from_fn(|k| coordinates[k]));
     let on_circle = |degrees: u32, z: f64| {
-        let ((sin, cos), radius) =
-            ((TAU * f64::from(degrees) / 360.0).sin_cos(), bounds.sides()[0] / 2.0);
+        let (sin, cos) = (TAU * f64::from(degrees) / 360.0).sin_cos();
+        let radius = bounds.sides()[0] / 2.0;
         at([bounds.centre()[0] + radius * cos, bounds.centre()[1] + radius * sin, z])
     };
     let circle = |z: f64| (0..=360).map(|degrees| on_circle(degrees, z)).collect();
-    let (bottom, top) = (bounds.min()[D - 1], bounds.max()[D - 1]);
+    let bottom = bounds.min()[D - 1];
+    let top = bounds.max()[D - 1];
     match window.outline() {
         Outline::Polygons(polygons) => {
             let rings = polygons.iter().flat_map(|polygon| polygon.rings());

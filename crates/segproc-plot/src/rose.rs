@@ -13,7 +13,8 @@ pub(crate) const BOTTOM: f64 = CENTRE[1] + RADIUS + 28.0;
 
 /// The rim of a rose or stereonet, with azimuths clockwise from north at the top.
 pub(crate) fn draw_compass(canvas: &mut Canvas) {
-    let (mut spokes, mut rim) = (Path::default(), circle(CENTRE, RADIUS));
+    let mut spokes = Path::default();
+    let mut rim = circle(CENTRE, RADIUS);
     for step in 0..12_u32 {
         let azimuth = TAU * f64::from(step) / 12.0;
         spokes.add([CENTRE, polar(CENTRE, RADIUS, azimuth)]);

@@ -54,8 +54,8 @@ impl Scale {
         let [fixed_low, fixed_high] =
             self.limits.map(|limit| limit.map(warp).filter(|x| x.is_finite()));
         let margin = 0.04 * (fixed_high.unwrap_or(high) - fixed_low.unwrap_or(low)).abs();
-        let (mut low, mut high) =
-            (fixed_low.unwrap_or(low - margin), fixed_high.unwrap_or(high + margin));
+        let mut low = fixed_low.unwrap_or(low - margin);
+        let mut high = fixed_high.unwrap_or(high + margin);
         if high - low <= 1e-12 * low.abs() {
             let pad = if self.log || low == 0.0 { 0.5 } else { 0.1 * low.abs() };
             (low, high) = (low - pad, low + pad);

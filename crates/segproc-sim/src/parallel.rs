@@ -41,7 +41,8 @@ pub fn join<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    let (first_result, second_result) = (Slot::empty(), Slot::empty());
+    let first_result = Slot::empty();
+    let second_result = Slot::empty();
     run_both(Box::new(|| first_result.put(first())), Box::new(|| second_result.put(second())));
     (first_result.into_value(), second_result.into_value())
 }

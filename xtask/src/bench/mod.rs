@@ -74,7 +74,8 @@ impl Args {
                 .args(["build", "--release", "--locked", "--package", "segproc-cli"])
                 .current_dir(root()),
         )?;
-        let (folder, mut page) = (root().join("target/bench"), Page::default());
+        let folder = root().join("target/bench");
+        let mut page = Page::default();
         std::fs::create_dir_all(&folder)?;
         let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
         let model = processors

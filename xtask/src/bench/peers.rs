@@ -22,11 +22,14 @@ use crate::page::Page;
 
 /// The least time of one call, over at least five calls and half a second, and its last result.
 fn time<T>(mut work: impl FnMut() -> Result<T>) -> Result<(f64, T)> {
-    let (begun, mut best, mut calls) = (Instant::now(), f64::INFINITY, 0);
+    let begun = Instant::now();
+    let mut best = f64::INFINITY;
+    let mut calls = 0;
     loop {
         let start = Instant::now();
         let result = black_box(work()?);
-        (best, calls) = (best.min(start.elapsed().as_secs_f64()), calls + 1);
+        best = best.min(start.elapsed().as_secs_f64());
+        calls += 1;
         if calls >= 5 && begun.elapsed().as_secs_f64() > 0.5 {
             return Ok((best, result));
         }
@@ -114,7 +117,8 @@ impl Bench<'_> {
         let [traces, area] = ["KB11_traces.geojson", "KB11_area.geojson"].map(|name| {
             std::path::absolute(kb11.join(name)).map(|path| path.display().to_string())
         });
-        let (traces, area) = (traces?, area?);
+        let traces = traces?;
+        let area = area?;
         for (command, flag, mode, target) in [
             ("lengths", "--no-intervals", "no-topology", 10.0),
             ("network", "--tolerance=0.001", "whole", 50.0),
@@ -190,7 +194,8 @@ impl Bench<'_> {
     }
 
     fn germs(&mut self) -> Result<()> {
-        let (bounds, mut rng) = (square(1.0)?.bounds(), stream(1, 0));
+        let bounds = square(1.0)?.bounds();
+        let mut rng = stream(1, 0);
         // A cluster pattern's count has a variance of at most 600 and the other's of 100, so over 200
         // patterns on each side, 10% is four standard errors.
         let kinds = [
@@ -230,13 +235,11 @@ impl Bench<'_> {
         };
         let mut rng = stream(1, 0);
         for (side, steps, target) in [(1.0, 1e6, 5.0), (5.75, 2e5, 50.0)] {
-            let (peer, process) = (
-                self.peer(
-                    "rmh_strauss.R",
-                    &["570", "0.5", "0.035", &side.to_string(), &steps.to_string()],
-                )?,
-                process(side, 1000.0)?,
-            );
+            let peer = self.peer(
+                "rmh_strauss.R",
+                &["570", "0.5", "0.035", &side.to_string(), &steps.to_string()],
+            )?;
+            let process = process(side, 1000.0)?;
             let mut chain = BirthDeath::new(&process);
             chain.run(process.default_steps()?, &mut rng);
             let (ours, ()) = time(|| {
@@ -255,10 +258,8 @@ impl Bench<'_> {
                 target,
             );
         }
-        let (peer, process) = (
-            self.peer("ppm_strauss.R", &["strauss.csv", "0.035", "1", "256"])?,
-            process(1.0, 700.0)?,
-        );
+        let peer = self.peer("ppm_strauss.R", &["strauss.csv", "0.035", "1", "256"])?;
+        let process = process(1.0, 700.0)?;
         let pattern = process.sample(&mut rng)?;
         let (ours, _) = time(|| {
             Ok(pseudolikelihood(process.model(), &pattern, &FitOptions::default(), &mut rng)?)
@@ -278,10 +279,9 @@ impl Bench<'_> {
     }
 
     fn samplers(&mut self) -> Result<()> {
-        let (mut rng, bundle) = (
-            stream(1, 0),
-            DirectionLaw::fisher(Axis::new([0.572, 0.572, 0.588]).context("no axis")?, 10.0)?,
-        );
+        let mut rng = stream(1, 0);
+        let bundle =
+            DirectionLaw::fisher(Axis::new([0.572, 0.572, 0.588]).context("no axis")?, 10.0)?;
         let truth: Vec<(f64, Axis<3>)> = Axis::spread(2000)
             .map(|axis| (100.0 * bundle.density(axis) * std::f64::consts::TAU / 2000.0, axis))
             .collect();
@@ -289,7 +289,8 @@ impl Bench<'_> {
             Counts::new(&poisson_counts(&Solid::Dodecahedron.probes(), &truth, &mut rng)?)?;
         let mut per_effective_draw = |sampler: Sampler, draws: usize| {
             let mut options = BayesOptions::default();
-            (options.sampler, options.draws) = (sampler, Some(draws));
+            options.sampler = sampler;
+            options.draws = Some(draws);
             time(|| Ok(counts.bayes(&options, &mut rng)?))
                 .map(|(time, posterior)| time / posterior.effective_size())
         };

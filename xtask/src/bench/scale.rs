@@ -11,10 +11,11 @@ use crate::page::Page;
 
 /// The better of two runs' seconds, and the peak resident megabytes where `/proc` tells them.
 fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
-    let (mut best, mut peak) = (f64::INFINITY, 0.0_f64);
+    let mut best = f64::INFINITY;
+    let mut peak = 0.0_f64;
     for _ in 0..2 {
-        let (start, mut child) =
-            (Instant::now(), command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?);
+        let start = Instant::now();
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
         let status = loop {
             let report =
                 std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
@@ -74,10 +75,8 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
     ];
     let mut rows = Vec::new();
     for (name, arguments) in works {
-        let ((small, _), (large, megabytes)) = (
-            measure_run(segproc(folder).args(arguments(counts[0])))?,
-            measure_run(segproc(folder).args(arguments(counts[1])))?,
-        );
+        let (small, _) = measure_run(segproc(folder).args(arguments(counts[0])))?;
+        let (large, megabytes) = measure_run(segproc(folder).args(arguments(counts[1])))?;
         eprintln!("{name}: {}", seconds(large));
         let (target, within_limits) = if name == "`lengths`" {
             ("15×, 10 s and 1 GB", large <= 10.0 && megabytes <= 1e3)

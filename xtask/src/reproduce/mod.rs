@@ -98,8 +98,8 @@ impl Args {
         std::fs::create_dir_all(folder)?;
         let mut hasher = DefaultHasher::new();
         hasher.write(&std::fs::read(std::env::current_exe()?)?);
-        let (build, path) =
-            (hasher.finish(), |cell: &Cell| folder.join(cell.name.replace(' ', "_") + ".json"));
+        let build = hasher.finish();
+        let path = |cell: &Cell| folder.join(cell.name.replace(' ', "_") + ".json");
         let finished = |cell: &Cell| {
             let (made_by, findings): (u64, Findings) =
                 serde_json::from_slice(&std::fs::read(path(cell)).ok()?).ok()?;
@@ -108,8 +108,9 @@ impl Args {
         let mut all: BTreeMap<String, Findings> = cells.iter().filter_map(finished).collect();
         let waiting: Vec<&Cell> =
             cells.iter().filter(|cell| !all.contains_key(&cell.name)).collect();
-        let (start, total, mut done) =
-            (Instant::now(), waiting.iter().map(|cell| cell.cost()).sum::<f64>(), 0.0);
+        let start = Instant::now();
+        let total = waiting.iter().map(|cell| cell.cost()).sum::<f64>();
+        let mut done = 0.0;
         for (index, cell) in waiting.iter().enumerate() {
             let findings =
                 cell.run(self.seed).with_context(|| format!("in the cell {}", cell.name))?;

@@ -26,7 +26,8 @@ impl<const D: usize> DirectionSample<D> {
             let square = SMatrix::<f64, 9, 1>::from_fn(|k, _| unit[k / 3] * unit[k % 3]);
             fourth += square * square.transpose() * item.share;
         }
-        let (second, fourth) = (self.tensor().matrix.norm_squared(), fourth.norm_squared());
+        let second = self.tensor().matrix.norm_squared();
+        let fourth = fourth.norm_squared();
         let statistic = effective
             * (5.0 * (3.0 * second - 1.0) / 2.0
                 + 9.0 * (35.0 * fourth - 30.0 * second + 3.0) / 8.0);
@@ -40,12 +41,16 @@ impl DirectionSample<2> {
         let mut steps: Vec<(f64, f64)> =
             self.items.iter().map(|item| (item.axis.angle() / PI, item.share)).collect();
         steps.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut below, mut from, mut mean, mut square) = (0.0, 0.0, 0.0, 0.0);
+        let mut below = 0.0;
+        let mut from = 0.0;
+        let mut mean = 0.0;
+        let mut square = 0.0;
         for (to, share) in steps.into_iter().chain([(1.0, 0.0)]) {
             let (a, b): (f64, f64) = (from - below, to - below);
             mean += (b * b - a * a) / 2.0;
             square += (b.powi(3) - a.powi(3)) / 3.0;
-            (below, from) = (below + share, to);
+            below += share;
+            from = to;
         }
         square - mean * mean
     }

@@ -88,7 +88,8 @@ impl Mixture {
     /// One EM step, which also gives the BIC of the parameters that it started from.
     fn step(&self, data: &[(f64, Vector<2>)], count: f64) -> Self {
         let mut sums = vec![(0.0, Vector::<2>::zeros()); self.sets.len()];
-        let (mut log_likelihood, mut odds) = (0.0, [0.0; MOST_SETS]);
+        let mut log_likelihood = 0.0;
+        let mut odds = [0.0; MOST_SETS];
         for &(share, datum) in data {
             let top = self.log_densities(datum).fold(f64::MIN, f64::max);
             odds.iter_mut()

@@ -109,7 +109,8 @@ impl EnvelopeTest {
         }
         Self::run(observation, options, rng, |rng| {
             let place = |fragment: &Fragment<2>| {
-                let (path, room) = (fragment.path(), shifts(fragment.path(), window));
+                let path = fragment.path();
+                let room = shifts(fragment.path(), window);
                 // One that fits almost nowhere else stays too.
                 let tries = if fragment.cut_ends() == 0 { 1000 } else { 0 };
                 (0..tries)
@@ -156,10 +157,8 @@ impl EnvelopeTest {
         if observation.fragments().len() < 2 {
             return Err(EstimateError::TooFew("at least two traces"));
         }
-        let (grids, seed) = (
-            grids(observation, observation.window().ok_or(EstimateError::NoWindow)?),
-            rng.next_u64(),
-        );
+        let grids = grids(observation, observation.window().ok_or(EstimateError::NoWindow)?);
+        let seed = rng.next_u64();
         let summarise = |paths: Vec<&Trace<2>>| evaluate(&paths, observation.tolerance(), &grids);
         let simulated =
             parallel::map_with_progress(options.simulations, options.progress, |index| {

@@ -71,7 +71,8 @@ impl Density {
         let [low, high] = data
             .iter()
             .fold([f64::MAX, f64::MIN], |[low, high], datum| [low.min(datum.1), high.max(datum.1)]);
-        let (mean, step) = (mean_of(&|_, x| x), (high - low) / LENGTH_POINTS as f64);
+        let mean = mean_of(&|_, x| x);
+        let step = (high - low) / LENGTH_POINTS as f64;
         let width = (0.45
             * mean_of(&|_, x| (x - mean).powi(2)).sqrt()
             * mean_of(&|weight, _| weight).powf(0.2))
@@ -127,7 +128,8 @@ impl BetaKernel {
                 2.0 * h * h + 2.5 - (4.0 * h.powi(4) + 6.0 * h * h + 2.25 - s * s - s / h).sqrt()
             }
         };
-        let (a, b) = (shape(at), shape(1.0 - at));
+        let a = shape(at);
+        let b = shape(1.0 - at);
         Self { powers: [a - 1.0, b - 1.0], ln_norm: lgamma(a) + lgamma(b) - lgamma(a + b) }
     }
 

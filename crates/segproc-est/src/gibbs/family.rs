@@ -134,11 +134,13 @@ impl Family<'_> {
             let mut theta = DVector::zeros(observed.len());
             let mut state = self.evaluate(&theta, &observed);
             for iteration in 0.. {
-                let (mut gradient, mut information) = (state.1.clone(), state.2.clone());
+                let mut gradient = state.1.clone();
+                let mut information = state.2.clone();
                 for &k in &held {
                     information.row_mut(k).fill(0.0);
                     information.column_mut(k).fill(0.0);
-                    (information[(k, k)], gradient[k]) = (1.0, 0.0);
+                    information[(k, k)] = 1.0;
+                    gradient[k] = 0.0;
                 }
                 let step = information
                     .cholesky()
@@ -174,7 +176,8 @@ impl Family<'_> {
         moments: &[Moments],
         held: &[usize],
     ) -> Result<Solution, EstimateError> {
-        let (size, group) = (theta.len(), |datum: usize| &moments[datum % moments.len()]);
+        let size = theta.len();
+        let group = |datum: usize| &moments[datum % moments.len()];
         let weights: Vec<f64> =
             (0..self.data.len()).map(|datum| libm::exp(-group(datum).ln_integral)).collect();
         let scale: f64 = weights.iter().sum();
@@ -196,7 +199,8 @@ impl Family<'_> {
         sensitivity.set_row(size, &pull.push(1.0).transpose());
         let mut from_pairs = DMatrix::zeros(size + 1, size + 1);
         for (i, j, shared) in &self.pairs {
-            let (boost, shared) = (libm::expm1(-theta.dot(shared)), shared.push(0.0));
+            let boost = libm::expm1(-theta.dot(shared));
+            let shared = shared.push(0.0);
             from_pairs += (&h[*i] - &shared) * (&h[*j] - &shared).transpose() * boost
                 + &shared * shared.transpose();
         }

@@ -16,7 +16,8 @@ const LEAST_EFFECTIVE_COUNT: f64 = 20.0;
 
 /// The shifts that keep `path` within the window's bounds.
 pub(super) fn shifts(path: &Trace<2>, window: &Window<2>) -> Bounds<2> {
-    let (own, room) = (path.bounds(), window.bounds());
+    let own = path.bounds();
+    let room = window.bounds();
     Bounds::between((room.min() - own.min()).into(), (room.max() - own.max()).into())
 }
 
@@ -40,11 +41,9 @@ pub fn profile_on_map<R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<GibbsFit, EstimateError> {
     options.check()?;
-    let (window, fragments, seed) = (
-        observation.window().ok_or(EstimateError::NoWindow)?,
-        observation.fragments(),
-        rng.next_u32(),
-    );
+    let window = observation.window().ok_or(EstimateError::NoWindow)?;
+    let fragments = observation.fragments();
+    let seed = rng.next_u32();
     let uncut: Vec<(usize, Stick<2>)> = (fragments.iter().enumerate())
         .filter(|(_, fragment)| fragment.cut_ends() == 0)
         .filter_map(|(index, fragment)| {
@@ -66,8 +65,11 @@ pub fn profile_on_map<R: Rng + ?Sized>(
     let count = nodes::positions_each(2 * uncut.len()).min(4096);
     let (groups, data): (Vec<Nodes>, Vec<DVector<f64>>) =
         parallel::map_with_progress(uncut.len(), options.progress, |place| {
-            let (own, mut found, mut group) = (uncut[place].0, Vec::new(), Nodes::default());
-            let (path, room) = (fragments[own].path(), shifts(fragments[own].path(), window));
+            let own = uncut[place].0;
+            let mut found = Vec::new();
+            let mut group = Nodes::default();
+            let path = fragments[own].path();
+            let room = shifts(fragments[own].path(), window);
             let weight = room.size() / f64::from(count);
             for [u, v, ..] in nodes::sobol(count, seed.wrapping_add(place as u32)) {
                 let Some(moved) = path
@@ -106,8 +108,8 @@ pub fn profile_on_map<R: Rng + ?Sized>(
         .collect();
     let solution = Family { terms: &Directional::TERMS, data, groups, pairs }.solve()?;
 
-    let (domain, sticks) =
-        (Domain::directions(window), uncut.iter().map(|datum| datum.1).collect::<Vec<_>>());
+    let domain = Domain::directions(window);
+    let sticks = uncut.iter().map(|datum| datum.1).collect::<Vec<_>>();
     let doubled: Vector<2> = sticks.iter().map(|stick| stick.axis().doubled()).sum();
     let has_scale = solution.effective_count() >= LEAST_EFFECTIVE_COUNT;
     Ok(GibbsFit {

@@ -78,10 +78,8 @@ pub(super) fn can_turn<M: GibbsModel<K>, const K: usize>(model: &M) -> bool {
 /// change when the disc turns. It runs over the angle with the radius and the centre's distance.
 pub(super) fn turned(domain: &Domain, length: f64) -> impl Iterator<Item = (f64, Segment<2>)> {
     static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss(16));
-    let (middle, length) = (
-        domain.window().bounds().centre(),
-        length.min(domain.diameter().unwrap_or(0.0) * (1.0 - 1e-9)),
-    );
+    let middle = domain.window().bounds().centre();
+    let length = length.min(domain.diameter().unwrap_or(0.0) * (1.0 - 1e-9));
     RULE.iter().flat_map(move |&(turn, turn_weight)| {
         let axis = Axis::from_angle(FRAC_PI_2 * turn);
         let reach = domain.farthest_centre(length, axis.vector().x);

@@ -23,11 +23,14 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     options: &FitOptions,
     rng: &mut R,
 ) -> Result<GibbsFit, EstimateError> {
-    let (domain, seed) = (model.domain(), rng.next_u32());
+    let domain = model.domain();
+    let seed = rng.next_u32();
     let included = options.admit(domain, pattern)?;
-    let (indexed, count) = (Configuration::of(pattern), nodes::positions_each(included.len()));
+    let indexed = Configuration::of(pattern);
+    let count = nodes::positions_each(included.len());
     let groups = parallel::map_with_progress(included.len(), options.progress, |place| {
-        let (datum, seed) = (&pattern[included[place]], seed.wrapping_add(place as u32));
+        let datum = &pattern[included[place]];
+        let seed = seed.wrapping_add(place as u32);
         let mut group = Nodes::default();
         let increment = |segment: &Segment<2>| {
             options.includes(domain, segment).then(|| model.increment(segment, indexed.all()))
@@ -41,7 +44,8 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
                 .filter_map(|(weight, segment)| Some((weight, increment(&segment)?)))
                 .for_each(|(weight, t)| group.tally(weight, &t));
         } else {
-            let (length, axis) = (datum.length(), datum.axis());
+            let length = datum.length();
+            let axis = datum.axis();
             for (centre, area) in nodes::sobol(count, seed)
                 .filter_map(|[u, v, ..]| nodes::centre(domain.window(), [u, v]))
             {

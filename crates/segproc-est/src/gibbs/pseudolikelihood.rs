@@ -32,7 +32,8 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<GibbsFit, EstimateError> {
     let domain = model.domain();
-    let (included, indexed) = (options.admit(domain, pattern)?, Configuration::of(pattern));
+    let included = options.admit(domain, pattern)?;
+    let indexed = Configuration::of(pattern);
     let length = match domain.diameter() {
         Some(_) => None,
         None => Some(
@@ -65,8 +66,8 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
             z(&pattern[index], model.increment(&pattern[index], indexed.without(index))),
         )
     };
-    let (data, pairs) =
-        (included.iter().map(datum).collect(), nodes::pairs(model, &indexed, &included, K + 2));
+    let data = included.iter().map(datum).collect();
+    let pairs = nodes::pairs(model, &indexed, &included, K + 2);
     let solution = Family { terms: &M::TERMS, data, groups: vec![group], pairs }.solve()?;
 
     let ([tau, first, second], reference) = match length {
@@ -98,8 +99,10 @@ fn von_mises(
     length: f64,
     level: Level,
 ) -> Result<Marks, EstimateError> {
-    let (x, y) = (solution.estimate[k], solution.estimate[k + 1]);
-    let (kappa, mean) = (x.hypot(y), Axis::from_angle(libm::atan2(y, x) / 2.0));
+    let x = solution.estimate[k];
+    let y = solution.estimate[k + 1];
+    let kappa = x.hypot(y);
+    let mean = Axis::from_angle(libm::atan2(y, x) / 2.0);
     let directions = DirectionLaw::von_mises(mean, kappa)?;
     let outward = |slope: f64| [(k, slope * x / kappa), (k + 1, slope * y / kappa)];
     let parameters = [

@@ -71,10 +71,9 @@ impl Smoothed {
         };
         let step = 2.0 * (0.25 - inner * inner).sqrt() / 100.0;
         let simpson = |index: u32| {
-            let (weight, r) = (
-                if index.is_multiple_of(100) { 1.0 } else { f64::from(2 + 2 * (index % 2)) },
-                (f64::from(index) * step).min(1.0),
-            );
+            let weight =
+                if index.is_multiple_of(100) { 1.0 } else { f64::from(2 + 2 * (index % 2)) };
+            let r = (f64::from(index) * step).min(1.0);
             (weight * step / 3.0 * tangential(r), r)
         };
 
@@ -83,11 +82,14 @@ impl Smoothed {
             .iter()
             .map(|datum| angles.iter().map(|angle| epanechnikov(datum.1, *angle)).collect())
             .collect();
-        let (rule, cell) = (nodes::gauss(4), PI / (ANGLE_POINTS * LENGTH_POINTS) as f64);
-        let (mut mass, mut reach, mut marginal) = (0.0, 0.0, Vec::new());
+        let rule = nodes::gauss(4);
+        let cell = PI / (ANGLE_POINTS * LENGTH_POINTS) as f64;
+        let mut mass = 0.0;
+        let mut reach = 0.0;
+        let mut marginal = Vec::new();
         for r in midpoints(1.0, LENGTH_POINTS) {
-            let (kernel, mut row) =
-                (BetaKernel::new(r, options.length_bandwidth), [0.0; ANGLE_POINTS]);
+            let kernel = BetaKernel::new(r, options.length_bandwidth);
+            let mut row = [0.0; ANGLE_POINTS];
             for (length, spread) in lengths.iter().zip(&spreads) {
                 let weight = kernel.at(length);
                 row.iter_mut().zip(spread).for_each(|(value, spread)| *value += weight * spread);
@@ -143,7 +145,8 @@ pub fn takacs_fiksel_disc(
     if options.admit(domain, pattern)?.len() < pattern.len() {
         return Err(EstimateError::Unsuitable("the ring estimator takes no border"));
     }
-    let (diameter, width) = (domain.diameter().unwrap_or(1.0), 0.5 / options.rings as f64);
+    let diameter = domain.diameter().unwrap_or(1.0);
+    let width = 0.5 / options.rings as f64;
     let mut data = vec![Vec::new(); options.rings];
     for segment in pattern {
         let offset = segment.centre() - domain.window().bounds().centre();
@@ -169,8 +172,8 @@ pub fn takacs_fiksel_disc(
     let total = |b: f64, part: fn(&Smoothed) -> f64| {
         smoothed.iter().map(|ring| ring.constant(b) * part(ring)).sum::<f64>()
     };
-    let (count, mean_reach) =
-        (pattern.len() as f64, model.statistics(pattern)[0] / pattern.len() as f64);
+    let count = pattern.len() as f64;
+    let mean_reach = model.statistics(pattern)[0] / pattern.len() as f64;
     let b = root(
         |b| total(b, |ring| ring.reach) / total(b, |ring| ring.mass) - mean_reach,
         [-100.0, 100.0],

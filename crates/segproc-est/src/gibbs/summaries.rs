@@ -20,10 +20,8 @@ const ANGLE_CLASSES: usize = 6;
 
 /// Where each summary is evaluated. It depends on the data only through their count and length.
 pub(super) fn grids(observation: &Observation<2>, window: &Window<2>) -> [(Summary, Vec<f64>); 3] {
-    let (count, length) = (
-        observation.fragments().len() as f64,
-        observation.fragments().iter().map(|fragment| fragment.length()).sum::<f64>(),
-    );
+    let count = observation.fragments().len() as f64;
+    let length = observation.fragments().iter().map(|fragment| fragment.length()).sum::<f64>();
     let isotropic_crossings = 2.0 / PI * length * length / (count * window.size());
     let stride = ((2.5 * isotropic_crossings + 3.0) / 8.0).ceil();
     let levels = (0..8)
@@ -43,7 +41,8 @@ pub(super) fn evaluate(
     tolerance: f64,
     [(_, levels), _, (_, radii)]: &[(Summary, Vec<f64>); 3],
 ) -> Vec<f64> {
-    let (mut crossed, mut angles) = (vec![0.0; paths.len()], [0; ANGLE_CLASSES]);
+    let mut crossed = vec![0.0; paths.len()];
+    let mut angles = [0; ANGLE_CLASSES];
     for (first, crossing) in TraceIndex::new(paths.iter().copied(), tolerance).all_crossings() {
         crossed[first] += 1.0;
         crossed[crossing.other()] += 1.0;

@@ -25,7 +25,8 @@ pub fn takacs_fiksel_directional<R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<GibbsFit, EstimateError> {
     let domain = model.domain();
-    let (included, indexed) = (options.admit(domain, pattern)?, Configuration::of(pattern));
+    let included = options.admit(domain, pattern)?;
+    let indexed = Configuration::of(pattern);
     let length = common_length(pattern.iter().map(Segment::length), domain.window().resolution())
         .ok_or(LENGTHS_VARY)?;
     let count = included.len() as f64;
@@ -56,10 +57,8 @@ pub fn takacs_fiksel_directional<R: Rng + ?Sized>(
     for (weight, segment) in nodes::uniform(domain, Some(length), nodes::MOST_NODES, rng.next_u32())
         .filter(|node| options.includes(domain, &node.1))
     {
-        let (row, met) = (
-            &mut weights[(segment.axis().angle() / step) as usize % DIRECTION_POINTS],
-            indexed.all().count_meeting(&segment) as usize,
-        );
+        let row = &mut weights[(segment.axis().angle() / step) as usize % DIRECTION_POINTS];
+        let met = indexed.all().count_meeting(&segment) as usize;
         row.resize(row.len().max(met + 1), 0.0);
         row[met] += weight;
     }

@@ -100,7 +100,9 @@ impl<const D: usize> LengthSample<'_, D> {
 
     /// Compares the cut ends with the number that a stationary pattern would have.
     pub fn edge_check(&self) -> Result<EdgeCheck, EstimateError> {
-        let (mut cut_ends, mut expected, mut variance) = (0, 0.0, 0.0);
+        let mut cut_ends = 0;
+        let mut expected = 0.0;
+        let mut variance = 0.0;
         for (item, room) in self.items.iter().zip(self.rooms()?) {
             let due = 2.0 * self.excess(item) * room.kappa / room.size;
             cut_ends += item.cut_ends;

@@ -35,7 +35,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// # Errors
     /// Refuses traces that were evidently clipped.
     pub fn unbiased_sampling(&self, end: ReferenceEnd) -> Result<StepCdf, EstimateError> {
-        let (window, traces) = (self.window()?, self.whole_traces()?);
+        let window = self.window()?;
+        let traces = self.whole_traces()?;
         end.combine(|greater| {
             let sampled = traces.iter().filter(|trace| {
                 window.contains(trace.ends()[self.reference(trace.ends(), greater)])
@@ -64,13 +65,15 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// Each trace that meets the window and is as long as the cut-off, once.
     fn whole_traces(&self) -> Result<Vec<&'a Trace<D>>, EstimateError> {
-        let (window, tolerance) = (self.window()?, self.observation.tolerance());
+        let window = self.window()?;
+        let tolerance = self.observation.tolerance();
         let traces: Vec<&Trace<D>> =
             (self.observation.fragments().chunk_by(|a, b| a.trace() == b.trace()))
                 .map(|fragments| &self.observation.traces()[fragments[0].trace()])
                 .filter(|trace| trace.length() >= self.min_length - self.resolution)
                 .collect();
-        let (mut on_boundary, mut outside) = (0, 0);
+        let mut on_boundary = 0;
+        let mut outside = 0;
         for end in traces.iter().flat_map(|trace| trace.ends()) {
             if window.boundary_distance(end, tolerance).is_some() {
                 on_boundary += 1;

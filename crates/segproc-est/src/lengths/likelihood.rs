@@ -100,7 +100,8 @@ impl<const D: usize> LengthSample<'_, D> {
                 .map(|cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64);
             Row::new(tie[0].length - self.min_length, counts)
         });
-        let (min_length, resolution) = (self.min_length, self.resolution);
+        let min_length = self.min_length;
+        let resolution = self.resolution;
         let mut likelihood = LengthLikelihood {
             rows: rows.collect(),
             min_length,

@@ -72,7 +72,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     }
 
     fn product_limit(&self, items: Vec<&Item<D>>) -> Option<StepCdf> {
-        let (mut at_risk, mut survival) = (items.len(), 1.0);
+        let mut at_risk = items.len();
+        let mut survival = 1.0;
         let steps = items.chunk_by(|a, b| a.length == b.length).map(|tie| {
             survival *=
                 1.0 - tie.iter().filter(|item| item.cut_ends == 0).count() as f64 / at_risk as f64;
@@ -118,7 +119,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
             events.push((reach + 3.0 * self.resolution, -i32::from(complete), -1));
         }
         events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut below, mut kept) = (0, -events.iter().map(|event| event.2).sum::<i32>());
+        let mut below = 0;
+        let mut kept = -events.iter().map(|event| event.2).sum::<i32>();
         let steps =
             events.chunk_by(|a, b| b.0 - a.0 <= self.resolution && a.2 == b.2).filter_map(|tie| {
                 below += tie.iter().map(|event| event.1).sum::<i32>();

@@ -33,7 +33,8 @@ impl Row {
 pub(super) fn coarsen(rows: &[Row], groups: usize) -> Vec<Row> {
     let total: f64 = rows.iter().map(Row::total).sum();
     let mut merged: Vec<Row> = Vec::new();
-    let (mut seen, mut group_start) = (0.0, 0.0);
+    let mut seen = 0.0;
+    let mut group_start = 0.0;
     for row in rows {
         let capacity =
             (total / groups as f64).min(f64::min(seen, total - seen - row.total()) / 50.0);

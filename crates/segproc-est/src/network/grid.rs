@@ -108,7 +108,8 @@ impl IntensityGrid {
         )?;
 
         let lattice = Lattice { counts: [counts.x as usize, counts.y as usize] };
-        let (columns, place) = (lattice.counts[0], |point: Point<2>| (point - bounds.min()) / side);
+        let columns = lattice.counts[0];
+        let place = |point: Point<2>| (point - bounds.min()) / side;
         let square = |index: usize| {
             let corner = |step: usize| {
                 bounds.min()

@@ -133,7 +133,9 @@ impl<const D: usize> Counts<D> {
         options: &BayesOptions,
         rng: &mut R,
     ) -> Result<Posterior<D>, EstimateError> {
-        let (size, chains, seed) = (self.support.len(), options.chains, rng.next_u64());
+        let size = self.support.len();
+        let chains = options.chains;
+        let seed = rng.next_u64();
         if size > MOST_SUPPORT {
             return Err(EstimateError::Unsuitable(
                 "the posterior can be sampled for at most 500 support directions, about 32 planes; use the EM estimate",
@@ -188,8 +190,8 @@ impl<const D: usize> Counts<D> {
             .transpose()?;
         let made = std::sync::atomic::AtomicUsize::new(0);
         let run = |chain: usize| {
-            let (mut rng, mut states) =
-                (segproc_sim::stream(seed, chain as u64), Vec::with_capacity(length));
+            let mut rng = segproc_sim::stream(seed, chain as u64);
+            let mut states = Vec::with_capacity(length);
             let keep = |x: &DVector<f64>| {
                 states.push(x.clone());
                 if states.len() % 100 == 0 {
@@ -225,7 +227,8 @@ impl<const D: usize> Counts<D> {
         acceptance: Option<f64>,
         level: Level,
     ) -> Posterior<D> {
-        let (size, probes) = (self.support.len(), self.probes.len());
+        let size = self.support.len();
+        let probes = self.probes.len();
         let totals: Vec<f64> = states.iter().map(|x| x.sum()).collect();
         let linear = |form: DVector<f64>, per_length: bool| -> Vec<f64> {
             states
@@ -244,7 +247,8 @@ impl<const D: usize> Counts<D> {
                     linear(self.design.row(j - size).transpose(), false)
                 }
                 Some(j) => {
-                    let (row, column) = ((j - size - probes) / D, (j - size - probes) % D);
+                    let row = (j - size - probes) / D;
+                    let column = (j - size - probes) % D;
                     linear(
                         DVector::from_iterator(
                             size,

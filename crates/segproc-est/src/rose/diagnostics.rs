@@ -23,12 +23,14 @@ impl Diagnostics {
     pub(super) fn of(&self, draws: &[f64]) -> (f64, f64) {
         let mut order: Vec<usize> = (0..draws.len()).collect();
         order.sort_by(|a, b| draws[*a].total_cmp(&draws[*b]));
-        let (mut centred, mut rank) = (vec![0.0; draws.len()], 0);
+        let mut centred = vec![0.0; draws.len()];
+        let mut rank = 0;
         for tie in order.chunk_by(|a, b| draws[*a] == draws[*b]) {
             tie.iter().for_each(|index| centred[*index] = self.scores[rank + tie.len() / 2]);
             rank += tie.len();
         }
-        let (length, total) = (self.half as f64, draws.len() as f64);
+        let length = self.half as f64;
+        let total = draws.len() as f64;
         let mut means = Vec::new();
         for half in centred.chunks_mut(self.half) {
             let mean = half.iter().sum::<f64>() / length;
@@ -50,7 +52,8 @@ impl Diagnostics {
         let correlation =
             |lag: usize| if lag == 0 { 1.0 } else { 1.0 - (within - autocovariance(lag)) / pooled };
 
-        let (mut time, mut cap) = (-1.0, f64::INFINITY);
+        let mut time = -1.0;
+        let mut cap = f64::INFINITY;
         for pair in (0..self.half / 2)
             .map(|k| correlation(2 * k) + correlation(2 * k + 1))
             .take_while(|pair| *pair > 0.0)

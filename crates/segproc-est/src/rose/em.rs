@@ -18,9 +18,11 @@ pub(super) fn maximise(
     counts: &DVector<f64>,
     tolerance: f64,
 ) -> (DVector<f64>, bool) {
-    let (exposures, transposed) = (design.row_sum_tr(), design.transpose());
+    let exposures = design.row_sum_tr();
+    let transposed = design.transpose();
     let mut intensities = DVector::from_element(design.ncols(), 1.0);
-    let (mut ratios, mut gains) = (counts.clone(), intensities.clone());
+    let mut ratios = counts.clone();
+    let mut gains = intensities.clone();
     for update in 0..(10_000_000_000 / design.len()).min(1_000_000) {
         ratios.gemv_tr(1.0, &transposed, &intensities, 0.0);
         ratios

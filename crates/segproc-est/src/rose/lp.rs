@@ -74,7 +74,8 @@ impl<const D: usize> Counts<D> {
         let pooling = DMatrix::from_fn(pools.len(), leaders.len(), |pool, probe| {
             f64::from(leaders[probe] == pools[pool])
         });
-        let (design, counts) = (&pooling * &self.design, &pooling * &self.counts);
+        let design = &pooling * &self.design;
+        let counts = &pooling * &self.counts;
 
         let bounds: Vec<[f64; 2]> = counts.iter().map(|count| [0.0, *count]).collect();
         let means = &design

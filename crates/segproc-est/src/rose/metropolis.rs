@@ -31,10 +31,11 @@ impl Metropolis<'_> {
             means.gemv(intensity, self.design, weights, 0.0);
             means.iter().zip(self.counts).map(|(mean, count)| count * libm::log(*mean) - mean).sum()
         };
-        let (mut intensity, mut weights) =
-            (self.start, DVector::from_element(size, 1.0 / size as f64));
-        let (mut height, mut proposal, mut accepted) =
-            (log_likelihood(intensity, &weights), weights.clone(), 0);
+        let mut intensity = self.start;
+        let mut weights = DVector::from_element(size, 1.0 / size as f64);
+        let mut height = log_likelihood(intensity, &weights);
+        let mut proposal = weights.clone();
+        let mut accepted = 0;
         for step in 1..=BURN_IN + draws * THINNING {
             let proposed = intensity + self.intensity_step * rng.sample::<f64, _>(StandardNormal);
             proposal.iter_mut().for_each(|z| *z = rng.sample(StandardNormal));
@@ -44,7 +45,8 @@ impl Metropolis<'_> {
                 let new_height = log_likelihood(proposed, &proposal);
                 if new_height - height > -rng.sample::<f64, _>(Exp1) {
                     std::mem::swap(&mut weights, &mut proposal);
-                    (intensity, height) = (proposed, new_height);
+                    intensity = proposed;
+                    height = new_height;
                     accepted += usize::from(step > BURN_IN);
                 }
             }

@@ -179,7 +179,8 @@ impl<const D: usize> Counts<D> {
         };
         let deviance = 2.0 * self.counts.iter().zip(self.means(rose)).map(term).sum::<f64>();
         // Laurent and Massart's tail bound.
-        let (degrees, rarity) = (self.probes.len() as f64, libm::log(1000.0));
+        let degrees = self.probes.len() as f64;
+        let rarity = libm::log(1000.0);
         deviance > degrees + 2.0 * (degrees * rarity).sqrt() + 2.0 * rarity
     }
 

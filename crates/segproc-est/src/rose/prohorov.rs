@@ -26,7 +26,8 @@ pub fn prohorov_distance<const D: usize>(
     second: &[(f64, Axis<D>)],
 ) -> Result<f64, EstimateError> {
     let (few, many) = if first.len() <= second.len() { (first, second) } else { (second, first) };
-    let (sources, sinks) = (capacities(few)?, capacities(many)?);
+    let sources = capacities(few)?;
+    let sinks = capacities(many)?;
     let distances: Vec<Vec<f64>> =
         few.iter().map(|(_, a)| many.iter().map(|(_, b)| a.distance(*b)).collect()).collect();
     let mut levels: Vec<f64> = distances
@@ -59,14 +60,16 @@ fn capacities<const D: usize>(law: &[(f64, Axis<D>)]) -> Result<Vec<u64>, GeomEr
 /// The mass that cannot be moved from the sources to the sinks by at most `reach`.
 fn shortfall(sources: &[u64], sinks: &[u64], distances: &[Vec<f64>], reach: f64) -> f64 {
     // Sinks with the same sources in reach act as one, which turns thousands into a few dozen.
-    let (mut classes, mut count) = (vec![0_u32; sinks.len()], 1);
+    let mut classes = vec![0_u32; sinks.len()];
+    let mut count = 1;
     for row in distances {
         let mut split = vec![u32::MAX; 2 * count as usize];
         count = 0;
         for (class, distance) in classes.iter_mut().zip(row) {
             let part = &mut split[2 * *class as usize + usize::from(*distance <= reach)];
             if *part == u32::MAX {
-                (*part, count) = (count, count + 1);
+                *part = count;
+                count += 1;
             }
             *class = *part;
         }
@@ -77,7 +80,8 @@ fn shortfall(sources: &[u64], sinks: &[u64], distances: &[Vec<f64>], reach: f64)
     });
 
     let mut graph = DiGraph::<(), u64>::new();
-    let (start, end) = (graph.add_node(()), graph.add_node(()));
+    let start = graph.add_node(());
+    let end = graph.add_node(());
     let nodes: Vec<NodeIndex> = sources.iter().map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(nodes.iter().zip(sources).map(|(node, mass)| (start, *node, *mass)));
     for (member, mass) in merged {

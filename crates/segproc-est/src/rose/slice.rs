@@ -25,7 +25,8 @@ impl<'a> Slice<'a> {
         design: &'a DMatrix<f64>,
         counts: &'a DVector<f64>,
     ) -> Result<Self, EstimateError> {
-        let (size, exposures) = (design.ncols(), design.row_sum_tr());
+        let size = design.ncols();
+        let exposures = design.row_sum_tr();
         let mut barrier = (counts.sum() / size as f64).max(1.0);
         let mut x =
             DVector::from_element(size, (counts.sum() + size as f64 * barrier) / exposures.sum());
@@ -47,7 +48,8 @@ impl<'a> Slice<'a> {
                 x.zip_apply(&step, |x, step| *x *= 1.0 + step / (1.0 + decrement));
                 steps_here += 1;
             } else if barrier > 1.0 {
-                (barrier, steps_here) = ((barrier / 5.0).max(1.0), 0);
+                barrier = (barrier / 5.0).max(1.0);
+                steps_here = 0;
             } else {
                 let mut steps = DMatrix::identity(size, size);
                 curvature.l().tr_solve_lower_triangular_mut(&mut steps);
@@ -65,19 +67,20 @@ impl<'a> Slice<'a> {
         rng: &mut R,
         mut visit: impl FnMut(&DVector<f64>),
     ) {
-        let (size, probes) = (self.start.len(), self.counts.len());
+        let size = self.start.len();
+        let probes = self.counts.len();
         let total_count = Gamma::new(self.counts.sum() + 1.0, 1.0).ok();
         let sums: Vec<[f64; 2]> =
             (0..size).map(|j| [self.steps.column(j).sum(), self.effects.column(j).sum()]).collect();
-        let (mut x, mut relative) = (self.start.clone(), vec![0.0; probes]);
+        let mut x = self.start.clone();
+        let mut relative = vec![0.0; probes];
         for sweep in 0..burn_in + draws {
-            let (mut means, mut total) = (self.design * &x, x.sum());
+            let mut means = self.design * &x;
+            let mut total = x.sum();
             for (j, [step_sum, effect_sum]) in sums.iter().enumerate() {
                 // The directions form an upper triangle.
-                let (step, effect) = (
-                    &self.steps.as_slice()[j * size..][..=j],
-                    &self.effects.as_slice()[j * probes..][..probes],
-                );
+                let step = &self.steps.as_slice()[j * size..][..=j];
+                let effect = &self.effects.as_slice()[j * probes..][..probes];
                 let mut low = -10.0 * rng.random::<f64>();
                 let (rise, fall) = step
                     .iter()

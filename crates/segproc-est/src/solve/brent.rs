@@ -40,7 +40,8 @@ pub(super) fn root(
 ) -> Option<f64> {
     let mut sample = |x: f64| Some(Sample { x, value: f(x) }).filter(|at| !at.value.is_nan());
     // The root lies between `best` and `opposite`.
-    let (mut opposite, mut best) = (sample(low)?, sample(high)?);
+    let mut opposite = sample(low)?;
+    let mut best = sample(high)?;
     if have_one_sign(best, opposite) {
         return None;
     }
@@ -118,11 +119,14 @@ pub(super) fn minimum(
         let x = best.x + steps.last.abs().max(least).copysign(steps.last);
         let tried = Sample { x, value: f(x) };
         let worse = if tried.value <= best.value {
-            (third, second, best) = (second, best, tried);
+            third = second;
+            second = best;
+            best = tried;
             second
         } else {
             if tried.value <= second.value || second.x == best.x {
-                (third, second) = (second, tried);
+                third = second;
+                second = tried;
             } else if tried.value <= third.value || third.x == best.x || third.x == second.x {
                 third = tried;
             }

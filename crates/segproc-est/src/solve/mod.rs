@@ -28,7 +28,8 @@ pub(crate) fn first_root(
         if f(outer) <= 0.0 {
             return root(f, [inner, outer], tolerance).or(Some(inner));
         }
-        (inner, step) = (outer, 2.0 * step);
+        inner = outer;
+        step *= 2.0;
     }
     None
 }
@@ -47,15 +48,19 @@ pub(crate) fn maximise(
     };
     let mut step = 0.25;
     let mut best = at(start);
-    let (mut left, mut right) = (at(best.0 - step), at(best.0 + step));
+    let mut left = at(best.0 - step);
+    let mut right = at(best.0 + step);
     loop {
         step *= 2.0;
         if right.1 > best.1 && right.1 >= left.1 {
-            (left, best, right) = (best, right, at(right.0 + step));
+            left = best;
+            best = right;
+            right = at(right.0 + step);
         } else if left.1 > best.1 {
             (left, best, right) = (at(left.0 - step), left, best);
         } else if best.1 == -HUGE && (left.0 > low || right.0 < high) {
-            (left, right) = (at(left.0 - step), at(right.0 + step));
+            left = at(left.0 - step);
+            right = at(right.0 + step);
         } else {
             break;
         }

@@ -56,8 +56,8 @@ impl LengthLaw {
 
     /// Density `∝ y^(shape−1) exp(−y/scale)`.
     pub fn gamma(shape: f64, scale: f64) -> Result<Self, GeomError> {
-        let (shape, scale) =
-            (shape_parameter("the shape", shape)?, GeomError::positive("the scale", scale)?);
+        let shape = shape_parameter("the shape", shape)?;
+        let scale = GeomError::positive("the scale", scale)?;
         Self::of(Family::Gamma { shape, scale, ln_norm: lgamma(shape) + log(scale) })
     }
 
@@ -83,8 +83,8 @@ impl LengthLaw {
 
     /// `L/max` has the density `∝ s^(a−1) (1−s)^(b−1)` on `(0, 1)`.
     pub fn beta(a: f64, b: f64, max: f64) -> Result<Self, GeomError> {
-        let (a, b) =
-            (shape_parameter("the first shape", a)?, shape_parameter("the second shape", b)?);
+        let a = shape_parameter("the first shape", a)?;
+        let b = shape_parameter("the second shape", b)?;
         let max = GeomError::positive("the greatest length", max)?;
         Self::of(Family::Beta {
             a,
@@ -154,7 +154,8 @@ impl LengthLaw {
             return length;
         }
         // Positive floats are ordered as their bits, so this bisects on a log scale over all of them.
-        let (mut low, mut high) = (0, self.max().min(f64::MAX).to_bits());
+        let mut low = 0;
+        let mut high = self.max().min(f64::MAX).to_bits();
         while high - low > 1 << 12 {
             let middle = low + (high - low) / 2;
             *if self.survival(f64::from_bits(middle)) <= tail { &mut high } else { &mut low } =

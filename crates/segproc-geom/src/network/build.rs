@@ -20,7 +20,8 @@ pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network 
     let crossings = index.all_crossings();
     let mut places: Vec<Point<2>> =
         fragments.iter().flat_map(|fragment| fragment.path().ends()).collect();
-    let (mut stops, mut contacts) = (Vec::new(), Vec::new());
+    let mut stops = Vec::new();
+    let mut contacts = Vec::new();
     for (first, crossing) in &crossings {
         let pair = [*first, crossing.other()];
         stops.extend([0, 1].map(|k| Stop {
@@ -37,7 +38,8 @@ pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network 
     });
 
     let mut sites = Groups::new(places.len());
-    let (mut branches, mut rest) = (Vec::new(), &stops[..]);
+    let mut branches = Vec::new();
+    let mut rest = &stops[..];
     for (number, fragment) in fragments.iter().enumerate() {
         let own;
         (own, rest) = rest.split_at(rest.iter().take_while(|stop| stop.fragment == number).count());
@@ -105,8 +107,8 @@ fn split(
 ) {
     let mut cuts = vec![Stop { fragment: number, along: 0.0, site: 2 * number }];
     for stop in stops {
-        let (last, side) =
-            (cuts[cuts.len() - 1], usize::from(2.0 * stop.along > fragment.length()));
+        let last = cuts[cuts.len() - 1];
+        let side = usize::from(2.0 * stop.along > fragment.length());
         if stop.along.min(fragment.length() - stop.along) <= tolerance {
             if !fragment.cut()[side] {
                 sites.merge(stop.site, 2 * number + side);
@@ -152,7 +154,8 @@ fn make_nodes(
         .iter()
         .flat_map(|branch| branch.nodes)
         .for_each(|site| degrees[sites.leader(site)] += 1);
-    let (mut nodes, mut shared) = (Vec::new(), vec![None; places.len()]);
+    let mut nodes = Vec::new();
+    let mut shared = vec![None; places.len()];
     for end in branches.iter_mut().flat_map(|branch| &mut branch.nodes) {
         let leader = sites.leader(*end);
         let mut add = |site: usize, kind: NodeKind| {

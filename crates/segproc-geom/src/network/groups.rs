@@ -15,13 +15,15 @@ impl Groups {
     }
 
     pub(super) fn merge(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.leader(a), self.leader(b));
+        let a = self.leader(a);
+        let b = self.leader(b);
         self.0[a.max(b)] = a.min(b);
     }
 
     /// Each member's group, numbered from 0 in order of first appearance.
     pub(super) fn numbered(mut self) -> Vec<usize> {
-        let (mut numbers, mut count) = (Vec::with_capacity(self.0.len()), 0);
+        let mut numbers = Vec::with_capacity(self.0.len());
+        let mut count = 0;
         for member in 0..self.0.len() {
             let leader = self.leader(member);
             numbers.push(if leader == member { count } else { numbers[leader] });

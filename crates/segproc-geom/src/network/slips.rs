@@ -67,9 +67,12 @@ pub(super) fn find(
     index: &TraceIndex,
     crossings: &[(usize, Crossing)],
 ) -> Vec<Slip> {
-    let (tolerance, mut slips, mut near) = (index.tolerance, Vec::new(), Vec::new());
+    let tolerance = index.tolerance;
+    let mut slips = Vec::new();
+    let mut near = Vec::new();
     for &own in &index.tour {
-        let (fragment, first) = (&fragments[own], slips.len());
+        let fragment = &fragments[own];
+        let first = slips.len();
         find_overlaps(fragments, index, own, &mut slips);
         for end in
             (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
@@ -126,9 +129,10 @@ fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slip
     stretches.sort_unstable_by_key(|stretch| (stretch.0, stretch.1, stretch.2));
     stretches.dedup_by_key(|stretch| (stretch.1, stretch.2));
     for shared in stretches.chunk_by(|a, b| a.0 == b.0) {
-        let (other, length) =
-            (shared[0].0, shared.iter().map(|stretch| stretch.3.length()).sum::<f64>());
-        let (a, b) = (fragments[own].length(), fragments[other].length());
+        let other = shared[0].0;
+        let length = shared.iter().map(|stretch| stretch.3.length()).sum::<f64>();
+        let a = fragments[own].length();
+        let b = fragments[other].length();
         if length > (LEAST_OVERLAP * index.tolerance).min(a.min(b) / 2.0).max(2.0 * index.tolerance)
         {
             let kind =

@@ -10,7 +10,8 @@ pub(super) fn clip<const D: usize>(
     tolerance: f64,
 ) -> (Vec<Fragment<D>>, Vec<Fragment<D>>) {
     let near_boundary = |point: Point<D>| window.boundary_distance(point, tolerance).is_some();
-    let (mut fragments, mut dropped) = (Vec::with_capacity(traces.len()), Vec::new());
+    let mut fragments = Vec::with_capacity(traces.len());
+    let mut dropped = Vec::new();
     let mut splitter = Splitter { window, spans: Vec::new(), vertices: Vec::new() };
     for (index, trace) in traces.iter().enumerate() {
         let own_ends = trace.ends();

@@ -131,7 +131,8 @@ impl<const D: usize> Window<D> {
         min: impl Into<Point<D>>,
         max: impl Into<Point<D>>,
     ) -> Result<Self, GeomError> {
-        let (min, max) = (check_point(min.into())?, check_point(max.into())?);
+        let min = check_point(min.into())?;
+        let max = check_point(max.into())?;
         GeomError::positive("each side of a box", (max - min).min())?;
         Self::new(Bounds::between(min, max))
     }
@@ -216,7 +217,8 @@ impl<const D: usize> Window<D> {
 
     /// Whether the whole of `trace` lies in the window.
     pub fn holds(&self, trace: &Trace<D>) -> bool {
-        let (is_convex, mut spans) = (!matches!(self.outline(), Outline::Polygons(_)), Vec::new());
+        let is_convex = !matches!(self.outline(), Outline::Polygons(_));
+        let mut spans = Vec::new();
         let stays_in = |leg: Segment<D>| {
             self.clip(&leg, &mut spans);
             spans == [[0.0, 1.0]]

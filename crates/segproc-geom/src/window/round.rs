@@ -30,7 +30,8 @@ impl Disc {
             return Some([0.0, 1.0]);
         }
         // Working from the point nearest the centre avoids the quadratic formula's cancellation.
-        let (offset, along) = (start - self.centre, end - start);
+        let offset = start - self.centre;
+        let along = end - start;
         let nearest = -offset.dot(&along) / along.norm_squared();
         let miss = (offset + along * nearest).norm();
         (miss < self.radius)
@@ -141,7 +142,8 @@ impl Shape<3> for Cylinder {
     }
 
     fn clip(&self, segment: &Segment<3>, slack: f64, spans: &mut Vec<[f64; 2]>) {
-        let (start, end) = (segment.start(), segment.end());
+        let start = segment.start();
+        let end = segment.end();
         let over_base = self.base.span(start.xy(), end.xy(), slack);
         spans.extend(over_base.and_then(|span| {
             narrow_to_slab(span, [start.z, end.z], [self.bottom, self.top], slack)
@@ -154,9 +156,10 @@ impl Shape<3> for Cylinder {
 
     fn erosion(&self, stick: Stick<3>) -> Erosion {
         let unit = stick.axis.vector();
-        let (across, up) = (unit.xy().norm(), unit.z.abs());
-        let (lens, room) =
-            (self.base.lens(stick.length * across), self.height() - stick.length * up);
+        let across = unit.xy().norm();
+        let up = unit.z.abs();
+        let lens = self.base.lens(stick.length * across);
+        let room = self.height() - stick.length * up;
         if room <= 0.0 {
             return Erosion::default();
         }

@@ -58,7 +58,8 @@ impl<const D: usize> Window<D> {
             // Stop exactly at the top and the bottom, where the chords end abruptly.
             let [a, b] = [self.bounds.min(), self.bounds.max()]
                 .map(|corner| (corner[2] - middle[2]) / across[2]);
-            (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
+            from = from.max(a.min(b));
+            to = to.min(a.max(b));
         }
         const CHORDS: u32 = 2000;
         let step = (to - from).max(0.0) / f64::from(CHORDS);

@@ -104,14 +104,15 @@ fn read_layers(
         catalogue.query_map([], describe)?.collect::<rusqlite::Result<_>>()?;
 
     for index in choose_declared(&layers, request, content).map_err(Failure)? {
-        let (name, (column, crs)) = (&layers[index].name, &details[index]);
+        let name = &layers[index].name;
+        let (column, crs) = &details[index];
         content.current_layer = Some(content.layers.number(name));
         adopt_crs(content, crs.clone()).map_err(Failure)?;
         let mut query =
             database.prepare(&format!("SELECT * FROM {}", crate::write::quote_identifier(name)))?;
         let names: Vec<String> = query.column_names().map(String::from).collect();
-        let (geometry, exact) =
-            (query.column_index(column)?, query.column_index(EXACT_WINDOW).ok());
+        let geometry = query.column_index(column)?;
+        let exact = query.column_index(EXACT_WINDOW).ok();
         let fields = content.find_attributes(&names, request);
         let mut rows = query.query([])?;
         let mut count = 0;

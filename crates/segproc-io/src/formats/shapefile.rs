@@ -59,11 +59,13 @@ pub(super) fn read_zipped(bytes: &[u8], request: Request, content: &mut Content)
         let size = entry.size();
         read_all(std::io::Read::take(entry, size + 1), size).map(Some)
     };
-    let (mut layers, mut files) = (Vec::new(), Vec::new());
+    let mut layers = Vec::new();
+    let mut files = Vec::new();
     for entry in entries.iter().filter(|entry| {
         entry.to_ascii_lowercase().ends_with(".shp") && !entry.starts_with("__MACOSX")
     }) {
-        let (stem, shp) = (&entry[..entry.len() - 4], unpack(entry)?.unwrap_or_default());
+        let stem = &entry[..entry.len() - 4];
+        let shp = unpack(entry)?.unwrap_or_default();
         let kind = shp.get(32).map(|code| code % 10);
         layers.push(Declared {
             name: stem.rsplit('/').next().unwrap_or(stem).to_owned(),
@@ -145,7 +147,8 @@ fn check_records(shp: &[u8], shx: Option<&[u8]>) -> Result<usize> {
         let number = |at: usize| word(body, at).map(|word| u32::from_le_bytes(word) as usize);
         let needed = match number(0)? {
             3 | 5 | 13 | 15 | 23 | 25 | 31 => {
-                let (parts, points) = (number(36)?, number(40)?);
+                let parts = number(36)?;
+                let points = number(40)?;
                 let starts = body
                     .get(44..44 + 4 * parts)?
                     .chunks_exact(4)
@@ -162,7 +165,9 @@ fn check_records(shp: &[u8], shx: Option<&[u8]>) -> Result<usize> {
     let indexed = shx
         .map(|shx| stated_size(shx).map(|size| (size - HEADER) / 8).ok_or_else(short))
         .transpose()?;
-    let (mut count, mut next, mut claimed) = (0, HEADER, 0);
+    let mut count = 0;
+    let mut next = HEADER;
+    let mut claimed = 0;
     while indexed.map_or(next < size, |total| count < total) {
         let start = shx.and_then(|shx| length(shx, HEADER + 8 * count)).unwrap_or(next);
         count += 1;

@@ -65,7 +65,8 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         labels.insert(id, label.value().to_owned());
     }
     edits.sort_by_key(|(range, _)| range.start);
-    let (mut edited, mut done) = (String::with_capacity(text.len()), 0);
+    let mut edited = String::with_capacity(text.len());
+    let mut done = 0;
     for (range, replacement) in &edits {
         edited.extend([text.get(done..range.start).unwrap_or(""), replacement]);
         done = range.end;
@@ -157,7 +158,8 @@ impl Walk<'_> {
             }
             _ => None,
         };
-        let (matrix, origin) = (path.abs_transform(), self.origin);
+        let matrix = path.abs_transform();
+        let origin = self.origin;
         let place = |point: Point| -> Vertex {
             let row = |of_x: f32, of_y: f32, shift: f32| {
                 f64::from(of_x) * widen(point.x) + f64::from(of_y) * widen(point.y) + widen(shift)
@@ -212,7 +214,8 @@ fn flatten(controls: &[Vertex], vertices: &mut Vec<Vertex>) {
     let slack = 1.0 - distance(&controls[0], &controls[controls.len() - 1]) / around;
     let legs = ((300.0 * slack.sqrt()).ceil() as usize).clamp(1, 256);
     for leg in 1..legs {
-        let (t, mut points) = (leg as f64 / legs as f64, controls.to_vec());
+        let t = leg as f64 / legs as f64;
+        let mut points = controls.to_vec();
         while points.len() > 1 {
             points = points
                 .windows(2)

@@ -26,7 +26,9 @@ pub(crate) fn starts_geometry(text: &str) -> bool {
 
 /// Geometries one after another, each on as many lines as it likes.
 pub(super) fn read(text: &str, content: &mut Content) -> Result<()> {
-    let (mut geometry, mut depth, mut first_line) = (String::new(), 0, 1);
+    let mut geometry = String::new();
+    let mut depth = 0;
+    let mut first_line = 1;
     for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
         if geometry.is_empty() {
             first_line = index + 1;

@@ -40,8 +40,10 @@ pub(super) fn map<const D: usize>(
         .collect();
 
     let has_positions = !files.iter().any(|(_, content)| content.unplaced);
-    let (mut traces, mut feature_of, mut labels, mut sets) =
-        (Vec::new(), Vec::new(), Vec::new(), Names::default());
+    let mut traces = Vec::new();
+    let mut feature_of = Vec::new();
+    let mut labels = Vec::new();
+    let mut sets = Names::default();
     for (file, (input, mut content)) in files.into_iter().enumerate() {
         let name = input.name();
         if D == 3 && !content.has_z && !content.features.is_empty() {
@@ -107,8 +109,8 @@ pub(super) fn map<const D: usize>(
                 "every trace in the window lies along its boundary or is a sliver, at a tolerance of {tolerance}; check the window and the tolerance"
             )
         } else {
-            let (traces, window) =
-                (show_extent(extent, &frame), show_extent(window.bounds(), &frame));
+            let traces = show_extent(extent, &frame);
+            let window = show_extent(window.bounds(), &frame);
             format!(
                 "no trace meets the window: the traces span {traces} and the window {window}; check that both have the same coordinate system and unit"
             )

@@ -71,14 +71,17 @@ pub(super) fn read(mut body: Body, named_ct_fire: bool, content: &mut Content) -
 
 /// The columns are the fibre's key, one point's row and column, the angle, a weight and the length.
 fn read_ct_fire(body: &Body, content: &mut Content) -> Result<()> {
-    (content.y_down, content.unplaced) = (true, true);
-    let (mut last, mut repeats) = (None, 0);
+    content.y_down = true;
+    content.unplaced = true;
+    let mut last = None;
+    let mut repeats = 0;
     body.each(|row| {
         let number = |column: usize| body.number(row, column);
         if row.cell(5).eq_ignore_ascii_case("nan") {
             return Err(ReadError::new("the table has no fibre lengths; run CurveAlign on CT-FIRE fibres, not on curvelets"));
         }
-        let (fibre, length) = (row.cell(0).to_owned(), number(5)?);
+let fibre = row.cell(0).to_owned();
+let length = number(5)?;
         // In its segment mode CurveAlign lists a fibre once for each of its points.
         if last.replace((fibre, length)) == last {
             repeats += 1;

@@ -64,8 +64,8 @@ impl Layout {
     ) -> Option<Self> {
         let mut named = Vec::new();
         for (role, heading) in roles {
-            let (role, column) =
-                (normalise(role), find_name(header.headings.iter().map(String::as_str), heading)?);
+            let role = normalise(role);
+            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
             header.keys.iter_mut().filter(|key| **key == role).for_each(String::clear);
             named.extend((role != "id").then_some(column));
             // The best-ranked spelling makes the user's choice win over other ids.
@@ -123,8 +123,8 @@ impl Layout {
             Self::place(header, PLAIN_PLACES)
                 .filter(|_| !ids_repeat && header.find(&["vertexindex"]).is_none())
         };
-        let (place, length) =
-            (Self::place(header, CENTRE_PLACES).or_else(plain)?, header.find(&["length"])?);
+        let place = Self::place(header, CENTRE_PLACES).or_else(plain)?;
+        let length = header.find(&["length"])?;
         let (angle, kind) = match header.find(&["azimuth", "strike"]) {
             Some(azimuth) => (azimuth, AngleColumn::Azimuth),
             None if Self::place(header, &[["bx", "by"]]).is_some() => {
@@ -138,8 +138,8 @@ impl Layout {
     fn vertices(header: &Header) -> Option<Self> {
         let place =
             Self::place(header, PLAIN_PLACES)?.into_iter().chain(header.find(&["z"])).collect();
-        let (order, part) =
-            (header.find(&["vertexindex"]), header.find(&["vertexpart", "part", "ring"]));
+        let order = header.find(&["vertexindex"]);
+        let part = header.find(&["vertexpart", "part", "ring"]);
         Some(Self::Vertices { id: header.find(ID_NAMES), place, order, part })
     }
 

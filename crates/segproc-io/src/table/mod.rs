@@ -148,7 +148,8 @@ impl<'a> Body<'a> {
 
     /// Cells that have slipped sideways, or rows swallowed by a quote, would be misread in silence.
     fn check_shape(&self, row: &Row) -> Result<()> {
-        let (width, expected) = (row.width(), self.header.headings.len());
+        let width = row.width();
+        let expected = self.header.headings.len();
         let Table::Text(_) = self.table else { return Ok(()) };
         if expected > 0 && (width > expected || (self.separator == SPACES && width < expected)) {
             return Err(ReadError::new(format!(

@@ -119,9 +119,11 @@ fn read_body(
             let says_radians = body.header.headings[angle].to_lowercase().contains("rad")
                 && angles != Angles::Radians;
             content.y_down |= angles == Angles::Image;
-            let (y_down, angle_column) = (content.y_down || request.y_down, angle);
+            let y_down = content.y_down || request.y_down;
+            let angle_column = angle;
             body.each(|row| {
-                let (size, angle) = (body.number(row, length)?, body.number(row, angle)?);
+let size = body.number(row, length)?;
+let angle = body.number(row, angle)?;
                 if size < 0.0 {
                     return Err(body.fault(
                         row,
@@ -173,8 +175,8 @@ fn vertex(body: &Body, row: &Row, place: &[usize]) -> Result<Vertex> {
 
 /// The ends of a segment whose `angle` is anticlockwise from +x as seen, with north up.
 pub(super) fn centred([x, y, z]: Vertex, length: f64, angle: f64, y_down: bool) -> [Vertex; 2] {
-    let (dx, dy) =
-        (angle.cos() * length / 2.0, angle.sin() * length / if y_down { -2.0 } else { 2.0 });
+    let dx = angle.cos() * length / 2.0;
+    let dy = angle.sin() * length / if y_down { -2.0 } else { 2.0 };
     [[x - dx, y - dy, z], [x + dx, y + dy, z]]
 }
 
@@ -193,7 +195,9 @@ fn read_vertices(
         set: u32,
         vertex: Vertex,
     }
-    let (mut ids, mut parts, mut sets) = (Names::default(), Names::default(), Names::default());
+    let mut ids = Names::default();
+    let mut parts = Names::default();
+    let mut sets = Names::default();
     let mut listed = Vec::new();
     body.each(|row| {
         if let Some(id) = id.filter(|id| row.cell(*id).is_empty()) {

@@ -51,7 +51,8 @@ impl Geometry {
             frame.to_file(bounds.min()).into(),
             frame.to_file(bounds.max()).into(),
         );
-        let (min, max) = (corners.min(), corners.max());
+        let min = corners.min();
+        let max = corners.max();
         let ring = [(min, min), (max, min), (max, max), (min, max), (min, min)]
             .map(|(x, y)| [x.x, y.y, 0.0]);
         Self { shape: Shape::Polygons(vec![vec![ring.to_vec()]]), dimension: 2 }
@@ -108,10 +109,8 @@ impl Geometry {
 
     pub(crate) fn to_wkt(&self) -> String {
         let coordinates = self.coordinates(["(", ")"], |vertex| join(vertex, " "));
-        let (kind, z) = (
-            self.kind().unwrap_or("").to_ascii_uppercase(),
-            if self.dimension == 3 { " Z" } else { "" },
-        );
+        let kind = self.kind().unwrap_or("").to_ascii_uppercase();
+        let z = if self.dimension == 3 { " Z" } else { "" };
         if matches!(self.shape, Shape::Point(_)) {
             format!("{kind}{z} ({coordinates})")
         } else {

@@ -59,10 +59,12 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
 
     /// Makes `steps` more steps. Rejections count.
     pub fn run<R: Rng + ?Sized>(&mut self, steps: u64, rng: &mut R) {
-        let (process, model, bound) =
-            (self.process, self.process.model(), self.process.energy_bound());
+        let process = self.process;
+        let model = self.process.model();
+        let bound = self.process.energy_bound();
         for _ in 0..steps {
-            let (count, draw) = (self.pattern.segments().len(), rng.next_u64());
+            let count = self.pattern.segments().len();
+            let draw = rng.next_u64();
             // Drawing the threshold first settles many steps without a search, since pairs only repel.
             let log_uniform = -rng.sample::<f64, _>(Exp1);
             if draw & 1 == 0 {
@@ -83,8 +85,8 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
                 }
             } else if count > 0 {
                 let index = ((u128::from(draw) * count as u128) >> 64) as usize;
-                let (segment, allowed) =
-                    (&self.pattern.segments()[index], -log_uniform - self.log_odds[count - 1]);
+                let segment = &self.pattern.segments()[index];
+                let allowed = -log_uniform - self.log_odds[count - 1];
                 let own = process.energy(model.own(segment));
                 if own < allowed
                     || own + process.energy(model.interaction(segment, self.pattern.without(index)))

@@ -73,7 +73,8 @@ impl Configuration {
     /// An empty pattern for about `count` centres in `bounds`, most no longer than `length`.
     pub(super) fn new(bounds: Bounds<2>, length: f64, count: f64) -> Self {
         let zoom = bounds.diagonal().max(f64::MIN_POSITIVE.sqrt()).recip();
-        let (sides, cells) = (bounds.sides() * zoom, (count / 8.0).clamp(1.0, 2e6));
+        let sides = bounds.sides() * zoom;
+        let cells = (count / 8.0).clamp(1.0, 2e6);
         let least_side = (sides.product() / cells).sqrt().max(1.0 / cells);
         Self {
             segments: Vec::new(),
@@ -210,7 +211,8 @@ impl Neighbours<'_> {
 
     #[inline(always)]
     fn count_meeting_with<S: Simd>(&self, simd: S, segment: &Segment<2>) -> u32 {
-        let (query, mut count) = (self.pattern.pack(segment), 0);
+        let query = self.pattern.pack(segment);
+        let mut count = 0;
         self.each_block(
             query,
             0.0,
@@ -260,10 +262,8 @@ impl Neighbours<'_> {
             let rounding = 16.0 * f32::EPSILON * (pattern.extent + size + gap);
             let [reach_x, reach_y] =
                 [query[2], query[3]].map(|half| half.abs() + tier.longest + gap + rounding);
-            let ((left, low), (right, high)) = (
-                tier.cell(query[0] - reach_x, query[1] - reach_y),
-                tier.cell(query[0] + reach_x, query[1] + reach_y),
-            );
+            let (left, low) = tier.cell(query[0] - reach_x, query[1] - reach_y);
+            let (right, high) = tier.cell(query[0] + reach_x, query[1] + reach_y);
             for row in low..high + 1 {
                 let start = tier.first_block + row * tier.columns;
                 for mut block in start + left..start + right + 1 {
@@ -306,7 +306,8 @@ mod tests {
         let mut meetings = 0;
         for case in 0..400 {
             let (unit, origin) = [(1.0, 0.0), (0.1, 0.0), (0.01, 6.7e6), (1e5, -3e7)][case % 4];
-            let (size, jitter) = (rng.random_range(3..60), [0.0, 1e-12, 1e-7, 0.5][case / 4 % 4]);
+            let size = rng.random_range(3..60);
+            let jitter = [0.0, 1e-12, 1e-7, 0.5][case / 4 % 4];
             let draw = |rng: &mut rand::rngs::ChaCha8Rng| loop {
                 let reach = if rng.random_bool(0.05) { 300 } else { 3 };
                 let start = [0; 2].map(|_| rng.random_range(-1..size));
@@ -325,8 +326,8 @@ mod tests {
             for _ in 0..100 {
                 pattern.insert(draw(&mut rng));
                 let index = rng.random_range(0..pattern.segments.len());
-                let (query, range) =
-                    (pattern.segments[index], unit * f64::from(rng.random_range(0..3)));
+                let query = pattern.segments[index];
+                let range = unit * f64::from(rng.random_range(0..3));
                 let others =
                     || pattern.segments.iter().enumerate().filter(|(other, _)| *other != index);
                 let expected = others().filter(|(_, other)| query.meets(other)).count() as u32;

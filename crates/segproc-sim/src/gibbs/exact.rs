@@ -40,7 +40,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         let mut lives: Vec<Life> = (0..Count::new(rate).sample(rng))
             .filter_map(|_| self.draw_life(0.0, f64::INFINITY, rng))
             .collect();
-        let (mut searched, mut span) = (0.0, 8.0);
+        let mut searched = 0.0;
+        let mut span = 8.0;
         loop {
             // Earlier draws must all be kept: only the more distant past is new.
             for _ in 0..Count::new(rate * (span - searched)).sample(rng) {
@@ -55,7 +56,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
             if 2.0 * span > (LIVES_BUDGET / rate).clamp(256.0, 65_536.0) {
                 return Err(SimError::NotCoalesced { lifetimes: span as usize, apart });
             }
-            (searched, span) = (span, 2.0 * span);
+            searched = span;
+            span *= 2.0;
         }
     }
 

@@ -53,8 +53,8 @@ fn reach(domain: &Domain, segment: &Segment<2>) -> f64 {
 
 /// `[sin γ, cos γ]`, where γ is the angle with the tangent: `[1, 0]` for a radial segment.
 fn tilt(offset: Vector<2>, segment: &Segment<2>) -> [f64; 2] {
-    let (outward, along) =
-        (offset.try_normalize(0.0).unwrap_or(Vector::<2>::x()), segment.vector().normalize());
+    let outward = offset.try_normalize(0.0).unwrap_or(Vector::<2>::x());
+    let along = segment.vector().normalize();
     [outward.dot(&along).abs(), outward.perp(&along).abs()]
 }
 
@@ -157,7 +157,8 @@ impl Sector {
     }
 
     fn are_bundled(&self, a: &Segment<2>, b: &Segment<2>) -> bool {
-        let (u, v) = (a.vector(), b.vector());
+        let u = a.vector();
+        let v = b.vector();
         self.cos_psi < 1.0
             && u.dot(&v).powi(2) > self.cos_psi.powi(2) * u.norm_squared() * v.norm_squared()
             && a.distance(b) < self.epsilon
@@ -181,7 +182,8 @@ impl GibbsModel<4> for Sector {
         if self.domain.window().bounds().sides().x / 2.0 - offset.norm() >= self.delta {
             return [0.0; 4];
         }
-        let ([sin, cos], bearing) = (tilt(offset, segment), libm::atan2(offset.y, offset.x));
+        let [sin, cos] = tilt(offset, segment);
+        let bearing = libm::atan2(offset.y, offset.x);
         if self.arcs.iter().any(|[from, extent]| (bearing - from).rem_euclid(TAU) < *extent) {
             [0.0, cos, 0.0, 0.0]
         } else {

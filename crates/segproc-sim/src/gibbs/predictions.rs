@@ -14,7 +14,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     /// `None` unless the model is a rotation-invariant Poisson process wholly in a disc, such as
     /// [`super::Disc`] and [`super::Radial`], with a length density and room in that ring.
     pub fn observed_marks(&self, [inner, outer]: [f64; 2]) -> Option<PalmMarks<'_>> {
-        let (model, domain) = (self.model(), self.model().domain());
+        let model = self.model();
+        let domain = self.model().domain();
         let applies =
             model.is_rotation_invariant() && domain.holds_whole_segments() && !self.interacts();
         let intensity = move |stick: Stick<2>| {

@@ -138,7 +138,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         draws: usize,
         rng: &mut R,
     ) -> Vec<f64> {
-        let (pattern, mut sums) = (Configuration::of(pattern), vec![0.0; K + 4]);
+        let pattern = Configuration::of(pattern);
+        let mut sums = vec![0.0; K + 4];
         let mut add = |weight: f64, segment: &Segment<2>, increment: [f64; K]| {
             let doubled = segment.axis().doubled();
             let tests =

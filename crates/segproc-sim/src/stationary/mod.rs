@@ -75,7 +75,8 @@ impl<const D: usize> Stationary<D> {
                 && self.reaching_from(shorter) <= 0.01
                 && shorter > 1e-9 * diagonal
             {
-                (self.reach, shorter) = (shorter, 0.9 * shorter);
+                self.reach = shorter;
+                shorter *= 0.9;
             }
         }
         let bounds = self.germ_bounds();
@@ -117,9 +118,11 @@ impl<const D: usize> Stationary<D> {
 
     /// One pattern: the whole segments that meet the window.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Vec<Segment<D>> {
-        let (bounds, view) = (self.germ_bounds(), self.window.bounds());
+        let bounds = self.germ_bounds();
+        let view = self.window.bounds();
         let farthest = 1e6 * view.diagonal();
-        let (mut pattern, mut spans) = (Vec::new(), Vec::new());
+        let mut pattern = Vec::new();
+        let mut spans = Vec::new();
         let through = |point: Point<D>, axis: Axis<D>, [behind, ahead]: [f64; 2]| {
             Segment::new(
                 point - axis.vector() * behind.min(farthest),
@@ -171,7 +174,8 @@ impl<const D: usize> Stationary<D> {
                         let mut entry = bounds.sample(rng);
                         entry[k] =
                             if axis.vector()[k] > 0.0 { bounds.min()[k] } else { bounds.max()[k] };
-                        let (length, share) = (rng.sample(&crossing_lengths), rng.random::<f64>());
+                        let length = rng.sample(&crossing_lengths);
+                        let share = rng.random::<f64>();
                         offer(through(entry, axis, [length * share, length * (1.0 - share)]));
                     }
                 }

@@ -40,14 +40,13 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let directional = |(name, a): (&str, f64)| {
         let process = process(a)?;
         Ok(Cell::new(name, replicates, 250.0, move |rng, record| {
-            let (pattern, model, options) =
-                (process.sample(rng)?, process.model(), FitOptions::default());
+            let pattern = process.sample(rng)?;
+            let model = process.model();
+            let options = FitOptions::default();
             record.mean("pattern", "segments", pattern.len() as f64);
             record.mean("pattern", "crossings", model.statistics(&pattern)[0]);
-            let (truths, paper) = (
-                [("a", "a covered", a), ("tau", "tau covered", 1000.0)],
-                takacs_fiksel_directional(model, &pattern, &options, rng)?,
-            );
+            let truths = [("a", "a covered", a), ("tau", "tau covered", 1000.0)];
+            let paper = takacs_fiksel_directional(model, &pattern, &options, rng)?;
             record.envelope("paper", "observed", paper.observed_density().values());
             record.envelope(
                 "paper",

@@ -77,7 +77,8 @@ impl Design {
     }
 
     fn cell<const D: usize>(self, replicates: usize) -> Result<Cell> {
-        let ((process, law), window) = (self.build::<D>()?, unit_box::<D>());
+        let (process, law) = self.build::<D>()?;
+        let window = unit_box::<D>();
         Ok(Cell::new(
             self.name(),
             replicates,
@@ -104,7 +105,8 @@ fn score<const D: usize>(
     rng: &mut ChaCha8Rng,
     record: &mut Record,
 ) -> Result<(), EstimateError> {
-    let (sample, both) = (LengthSample::new(seen)?, ReferenceEnd::Both);
+    let sample = LengthSample::new(seen)?;
+    let both = ReferenceEnd::Both;
     let npmle = |exposure: Exposure| {
         Ok::<StepCdf, EstimateError>(sample.likelihood(exposure)?.npmle()?.cdf().clone())
     };
@@ -141,7 +143,8 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
         }
     });
     let mut cells = cells.collect::<Result<Vec<Cell>>>()?;
-    let ((process, law), window) = (Design::new(2, "1i", 'U', 50).build::<2>()?, unit_box::<2>());
+    let (process, law) = Design::new(2, "1i", 'U', 50).build::<2>()?;
+    let window = unit_box::<2>();
     cells.push(Cell::new("pawlas restoration", replicates / 5, 12.0, move |rng, record| {
         let seen = Observation::exact(process.sample(rng), &window);
         let sample = LengthSample::new(&seen)?;
@@ -152,7 +155,8 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
                     .cramer_von_mises(|t| law.cdf(t)),
             )
         };
-        let (few, many) = (distance(1000)?, distance(100_000)?);
+        let few = distance(1000)?;
+        let many = distance(100_000)?;
         [("1000", few), ("100000", many), ("difference", many - few)]
             .into_iter()
             .for_each(|(steps, value)| record.skewed_mean(steps, "CvM", value));
@@ -195,10 +199,8 @@ fn claims(outcome: &Outcome) -> Vec<Vec<String>> {
         among.iter().all(|other| cvm(design, method) <= cvm(design, other))
     };
     let claim = |text: &str, about: &dyn Fn(Design) -> bool, is_true: &dyn Fn(Design) -> bool| {
-        let (cells, true_in) = (
-            Design::all().filter(|design| about(*design)).count(),
-            Design::all().filter(|design| about(*design) && is_true(*design)).count(),
-        );
+        let cells = Design::all().filter(|design| about(*design)).count();
+        let true_in = Design::all().filter(|design| about(*design) && is_true(*design)).count();
         row([text], [format!("{true_in} of {cells}"), verdict(2 * true_in > cells)])
     };
     let is_planar = |design: Design| design.dimension == 2;
@@ -392,8 +394,8 @@ pub(super) fn present(outcome: &mut Outcome) {
         ),
         (against_intensity(outcome, "3i"), "the error against the intensity."),
     ];
-    let (claims, difference) =
-        (claims(outcome), outcome.stat("pawlas restoration", "difference CvM"));
+    let claims = claims(outcome);
+    let difference = outcome.stat("pawlas restoration", "difference CvM");
     let [few, many, gap] = ["1000 CvM", "100000 CvM", "difference CvM"]
         .map(|name| outcome.show("pawlas restoration", name, 1000.0));
     let replicates = outcome.stat(&Design::new(2, "1i", 'U', 25).name(), "km KS").replicates;

@@ -18,7 +18,9 @@ fn right_censored_lognormal<const D: usize>(seen: &Observation<D>) -> f64 {
         .iter()
         .map(|fragment| (fragment.length().ln(), fragment.cut_ends() > 0))
         .collect();
-    let (mut centre, mut spread, normal) = (-1.0, 1.0, Normal::standard());
+    let mut centre = -1.0;
+    let mut spread = 1.0;
+    let normal = Normal::standard();
     for _ in 0..60 {
         let moments = |&(x, is_cut): &(f64, bool)| {
             let z = (x - centre) / spread;
@@ -29,7 +31,8 @@ fn right_censored_lognormal<const D: usize>(seen: &Observation<D>) -> f64 {
             .iter()
             .map(moments)
             .fold([0.0; 2], |sum, each| [0, 1].map(|k| sum[k] + each[k] / data.len() as f64));
-        (centre, spread) = (centre + spread * first, spread * (second - first * first).sqrt());
+        centre += spread * first;
+        spread *= (second - first * first).sqrt();
     }
     (centre + spread * spread / 2.0).exp()
 }
@@ -49,12 +52,11 @@ fn cell<const D: usize>(
     let process = isotropic_poisson(intensity, &law, &window)?;
     Ok(Cell::new(name, replicates, 4.0, move |rng, record| {
         let seen = Observation::exact(process.sample(rng), &window);
-        let (sample, level) = (LengthSample::new(&seen)?, Level::default());
-        let (likelihood, plain, count) = (
-            sample.likelihood(Exposure::Observed)?,
-            sample.kaplan_meier_plain()?,
-            seen.fragments().len() as f64,
-        );
+        let sample = LengthSample::new(&seen)?;
+        let level = Level::default();
+        let likelihood = sample.likelihood(Exposure::Observed)?;
+        let plain = sample.kaplan_meier_plain()?;
+        let count = seen.fragments().len() as f64;
         let longest = sample.visible().quantile(1.0).context("no fragments")?;
         let censored = if family == Family::Lognormal {
             right_censored_lognormal(&seen)

@@ -18,7 +18,8 @@ fn name(intensity: f64) -> String {
 
 pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let cell = |intensity: f64| {
-        let (window, law) = (map_window()?, LengthLaw::exponential(0.3)?);
+        let window = map_window()?;
+        let law = LengthLaw::exponential(0.3)?;
         let process = isotropic_poisson(intensity, &law, &window)?;
         Ok(Cell::new(
             name(intensity),

@@ -77,7 +77,8 @@ impl Family {
     /// The parameters at a point of the search, held within what the data allow so that the round
     /// trip through logarithms cannot put a fragment outside the law's support.
     pub(super) fn parameters(self, surface: &Surface, [ln_scale, ln_shape]: [f64; 2]) -> [f64; 2] {
-        let (scale, shape) = (exp(ln_scale), exp(ln_shape));
+        let scale = exp(ln_scale);
+        let shape = exp(ln_shape);
         match self {
             Self::Pareto => {
                 let xmin = if surface.min_length > 0.0 {

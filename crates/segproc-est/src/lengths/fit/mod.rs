@@ -128,7 +128,8 @@ impl LengthLikelihood {
 
     /// Fits several families and ranks them.
     pub fn rank(&self, families: &[Family], level: Option<Level>) -> Ranking {
-        let (grouped, exact) = (Surface::new(self, true), Surface::new(self, false));
+        let grouped = Surface::new(self, true);
+        let exact = Surface::new(self, false);
         let results = crate::parallel::map(families, |&family| {
             fit(family, &grouped, &exact, level).map_err(|error| (family, error))
         });

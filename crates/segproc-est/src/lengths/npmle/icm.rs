@@ -12,7 +12,9 @@ pub(super) const TARGET: f64 = 1e-9;
 /// returns the certificate.
 pub(super) fn maximise(problem: &Problem, masses: &mut Masses, rounds: usize) -> f64 {
     let count = problem.count();
-    let (mut pass, mut target, mut trial) = (Pass::default(), Masses::new(), Masses::new());
+    let mut pass = Pass::default();
+    let mut target = Masses::new();
+    let mut trial = Masses::new();
     problem.rescale(masses, count);
     for round in 0.. {
         problem.differentiate(masses, &mut pass);
@@ -58,7 +60,9 @@ fn convex_minorant(problem: &Problem, masses: &Masses, pass: &Pass, target: &mut
     // Sums of d⁰, d¹ and d² over T², for the doubly cut fragments so far; d is how far each lies
     // below this row, but no farther than the last atom.
     let mut moments = [0.0; 3];
-    let (mut below, mut last_residual, mut weight) = (0.0, 0.0, 0.0);
+    let mut below = 0.0;
+    let mut last_residual = 0.0;
+    let mut weight = 0.0;
     for (j, row) in problem.rows.iter().enumerate() {
         let [survivors, excess] = pass.tails[j];
         let gap = row.x - std::mem::replace(&mut below, row.x);
@@ -82,7 +86,9 @@ fn convex_minorant(problem: &Problem, masses: &Masses, pass: &Pass, target: &mut
             block.value += (earlier.value - block.value) * earlier.weight / block.weight;
         }
         blocks.push(block);
-        (last_residual, weight, moments) = (residual, own, [moments[0], 0.0, 0.0]);
+        last_residual = residual;
+        weight = own;
+        moments = [moments[0], 0.0, 0.0];
     }
     target.clear();
     target.resize(endless + 1, 0.0);

@@ -156,8 +156,10 @@ mod tests {
     fn icm_and_newton_reach_the_same_maximum_on_random_tables() {
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         for case in 0..3000 {
-            let (cut_once, cut_twice) = (rng.random::<f64>(), rng.random::<f64>().powi(2));
-            let (unit, spread) = (10f64.powi(rng.random_range(-4..5)), rng.random_range(0..6));
+            let cut_once = rng.random::<f64>();
+            let cut_twice = rng.random::<f64>().powi(2);
+            let unit = 10f64.powi(rng.random_range(-4..5));
+            let spread = rng.random_range(0..6);
             let mut x = 0.0;
             let mut rows: Vec<Row> = (0..rng.random_range(1..80))
                 .map(|_| {
@@ -183,7 +185,8 @@ mod tests {
                 beyond: Beyond::default(),
             };
 
-            let (mut by_icm, mut by_newton) = (problem.start(), problem.start());
+            let mut by_icm = problem.start();
+            let mut by_newton = problem.start();
             let certificate = icm::maximise(&problem, &mut by_icm, 3000);
             assert!(
                 newton::maximise(&problem, &mut by_newton, None, 1e-9).is_some(),

@@ -30,8 +30,11 @@ pub(super) fn maximise(
     let mut duals = vec![0.0; masses.len()];
     free.iter().for_each(|&j| duals[j] = weight(j, barrier) / masses[j]);
 
-    let (mut pass, mut system) = (Pass::default(), System::default());
-    let (mut residual, mut step, mut tilt) = (vec![0.0; masses.len()], Vec::new(), Vec::new());
+    let mut pass = Pass::default();
+    let mut system = System::default();
+    let mut residual = vec![0.0; masses.len()];
+    let mut step = Vec::new();
+    let mut tilt = Vec::new();
     let mut multiplier = 0.0;
     for _ in 0..300 {
         problem.differentiate(masses, &mut pass);
@@ -109,7 +112,10 @@ impl System {
         let endless = problem.rows.len();
         self.gains.clear();
         // The curvature, in [δS, δT] at the current row, of everything at or below it.
-        let (mut ss, mut st, mut tt, mut below) = (0.0, 0.0, 0.0, 0.0);
+        let mut ss = 0.0;
+        let mut st = 0.0;
+        let mut tt = 0.0;
+        let mut below = 0.0;
         for (j, row) in problem.rows.iter().enumerate() {
             let [survivors, excess] = pass.tails[j];
             let gap = row.x - std::mem::replace(&mut below, row.x);
@@ -119,8 +125,9 @@ impl System {
             if j + 1 == endless {
                 let curvature = ratio(problem.beyond.count, problem.beyond_rate(masses).powi(2));
                 let [a, b] = problem.beyond.weights;
-                (ss, st, tt) =
-                    (ss + curvature * a * a, st + curvature * a * b, tt + curvature * b * b);
+                ss += curvature * a * a;
+                st += curvature * a * b;
+                tt += curvature * b * b;
             }
             if row.atom {
                 let inverse = masses[j] / (duals[j] + ss * masses[j]);
@@ -142,7 +149,9 @@ impl System {
     fn solve(&self, problem: &Problem, right_side: &[f64], step: &mut Vec<f64>) {
         let rows = &problem.rows;
         step.clear();
-        let (mut pull_s, mut pull_t, mut below) = (0.0, 0.0, 0.0);
+        let mut pull_s = 0.0;
+        let mut pull_t = 0.0;
+        let mut below = 0.0;
         step.extend(rows.iter().zip(&self.gains).zip(right_side).map(
             |((row, &(gain, inverse)), own)| {
                 pull_s += (row.x - std::mem::replace(&mut below, row.x)) * pull_t;
@@ -153,7 +162,9 @@ impl System {
             },
         ));
         step.push((right_side[rows.len()] + pull_t) * self.gains[rows.len()].1);
-        let (mut survivors, mut excess, mut above) = (0.0, step[rows.len()], 0.0);
+        let mut survivors = 0.0;
+        let mut excess = step[rows.len()];
+        let mut above = 0.0;
         for (j, row) in rows.iter().enumerate().rev() {
             excess += survivors * (std::mem::replace(&mut above, row.x) - row.x);
             let (gain, _) = self.gains[j];

@@ -80,7 +80,9 @@ impl Problem {
     /// Visits each row's `[S, T]` from the top down. Only non-negative terms are added, so nothing cancels.
     #[inline]
     fn descend(&self, masses: &Masses, mut visit: impl FnMut(usize, [f64; 2])) {
-        let (mut survivors, mut excess, mut above) = (0.0, masses[self.rows.len()], 0.0);
+        let mut survivors = 0.0;
+        let mut excess = masses[self.rows.len()];
+        let mut above = 0.0;
         for (j, row) in self.rows.iter().enumerate().rev() {
             excess += survivors * (above - row.x);
             survivors += masses[j];
@@ -105,7 +107,9 @@ impl Problem {
         pass.tails.resize(self.rows.len(), [0.0; 2]);
         self.descend(masses, |j, tails| pass.tails[j] = tails);
         pass.gradient.clear();
-        let (mut from_cut, mut slope, mut below) = (0.0, 0.0, 0.0);
+        let mut from_cut = 0.0;
+        let mut slope = 0.0;
+        let mut below = 0.0;
         pass.gradient.extend(self.rows.iter().zip(masses).zip(&pass.tails).map(
             |((row, &mass), &[survivors, excess])| {
                 from_cut += slope * (row.x - below) + ratio(row.counts[1], survivors);

@@ -29,7 +29,8 @@ struct Slice {
 impl Profile {
     /// Adds atoms at 0 and just above `above`, where a constrained law may want mass.
     fn slice(&self, above: Option<f64>, value: impl Fn(Option<&Row>) -> f64) -> Slice {
-        let (mut problem, mut masses) = (self.problem.clone(), self.masses.clone());
+        let mut problem = self.problem.clone();
+        let mut masses = self.masses.clone();
         let maximum = problem.log_likelihood(&masses);
         if let Some(x) = above {
             let place = problem.rows.partition_point(|row| row.x <= x);
@@ -70,7 +71,9 @@ impl Slice {
         z: f64,
     ) -> Result<f64, EstimateError> {
         const FARTHEST: f64 = 40.0;
-        let (mut inside, mut outside, mut distance) = (0.0, f64::INFINITY, guess);
+        let mut inside = 0.0;
+        let mut outside = f64::INFINITY;
+        let mut distance = guess;
         for _ in 0..100 {
             let (ratio, speed) = path(distance);
             if distance > FARTHEST || speed.abs() < 1e-12 * ratio {
@@ -130,7 +133,8 @@ impl Npmle {
     ///
     /// Past 10,000 distinct lengths, its distances from the estimate come from about 2500 groups.
     pub fn cdf_interval(&self, t: f64, level: Level) -> Result<Estimate, EstimateError> {
-        let (value, x) = (self.cdf.at(t), t - self.min_length + self.resolution);
+        let value = self.cdf.at(t);
+        let x = t - self.min_length + self.resolution;
         if x.is_nan() || x < 0.0 {
             return Ok(Estimate::new(value, [value; 2]));
         }

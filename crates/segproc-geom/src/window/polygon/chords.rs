@@ -58,7 +58,8 @@ struct Open {
 
 impl Chords {
     pub(super) fn new(boundary: &[Segment<2>], axis: Axis<2>) -> Self {
-        let (unit, origin) = (axis.vector(), boundary[0].start());
+        let unit = axis.vector();
+        let origin = boundary[0].start();
         let turned = |point: Point<2>| {
             Point::<2>::new(unit.dot(&(point - origin)), unit.perp(&(point - origin)))
         };

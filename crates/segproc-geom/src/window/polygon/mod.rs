@@ -99,7 +99,8 @@ impl Polygon {
     fn check_crossings(&self) -> Result<Option<Point<2>>, GeomError> {
         let grid = SegmentGrid::new(self.edges().collect(), 4.0);
         let straddles = |a: &Segment<2>, b: &Segment<2>| a.side(b.start()) * a.side(b.end()) < 0.0;
-        let (mut crossing, mut touch) = (None, None);
+        let mut crossing = None;
+        let mut touch = None;
         for (index, edge) in grid.segments().iter().enumerate() {
             grid.near(edge, 0.0, |other_index, other| {
                 let follows = other.start() == edge.end() || other.end() == edge.start();

@@ -54,7 +54,8 @@ impl Region {
         let cells = *region.edges.cells();
         region.interior = vec![false; cells.rows * cells.columns];
         for cell in (0..region.interior.len()).rev() {
-            let (row, column) = (cell / cells.columns, cell % cells.columns);
+            let row = cell / cells.columns;
+            let column = cell % cells.columns;
             if region.edges.members(cell..=cell).is_empty() {
                 region.interior[cell] = region.cast_ray(cells.centre(row, column), row, column + 1);
             }
@@ -112,7 +113,8 @@ impl Region {
         let mut latest = vec![(f64::NAN, Erosion::default()); count];
         let interpolate = |stick: &Stick<2>| {
             let position = stick.axis.angle() / PI * count as f64 - 0.5 + count as f64;
-            let (below, share) = (position as usize, position.fract());
+            let below = position as usize;
+            let share = position.fract();
             Erosion::weighted_sum([(1.0 - share, below % count), (share, (below + 1) % count)].map(
                 |(weight, index)| {
                     if latest[index].0 != stick.length {

@@ -123,11 +123,9 @@ impl<const D: usize, F: Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync + 'static> S
                         .ok()
                 })
             });
-            let (truth, level, seen) = (
-                truth.context("the truth could not be simulated")?,
-                Level::default(),
-                Observation::exact((self.draw)(rng), &self.window),
-            );
+            let truth = truth.context("the truth could not be simulated")?;
+            let level = Level::default();
+            let seen = Observation::exact((self.draw)(rng), &self.window);
             let sample = LengthSample::new(&seen)?.above(self.cut_off)?;
             let likelihood = sample.likelihood(Exposure::Observed)?;
             let npmle = likelihood.npmle()?;
@@ -159,7 +157,8 @@ impl<const D: usize, F: Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync + 'static> S
 
 /// Walks a segment's length in six legs that each turn by up to 35°.
 fn bend(segment: &Segment<2>, rng: &mut ChaCha8Rng) -> Option<Trace<2>> {
-    let (mut heading, mut place) = (2.0 * PI * rng.random::<f64>(), segment.start());
+    let mut heading = 2.0 * PI * rng.random::<f64>();
+    let mut place = segment.start();
     let legs = (0..6).map(|_| {
         heading += rng.random_range(-0.61..0.61);
         place += Vector::<2>::new(heading.cos(), heading.sin()) * (segment.length() / 6.0);
@@ -204,21 +203,20 @@ fn poisson<const D: usize>(
 }
 
 pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
-    let (square, map, isotropic) = (unit_box::<2>(), map_window()?, DirectionLaw::isotropic);
-    let (strip, surroundings) = (Window::aligned_box([0.0, 0.0], [2.0, 0.5])?, |by: f64| {
-        Window::aligned_box([-by; 2], [1.0 + by; 2])
-    });
+    let square = unit_box::<2>();
+    let map = map_window()?;
+    let isotropic = DirectionLaw::isotropic;
+    let strip = Window::aligned_box([0.0, 0.0], [2.0, 0.5])?;
+    let surroundings = |by: f64| Window::aligned_box([-by; 2], [1.0 + by; 2]);
     let clustered = Stationary::new(
         Germs::cluster(INTENSITY, 5.0, 0.1)?,
         LengthLaw::exponential(MEAN)?,
         isotropic(),
         &square,
     )?;
-    let (even, wide, near) = (
-        poisson(&square, isotropic())?,
-        poisson(&surroundings(2.0)?, isotropic())?,
-        poisson(&surroundings(0.4)?, isotropic())?,
-    );
+    let even = poisson(&square, isotropic())?;
+    let wide = poisson(&surroundings(2.0)?, isotropic())?;
+    let near = poisson(&surroundings(0.4)?, isotropic())?;
     // The chance of keeping a segment falls smoothly from 1 at the middle to 0 at the edge.
     let fading = move |rng: &mut ChaCha8Rng| {
         let kept = |segment: &Segment<2>| {
@@ -286,7 +284,8 @@ pub(super) fn present(outcome: &mut Outcome) {
         cells.push(verdict::of_rates(shares, NOMINAL_COVERAGE));
         row([setting], cells)
     };
-    let (rows, stat) = (SETTINGS.map(measured), outcome.stat("coverage square", "observed mean"));
+    let rows = SETTINGS.map(measured);
+    let stat = outcome.stat("coverage square", "observed mean");
     outcome.page.say(format!(
         "How often the default 95% intervals for lengths cover the truth, in %: {} replicates a row (standard error {:.1} near 95), but a quarter as many for correlated lengths. Lengths are exponential with mean 0.3, at intensity 200. \"Aligned\" is κ = 30 along a 2 × 0.5 strip, and the cut-off is 0.05 on the map. \"Fading\" thins by sin πx · sin πy at the centre. \"Bent\" traces have six legs that turn by up to 35°. The last three rows break the assumption of independence: clusters of 5 within 0.1, lengths correlated over 0.25, and traces that stop at the first older one.",
         stat.replicates,

@@ -39,10 +39,8 @@ fn around_square(a: f64, tau: f64) -> Result<Gibbs<Directional, 1>> {
 
 fn map_fit((a, tau): (f64, f64), replicates: usize) -> Result<Cell> {
     let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.5], [0.5, 0.5], [0.5, 1.0], [0.0, 1.0]];
-    let (window, process) = (
-        Window::polygons(&[Polygon::new(corners.map(Point::from).to_vec(), Vec::new())?])?,
-        around_square(a, tau)?,
-    );
+    let window = Window::polygons(&[Polygon::new(corners.map(Point::from).to_vec(), Vec::new())?])?;
+    let process = around_square(a, tau)?;
     Ok(Cell::new(format!("coverage map fit {a}"), replicates, 120.0, move |rng, record| {
         let fit = profile_on_map(
             &Observation::exact(process.sample(rng)?, &window),
@@ -97,7 +95,8 @@ fn rose((solid, name): (Solid, &str), replicates: usize) -> Result<Cell> {
                 .map(|(weight, axis)| (100.0 * weight, *axis))
                 .collect();
             let mut options = BayesOptions::default();
-            (options.chains, options.draws) = (1, Some(2000));
+            options.chains = 1;
+            options.draws = Some(2000);
             let posterior = Counts::new(&poisson_counts(&solid.probes(), &truth, rng)?)?
                 .bayes(&options, rng)?;
             let probe = solid.probes()[0];
@@ -129,11 +128,9 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
             &map_window()?,
         )?)
     };
-    let (poisson, clustered, repelling) = (
-        stationary(Germs::poisson(200.0)?)?,
-        stationary(Germs::cluster(200.0, 5.0, 0.05)?)?,
-        around_square(-2.0, 600.0)?,
-    );
+    let poisson = stationary(Germs::poisson(200.0)?)?;
+    let clustered = stationary(Germs::cluster(200.0, 5.0, 0.05)?)?;
+    let repelling = around_square(-2.0, 600.0)?;
     cells.push(check(CHECKS[0], many, move |rng| Ok(poisson.sample(rng)))?);
     cells.push(check(CHECKS[1], some / 2, move |rng| Ok(repelling.sample(rng)?))?);
     cells.push(check(CHECKS[2], some / 2, move |rng| Ok(clustered.sample(rng)))?);

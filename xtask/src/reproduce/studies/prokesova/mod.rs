@@ -40,7 +40,8 @@ fn least_distance(support: &[Axis<3>], truth: &[(f64, Axis<3>)]) -> f64 {
         })
         .collect();
     gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut farther, mut least) = (0.0, 1.0_f64);
+    let mut farther = 0.0;
+    let mut least = 1.0_f64;
     for (gap, mass) in gaps {
         least = least.min(gap.max(farther));
         farther += mass;
@@ -51,7 +52,9 @@ fn least_distance(support: &[Axis<3>], truth: &[(f64, Axis<3>)]) -> f64 {
 /// The paper's proposal "variances" fit its acceptance rates only as standard deviations.
 fn her_chain() -> BayesOptions<'static> {
     let mut options = BayesOptions::default();
-    (options.sampler, options.chains, options.intensity_step) = (Sampler::Metropolis, 1, Some(1.0));
+    options.sampler = Sampler::Metropolis;
+    options.chains = 1;
+    options.intensity_step = Some(1.0);
     options
 }
 
@@ -101,14 +104,15 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
         350.0,
         move |rng, record| {
             let counts = Counts::new(&poisson_counts(&Solid::Icosahedron.probes(), &truth, rng)?)?;
-            let (posterior, flat) = (counts.bayes(&her_chain(), rng)?, |rose: &Rose<3>| {
+            let posterior = counts.bayes(&her_chain(), rng)?;
+            let flat = |rose: &Rose<3>| {
                 rose.atoms()
                     .iter()
                     .flat_map(|(weight, axis)| {
                         [*weight, axis.vector().x, axis.vector().y, axis.vector().z]
                     })
                     .collect()
-            });
+            };
             record.mean("MH", "acceptance", posterior.acceptance().context("no acceptance rate")?);
             record.mean("EM", "intensity", counts.em().length_intensity());
             record.example("MH", "rose", flat(posterior.rose()));
