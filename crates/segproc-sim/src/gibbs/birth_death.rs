@@ -1,9 +1,12 @@
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
-use segproc_geom::Segment;
+use segproc_geom::{Segment, Stop};
 
 use super::model::totals;
 use super::{Configuration, Gibbs, GibbsModel};
+
+/// A few milliseconds of work at most, beside which a look at the flag costs nothing.
+const STEPS_BETWEEN_LOOKS: u64 = 4096;
 
 /// The birth–death Metropolis–Hastings chain (Geyer and Møller 1994), started empty.
 ///
@@ -18,6 +21,7 @@ pub struct BirthDeath<'a, M, const K: usize> {
     log_odds: Vec<f64>,
     steps: u64,
     trace: Vec<Checkpoint>,
+    stop: Stop,
 }
 
 /// The state of a chain at one step.
@@ -54,11 +58,28 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
             log_odds: vec![libm::log(process.proposals())],
             steps: 0,
             trace: Vec::new(),
+            stop: Stop::never().clone(),
         }
+    }
+
+    /// Lets `stop` end [`BirthDeath::run`] and [`BirthDeath::run_traced`] within a few thousand
+    /// steps. They then return with the chain unsettled, so ask `stop` before using the pattern.
+    #[must_use]
+    pub fn with_stop(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// Makes `steps` more steps. Rejections count.
     pub fn run<R: Rng + ?Sized>(&mut self, steps: u64, rng: &mut R) {
+        let mut left = steps;
+        while left > 0 && !self.stop.is_requested() {
+            let batch = left.min(STEPS_BETWEEN_LOOKS);
+            self.advance(batch, rng);
+            left -= batch;
+        }
+    }
+
+    fn advance<R: Rng + ?Sized>(&mut self, steps: u64, rng: &mut R) {
         let process = self.process;
         let model = self.process.model();
         let bound = self.process.energy_bound();
@@ -112,6 +133,9 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
             while self.steps < goal {
                 let stride = (goal - self.steps).min(1 << 16);
                 self.run(stride, rng);
+                if self.stop.is_requested() {
+                    return;
+                }
                 progress(stride);
             }
             let statistics = totals(self.process.model(), &self.pattern).to_vec();

@@ -2,7 +2,7 @@
 
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
-use segproc_geom::Segment;
+use segproc_geom::{Segment, Stop, Stopped};
 
 use super::{Configuration, Gibbs, GibbsModel};
 use crate::SimError;
@@ -28,13 +28,27 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     /// Coupling coalesces only under mild repulsion, for [`super::Directional`] up to about
     /// `τ·r²·(1 − eᵃ) = 6`. Also refuses a [`Gibbs::dominating_count`] past 5·10⁷, or 2·10⁵ for coupling.
     pub fn sample_exact<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Vec<Segment<2>>, SimError> {
+        self.sample_exact_with_stop(rng, Stop::never())
+    }
+
+    /// [`Gibbs::sample_exact`], which `stop` can end early. The pattern is the same.
+    ///
+    /// # Errors
+    /// As [`Gibbs::sample_exact`], and [`SimError::Stopped`] on request.
+    pub fn sample_exact_with_stop<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        stop: &Stop,
+    ) -> Result<Vec<Segment<2>>, SimError> {
         let rate = self.dominating_count();
         if !self.interacts() {
             SimError::check_draws(rate, self.tau())?;
-            return Ok((0..Count::new(rate).sample(rng))
-                .filter_map(|_| self.draw_life(0.0, 0.0, rng))
-                .map(|life| life.segment)
-                .collect());
+            let mut pattern = Vec::new();
+            for _ in 0..Count::new(rate).sample(rng) {
+                stop.check()?;
+                pattern.extend(self.draw_life(0.0, 0.0, rng).map(|life| life.segment));
+            }
+            return Ok(pattern);
         }
         SimError::check_draws(256.0 * rate, self.tau())?;
         let mut lives: Vec<Life> = (0..Count::new(rate).sample(rng))
@@ -45,10 +59,11 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         loop {
             // Earlier draws must all be kept: only the more distant past is new.
             for _ in 0..Count::new(rate * (span - searched)).sample(rng) {
+                stop.check()?;
                 let death = -searched - (span - searched) * rng.random::<f64>();
                 lives.extend(self.draw_life(death, death, rng));
             }
-            let [upper, lower] = self.sandwich(&lives, -span);
+            let [upper, lower] = self.sandwich(&lives, -span, stop)?;
             let apart = upper.segments().len() - lower.segments().len();
             if apart == 0 {
                 return Ok(lower.segments().to_vec());
@@ -77,7 +92,12 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
 
     /// The upper and lower bounds at time 0 on every chain that runs from `start`. Under repulsion,
     /// each bound's births are judged against the other.
-    fn sandwich(&self, lives: &[Life], start: f64) -> [Configuration; 2] {
+    fn sandwich(
+        &self,
+        lives: &[Life],
+        start: f64,
+        stop: &Stop,
+    ) -> Result<[Configuration; 2], Stopped> {
         let mut bounds = [(); 2].map(|()| Bound {
             pattern: self.empty_pattern(),
             lives: Vec::new(),
@@ -94,6 +114,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         }
         events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         for (_, dies, index) in events {
+            stop.check()?;
             let (index, life) = (index as usize, &lives[index as usize]);
             let fits = |bound: &Bound| {
                 life.threshold
@@ -108,7 +129,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
                 bounds[0].insert(index, life.segment);
             }
         }
-        bounds.map(|bound| bound.pattern)
+        Ok(bounds.map(|bound| bound.pattern))
     }
 }
 

@@ -160,19 +160,29 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         sums
     }
 
+    /// Whether [`Gibbs::sample`] runs a birth–death chain, as it does for a model with pair terms.
+    pub fn needs_chain(&self) -> bool {
+        self.model.range().is_some()
+    }
+
+    /// The birth–death steps after which a chain is taken to have settled: `50Λ`, with no floor or cap.
+    pub fn settling_steps(&self) -> f64 {
+        50.0 * self.dominating_count()
+    }
+
     /// The default length of a birth–death chain, `max(10⁴, 50Λ)`.
     ///
     /// # Errors
     /// Past 10⁸ steps the caller must choose.
     pub fn default_steps(&self) -> Result<u64, SimError> {
-        let steps = (50.0 * self.dominating_count()).max(1e4);
+        let steps = self.settling_steps().max(1e4);
         if steps <= 1e8 { Ok(steps as u64) } else { Err(SimError::StepsNeeded(steps)) }
     }
 
     /// One pattern: exact if the model has no pair terms, else after [`Gibbs::default_steps`] of
     /// birth–death.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Vec<Segment<2>>, SimError> {
-        if self.model.range().is_none() {
+        if !self.needs_chain() {
             return self.sample_exact(rng);
         }
         let mut chain = BirthDeath::new(self);
