@@ -2,7 +2,7 @@
 
 use rand::Rng;
 use rand::rngs::ChaCha8Rng;
-use segproc_geom::{Fragment, GeomError, Observation, Segment, Trace};
+use segproc_geom::{Fragment, GeomError, Observation, Segment, Stop, Trace};
 use segproc_sim::{SimError, stream};
 
 use super::map::shifts;
@@ -19,11 +19,19 @@ pub struct CheckOptions<'a> {
     pub level: Level,
     /// Told of the simulations done.
     pub progress: Progress<'a>,
+    /// Ends the work early, with [`EstimateError::Stopped`]. A simulation under way runs to
+    /// its end, unless its sampler was given the same flag.
+    pub stop: &'a Stop,
 }
 
 impl Default for CheckOptions<'_> {
     fn default() -> Self {
-        Self { simulations: 499, level: Level::default(), progress: &|_, _| {} }
+        Self {
+            simulations: 499,
+            level: Level::default(),
+            progress: &|_, _| {},
+            stop: Stop::never(),
+        }
     }
 }
 
@@ -160,10 +168,12 @@ impl EnvelopeTest {
         let grids = grids(observation, observation.window().ok_or(EstimateError::NoWindow)?);
         let seed = rng.next_u64();
         let summarise = |paths: Vec<&Trace<2>>| evaluate(&paths, observation.tolerance(), &grids);
-        let simulated =
-            parallel::map_with_progress(options.simulations, options.progress, |index| {
-                Ok(summarise(simulate(&mut stream(seed, index as u64))?.iter().collect()))
-            });
+        let simulated = parallel::map_with_progress(
+            options.simulations,
+            options.progress,
+            options.stop,
+            |index| Ok(summarise(simulate(&mut stream(seed, index as u64))?.iter().collect())),
+        )?;
         let observed = summarise(observation.fragments().iter().map(Fragment::path).collect());
         let curves = [Ok(observed)]
             .into_iter()

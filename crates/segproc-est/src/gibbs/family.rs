@@ -5,6 +5,7 @@
 //! A profile fit has a group for each datum; a parametric fit has one for all.
 
 use nalgebra::{DMatrix, DVector};
+use segproc_geom::Stop;
 use segproc_sim::gibbs::Term;
 
 use crate::{Estimate, EstimateError, Level};
@@ -121,7 +122,7 @@ impl Family<'_> {
 
     /// Newton's method with step halving, from 0. A pair parameter that comes out positive is fixed
     /// at 0 and the rest are fitted again.
-    pub(super) fn solve(&self) -> Result<Solution, EstimateError> {
+    pub(super) fn solve(&self, stop: &Stop) -> Result<Solution, EstimateError> {
         let observed: DVector<f64> = self.data.iter().sum();
         if let Some((term, _)) = self.terms.iter().zip(&observed).find(|(_, sum)| **sum == 0.0) {
             return Err(EstimateError::ZeroStatistic {
@@ -134,6 +135,7 @@ impl Family<'_> {
             let mut theta = DVector::zeros(observed.len());
             let mut state = self.evaluate(&theta, &observed);
             for iteration in 0.. {
+                stop.check()?;
                 let mut gradient = state.1.clone();
                 let mut information = state.2.clone();
                 for &k in &held {
@@ -244,20 +246,12 @@ impl Solution {
     }
 
     /// The scale times `factor`, whose logarithm has this gradient in θ.
-    pub(super) fn tau(
-        &self,
-        factor: f64,
-        gradient: &[(usize, f64)],
-        level: Level,
-    ) -> (&'static str, Estimate) {
+    pub(super) fn tau(&self, factor: f64, gradient: &[(usize, f64)], level: Level) -> Estimate {
         let last = self.estimate.len() - 1;
-        (
-            "tau",
-            Estimate::log_normal(
-                self.estimate[last] * factor,
-                self.error(&[gradient, &[(last, 1.0)]].concat()),
-                level,
-            ),
+        Estimate::log_normal(
+            self.estimate[last] * factor,
+            self.error(&[gradient, &[(last, 1.0)]].concat()),
+            level,
         )
     }
 

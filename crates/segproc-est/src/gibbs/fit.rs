@@ -1,9 +1,10 @@
 //! What every fit takes and gives.
 
-use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment};
+use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment, Stop};
 use segproc_sim::gibbs::{Domain, Gibbs, GibbsModel};
 
 use super::Density;
+use super::parameters::{BetaFit, Marks, Parameters, VonMisesFit};
 use crate::{Estimate, EstimateError, Level, Progress};
 
 /// Settings for the fits. Start from `default()` and set fields.
@@ -25,6 +26,8 @@ pub struct FitOptions<'a> {
     pub rings: usize,
     /// Told of the segments done.
     pub progress: Progress<'a>,
+    /// Ends the work early, with [`EstimateError::Stopped`].
+    pub stop: &'a Stop,
 }
 
 impl Default for FitOptions<'_> {
@@ -37,6 +40,7 @@ impl Default for FitOptions<'_> {
             angle_bandwidth: 0.55,
             rings: 6,
             progress: &|_, _| {},
+            stop: Stop::never(),
         }
     }
 }
@@ -87,6 +91,7 @@ impl FitOptions<'_> {
         pattern: &[Segment<2>],
     ) -> Result<Vec<usize>, EstimateError> {
         self.check()?;
+        self.stop.check()?;
         let slack = 1e-6 * domain.window().bounds().sides().max();
         let count = pattern.iter().filter(|segment| !domain.admits(segment, slack)).count();
         if count > 0 {
@@ -112,12 +117,13 @@ pub(super) fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64)
 /// A fitted Gibbs model.
 #[derive(Clone, Debug)]
 pub struct GibbsFit {
-    pub(super) parameters: Vec<(&'static str, Estimate)>,
+    pub(super) parameters: Parameters,
     pub(super) statistics: Vec<(&'static str, f64)>,
     pub(super) held_at_zero: Vec<&'static str>,
     pub(super) effective_count: Option<f64>,
     pub(super) observed: Density,
     pub(super) reference: Option<Reference>,
+    pub(super) margin: Option<f64>,
 }
 
 /// The reference laws, and the density of the one that the model is about.
@@ -190,12 +196,53 @@ impl GibbsFit {
     /// `alpha` and `beta`. Errors are by the sandwich of Coeurjolly and Rubak (2013); the
     /// Takacs–Fiksel estimators have none.
     pub fn parameters(&self) -> &[(&'static str, Estimate)] {
-        &self.parameters
+        self.parameters.named()
     }
 
     /// One of [`GibbsFit::parameters`].
     pub fn parameter(&self, name: &str) -> Option<Estimate> {
-        self.parameters.iter().find(|(own, _)| *own == name).map(|(_, estimate)| *estimate)
+        self.parameters().iter().find(|(own, _)| *own == name).map(|(_, estimate)| *estimate)
+    }
+
+    /// The activity τ. `None` where a map's [effective count](GibbsFit::effective_count) is below 20.
+    pub fn tau(&self) -> Option<Estimate> {
+        self.parameters.tau()
+    }
+
+    /// The parameters θ of the model's own terms, with their names and in their order.
+    pub fn interactions(&self) -> &[(&'static str, Estimate)] {
+        self.parameters.theta()
+    }
+
+    /// The reference law of directions, if it was fitted as a von Mises law.
+    pub fn von_mises(&self) -> Option<VonMisesFit> {
+        match self.parameters.marks() {
+            Marks::VonMises(law) => Some(law),
+            _ => None,
+        }
+    }
+
+    /// The reference law of lengths, if it was fitted as a beta law.
+    pub fn beta(&self) -> Option<BetaFit> {
+        match self.parameters.marks() {
+            Marks::Beta(law) => Some(law),
+            _ => None,
+        }
+    }
+
+    /// The number of segments, `n`. On a map, only those with neither end cut count.
+    pub fn segments(&self) -> usize {
+        let (_, count) = self.statistics[0];
+        count as usize
+    }
+
+    /// How far outside the window a simulation of the map must place centres: half the length that
+    /// one reference segment in a thousand exceeds. [`GibbsFit::process`] shows how to apply it.
+    ///
+    /// `None` unless this is a [`super::profile_on_map`] with reference laws, of a map that
+    /// [is fed from outside](super::is_fed_from_outside).
+    pub fn margin(&self) -> Option<f64> {
+        self.margin
     }
 
     /// The data's count `n`, sufficient statistics, and sums of marks.
@@ -236,6 +283,38 @@ impl GibbsFit {
     }
 
     /// The fitted process, for `model` as fitted or in another window.
+    ///
+    /// The model's window holds the centres. To simulate a map, widen it by the
+    /// [margin](GibbsFit::margin), or segments will be scarce near the edge.
+    ///
+    /// ```
+    /// use segproc_est::geom::{DirectionLaw, LengthLaw, Observation, Trace, Window};
+    /// use segproc_est::gibbs::{FitOptions, profile_on_map};
+    /// use segproc_est::sim::gibbs::Directional;
+    /// use segproc_est::sim::{Germs, Stationary, stream};
+    ///
+    /// let mut rng = stream(1, 0);
+    /// let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0])?;
+    /// let lengths = LengthLaw::fixed(0.2)?;
+    /// let rock = Stationary::new(Germs::poisson(150.0)?, lengths, DirectionLaw::isotropic(), &window)?;
+    /// let map = Observation::new(rock.sample(&mut rng).into_iter().map(Trace::from).collect(), &window);
+    /// let fit = profile_on_map(&map, &FitOptions::default(), &mut rng)?;
+    /// assert!((fit.margin().unwrap() - 0.1).abs() < 1e-6); // half a segment
+    ///
+    /// let centres = match fit.margin() {
+    ///     Some(margin) => {
+    ///         let around = window.bounds().padded(margin);
+    ///         Window::aligned_box(around.min(), around.max())?
+    ///     }
+    ///     None => window.clone(),
+    /// };
+    /// let process = fit.process(Directional::new(&centres))?;
+    /// assert_eq!(process.tau(), fit.tau().unwrap().value());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the fit has no τ and reference laws, or no parameter for one of the model's terms.
     pub fn process<M: GibbsModel<K>, const K: usize>(
         &self,
         model: M,

@@ -6,6 +6,7 @@ use segproc_geom::{
 use segproc_sim::gibbs::{Configuration, Directional, Domain, GibbsModel};
 
 use super::family::{Family, Nodes};
+use super::parameters::{Marks, Parameters};
 use super::profile::{reference, smooth};
 use super::{FitOptions, GibbsFit, nodes};
 use crate::lengths::LengthSample;
@@ -64,7 +65,7 @@ pub fn profile_on_map<R: Rng + ?Sized>(
 
     let count = nodes::positions_each(2 * uncut.len()).min(4096);
     let (groups, data): (Vec<Nodes>, Vec<DVector<f64>>) =
-        parallel::map_with_progress(uncut.len(), options.progress, |place| {
+        parallel::map_with_progress(uncut.len(), options.progress, options.stop, |place| {
             let own = uncut[place].0;
             let mut found = Vec::new();
             let mut group = Nodes::default();
@@ -94,7 +95,7 @@ pub fn profile_on_map<R: Rng + ?Sized>(
                 group.tally(weight, &[met]);
             }
             (group, DVector::from_element(1, met))
-        })
+        })?
         .into_iter()
         .unzip();
 
@@ -106,18 +107,25 @@ pub fn profile_on_map<R: Rng + ?Sized>(
         .iter()
         .filter_map(|&(a, b)| Some((place(a)?, place(b)?, DVector::from_element(1, 1.0))))
         .collect();
-    let solution = Family { terms: &Directional::TERMS, data, groups, pairs }.solve()?;
+    let solution =
+        Family { terms: &Directional::TERMS, data, groups, pairs }.solve(options.stop)?;
 
     let domain = Domain::directions(window);
     let sticks = uncut.iter().map(|datum| datum.1).collect::<Vec<_>>();
     let doubled: Vector<2> = sticks.iter().map(|stick| stick.axis().doubled()).sum();
     let has_scale = solution.effective_count() >= LEAST_EFFECTIVE_COUNT;
+    let reference =
+        has_scale.then(|| reference(&domain, &sticks, &solution.weights, options)).transpose()?;
     Ok(GibbsFit {
-        parameters: has_scale
-            .then(|| solution.tau(1.0, &[], options.level))
-            .into_iter()
-            .chain(solution.theta(&Directional::TERMS, options.level))
-            .collect(),
+        parameters: Parameters::new(
+            has_scale.then(|| solution.tau(1.0, &[], options.level)),
+            solution.theta(&Directional::TERMS, options.level),
+            Marks::Free,
+        ),
+        margin: reference
+            .as_ref()
+            .filter(|_| is_fed_from_outside(observation))
+            .map(|reference| reference.lengths.quantile(0.999) / 2.0),
         statistics: vec![
             ("n", uncut.len() as f64),
             ("N", crossed.len() as f64),
@@ -126,9 +134,7 @@ pub fn profile_on_map<R: Rng + ?Sized>(
         ],
         effective_count: Some(solution.effective_count()),
         observed: smooth(&domain, &sticks, None, options),
-        reference: has_scale
-            .then(|| reference(&domain, &sticks, &solution.weights, options))
-            .transpose()?,
+        reference,
         held_at_zero: solution.held_at_zero,
     })
 }

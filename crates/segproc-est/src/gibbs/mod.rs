@@ -17,7 +17,7 @@
 //! let truth = Gibbs::new(model.clone(), 600.0, [-1.0], LengthLaw::fixed(0.1)?, DirectionLaw::isotropic())?;
 //! let mut rng = segproc_est::sim::stream(1, 0);
 //! let fit = profile(&model, &truth.sample(&mut rng)?, &FitOptions::default(), &mut rng)?;
-//! let a = fit.parameter("a").unwrap();
+//! let (_, a) = fit.interactions()[0];
 //! assert!((a.value() + 1.0).abs() < 4.0 * a.standard_error().unwrap());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -28,6 +28,7 @@ mod family;
 mod fit;
 mod map;
 mod nodes;
+mod parameters;
 mod profile;
 mod pseudolikelihood;
 mod rings;
@@ -38,6 +39,7 @@ pub use self::check::{CheckOptions, Envelope, EnvelopeTest};
 pub use self::density::Density;
 pub use self::fit::{FitOptions, GibbsFit};
 pub use self::map::{is_fed_from_outside, profile_on_map};
+pub use self::parameters::{BetaFit, VonMisesFit};
 pub use self::profile::profile;
 pub use self::pseudolikelihood::pseudolikelihood;
 pub use self::rings::{Ring, takacs_fiksel_disc};

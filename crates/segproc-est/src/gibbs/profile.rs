@@ -5,6 +5,7 @@ use segproc_sim::gibbs::{Configuration, Domain, GibbsModel};
 
 use super::family::{Family, Nodes};
 use super::fit::{Reference, statistics};
+use super::parameters::{Marks, Parameters};
 use super::{Density, FitOptions, GibbsFit, nodes};
 use crate::{EstimateError, parallel};
 
@@ -28,36 +29,37 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     let included = options.admit(domain, pattern)?;
     let indexed = Configuration::of(pattern);
     let count = nodes::positions_each(included.len());
-    let groups = parallel::map_with_progress(included.len(), options.progress, |place| {
-        let datum = &pattern[included[place]];
-        let seed = seed.wrapping_add(place as u32);
-        let mut group = Nodes::default();
-        let increment = |segment: &Segment<2>| {
-            options.includes(domain, segment).then(|| model.increment(segment, indexed.all()))
-        };
-        if nodes::can_turn(model) && options.border == 0.0 {
-            nodes::turned(domain, datum.length())
-                .for_each(|(weight, segment)| group.push(weight, model.own(&segment)));
-        } else if domain.diameter().is_some() {
-            let alike = nodes::uniform(domain, Some(datum.length()), count, seed);
-            alike
-                .filter_map(|(weight, segment)| Some((weight, increment(&segment)?)))
-                .for_each(|(weight, t)| group.tally(weight, &t));
-        } else {
-            let length = datum.length();
-            let axis = datum.axis();
-            for (centre, area) in nodes::sobol(count, seed)
-                .filter_map(|[u, v, ..]| nodes::centre(domain.window(), [u, v]))
-            {
-                if let Some(t) =
-                    Segment::centred(centre, length, axis).ok().as_ref().and_then(increment)
+    let groups =
+        parallel::map_with_progress(included.len(), options.progress, options.stop, |place| {
+            let datum = &pattern[included[place]];
+            let seed = seed.wrapping_add(place as u32);
+            let mut group = Nodes::default();
+            let increment = |segment: &Segment<2>| {
+                options.includes(domain, segment).then(|| model.increment(segment, indexed.all()))
+            };
+            if nodes::can_turn(model) && options.border == 0.0 {
+                nodes::turned(domain, datum.length())
+                    .for_each(|(weight, segment)| group.push(weight, model.own(&segment)));
+            } else if domain.diameter().is_some() {
+                let alike = nodes::uniform(domain, Some(datum.length()), count, seed);
+                alike
+                    .filter_map(|(weight, segment)| Some((weight, increment(&segment)?)))
+                    .for_each(|(weight, t)| group.tally(weight, &t));
+            } else {
+                let length = datum.length();
+                let axis = datum.axis();
+                for (centre, area) in nodes::sobol(count, seed)
+                    .filter_map(|[u, v, ..]| nodes::centre(domain.window(), [u, v]))
                 {
-                    group.tally(area / f64::from(count), &t);
+                    if let Some(t) =
+                        Segment::centred(centre, length, axis).ok().as_ref().and_then(increment)
+                    {
+                        group.tally(area / f64::from(count), &t);
+                    }
                 }
             }
-        }
-        group
-    });
+            group
+        })?;
     if groups.iter().any(Nodes::is_empty) {
         return Err(EstimateError::NoFiniteEstimate(
             "a segment has almost no room to lie anywhere else",
@@ -75,17 +77,19 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
         groups,
         pairs: nodes::pairs(model, &indexed, &included, K),
     }
-    .solve()?;
+    .solve(options.stop)?;
 
     let sticks: Vec<Stick<2>> = included
         .iter()
         .map(|&index| Stick::new(pattern[index].length(), pattern[index].axis()))
         .collect();
     Ok(GibbsFit {
-        parameters: [solution.tau(1.0, &[], options.level)]
-            .into_iter()
-            .chain(solution.theta(&M::TERMS, options.level))
-            .collect(),
+        parameters: Parameters::new(
+            Some(solution.tau(1.0, &[], options.level)),
+            solution.theta(&M::TERMS, options.level),
+            Marks::Free,
+        ),
+        margin: None,
         statistics: statistics(model, pattern),
         effective_count: Some(solution.effective_count()),
         observed: smooth(domain, &sticks, None, options),

@@ -10,6 +10,7 @@ use statrs::function::gamma::digamma;
 use super::density::{DIRECTION_POINTS, Datum, LENGTH_POINTS, midpoints};
 use super::family::{Family, Nodes, Solution};
 use super::fit::{Reference, common_length, statistics};
+use super::parameters::{BetaFit, Marks, Parameters, VonMisesFit};
 use super::{Density, FitOptions, GibbsFit, nodes, profile};
 use crate::{Estimate, EstimateError, Level};
 
@@ -49,7 +50,7 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     };
     let mut group = Nodes::default();
     let mut add = |(weight, segment): (f64, Segment<2>)| {
-        if options.includes(domain, &segment) {
+        if !options.stop.is_requested() && options.includes(domain, &segment) {
             group.push(weight, z(&segment, model.increment(&segment, indexed.all())));
         }
     };
@@ -60,6 +61,7 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
         }),
         None => nodes::uniform(domain, length, nodes::MOST_NODES, rng.next_u32()).for_each(add),
     }
+    options.stop.check()?;
     let datum = |&index: &usize| {
         DVector::from_iterator(
             K + 2,
@@ -68,20 +70,18 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     };
     let data = included.iter().map(datum).collect();
     let pairs = nodes::pairs(model, &indexed, &included, K + 2);
-    let solution = Family { terms: &M::TERMS, data, groups: vec![group], pairs }.solve()?;
+    let solution =
+        Family { terms: &M::TERMS, data, groups: vec![group], pairs }.solve(options.stop)?;
 
-    let ([tau, first, second], reference) = match length {
+    let (tau, marks, reference) = match length {
         Some(length) => von_mises(&solution, K, length, options.level)?,
         None => beta(&solution, K, domain.diameter().unwrap_or(1.0), options.level)?,
     };
     let sticks: Vec<Stick<2>> =
         pattern.iter().map(|segment| Stick::new(segment.length(), segment.axis())).collect();
     Ok(GibbsFit {
-        parameters: [tau]
-            .into_iter()
-            .chain(solution.theta(&M::TERMS, options.level))
-            .chain([first, second])
-            .collect(),
+        parameters: Parameters::new(Some(tau), solution.theta(&M::TERMS, options.level), marks),
+        margin: None,
         statistics: statistics(model, pattern),
         effective_count: None,
         observed: profile::smooth(domain, &sticks, None, options),
@@ -90,7 +90,7 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     })
 }
 
-type Marks = ([(&'static str, Estimate); 3], Reference);
+type Law = (Estimate, Marks, Reference);
 
 /// τ and the law's parameters from the coefficients at `k` and `k + 1`, by the delta method.
 fn von_mises(
@@ -98,65 +98,56 @@ fn von_mises(
     k: usize,
     length: f64,
     level: Level,
-) -> Result<Marks, EstimateError> {
+) -> Result<Law, EstimateError> {
     let x = solution.estimate[k];
     let y = solution.estimate[k + 1];
     let kappa = x.hypot(y);
     let mean = Axis::from_angle(libm::atan2(y, x) / 2.0);
     let directions = DirectionLaw::von_mises(mean, kappa)?;
     let outward = |slope: f64| [(k, slope * x / kappa), (k + 1, slope * y / kappa)];
-    let parameters = [
-        solution.tau(
-            PI * pxfm::f_i0(kappa),
-            &outward(pxfm::f_i1e(kappa) / pxfm::f_i0e(kappa)),
+    let tau = solution.tau(
+        PI * pxfm::f_i0(kappa),
+        &outward(pxfm::f_i1e(kappa) / pxfm::f_i0e(kappa)),
+        level,
+    );
+    let marks = Marks::VonMises(VonMisesFit {
+        kappa: Estimate::normal(kappa, solution.error(&outward(1.0)), level)
+            .map(|kappa| kappa.max(0.0)),
+        mu: Estimate::normal(
+            mean.angle(),
+            solution.error(&[(k, -y), (k + 1, x)]) / (2.0 * kappa * kappa),
             level,
         ),
-        (
-            "kappa",
-            Estimate::normal(kappa, solution.error(&outward(1.0)), level)
-                .map(|kappa| kappa.max(0.0)),
-        ),
-        (
-            "mu",
-            Estimate::normal(
-                mean.angle(),
-                solution.error(&[(k, -y), (k + 1, x)]) / (2.0 * kappa * kappa),
-                level,
-            ),
-        ),
-    ];
+    });
     let density = Density::normalised(
         PI,
         Axis::spread(DIRECTION_POINTS).map(|axis| directions.density(axis)).collect(),
     );
     Ok((
-        parameters,
+        tau,
+        marks,
         Reference { density, lengths: LengthLaw::fixed(length)?, directions, length_table: None },
     ))
 }
 
-fn beta(
-    solution: &Solution,
-    k: usize,
-    diameter: f64,
-    level: Level,
-) -> Result<Marks, EstimateError> {
+fn beta(solution: &Solution, k: usize, diameter: f64, level: Level) -> Result<Law, EstimateError> {
     let [a, b] = [k, k + 1].map(|k| solution.estimate[k] + 1.0);
     let lengths = LengthLaw::beta(a, b, diameter).map_err(|_| {
         EstimateError::NoFiniteEstimate("no beta law fits these lengths, so use the profile method")
     })?;
     let gradient = [(k, digamma(a) - digamma(a + b)), (k + 1, digamma(b) - digamma(a + b))];
-    let parameters = [
-        solution.tau(diameter * exp(lgamma(a) + lgamma(b) - lgamma(a + b)), &gradient, level),
-        ("alpha", Estimate::normal(a, solution.error(&[(k, 1.0)]), level)),
-        ("beta", Estimate::normal(b, solution.error(&[(k + 1, 1.0)]), level)),
-    ];
+    let tau = solution.tau(diameter * exp(lgamma(a) + lgamma(b) - lgamma(a + b)), &gradient, level);
+    let marks = Marks::Beta(BetaFit {
+        alpha: Estimate::normal(a, solution.error(&[(k, 1.0)]), level),
+        beta: Estimate::normal(b, solution.error(&[(k + 1, 1.0)]), level),
+    });
     let density = Density::normalised(
         diameter,
         midpoints(diameter, LENGTH_POINTS).map(|length| exp(lengths.ln_density(length))).collect(),
     );
     Ok((
-        parameters,
+        tau,
+        marks,
         Reference { density, lengths, directions: DirectionLaw::isotropic(), length_table: None },
     ))
 }

@@ -6,6 +6,7 @@ use segproc_sim::gibbs::{Disc, Domain, GibbsModel};
 
 use super::density::{BetaKernel, Datum, LENGTH_POINTS, midpoints};
 use super::fit::{Reference, statistics};
+use super::parameters::{Marks, Parameters};
 use super::{Density, FitOptions, GibbsFit, nodes, profile};
 use crate::solve::root;
 use crate::{Estimate, EstimateError};
@@ -156,14 +157,19 @@ pub fn takacs_fiksel_disc(
         data[((offset.norm() / diameter / width) as usize).min(options.rings - 1)]
             .push((segment.length() / diameter, from_tangent));
     }
-    let smoothed = crate::parallel::map_with_progress(options.rings, options.progress, |ring| {
-        Smoothed::new(
-            &data[ring],
-            [ring, ring + 1].map(|edge| edge as f64 * width),
-            domain,
-            options,
-        )
-    });
+    let smoothed = crate::parallel::map_with_progress(
+        options.rings,
+        options.progress,
+        options.stop,
+        |ring| {
+            Smoothed::new(
+                &data[ring],
+                [ring, ring + 1].map(|edge| edge as f64 * width),
+                domain,
+                options,
+            )
+        },
+    )?;
     if !smoothed.iter().all(|ring| ring.constant(0.0).is_finite()) {
         return Err(EstimateError::TooFew(
             "a nearly tangential segment in every ring; use fewer rings, or the profile method",
@@ -203,7 +209,12 @@ pub fn takacs_fiksel_disc(
     let sticks: Vec<Stick<2>> =
         pattern.iter().map(|segment| Stick::new(segment.length(), segment.axis())).collect();
     let fit = GibbsFit {
-        parameters: vec![("tau", Estimate::point(tau)), ("b", Estimate::point(b))],
+        parameters: Parameters::new(
+            Some(Estimate::point(tau)),
+            vec![("b", Estimate::point(b))],
+            Marks::Free,
+        ),
+        margin: None,
         statistics: statistics(model, pattern),
         held_at_zero: Vec::new(),
         effective_count: None,

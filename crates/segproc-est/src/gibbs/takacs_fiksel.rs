@@ -7,6 +7,7 @@ use segproc_sim::gibbs::{Configuration, Directional, GibbsModel};
 
 use super::density::DIRECTION_POINTS;
 use super::fit::{Reference, common_length, statistics};
+use super::parameters::{Marks, Parameters};
 use super::pseudolikelihood::LENGTHS_VARY;
 use super::{Density, FitOptions, GibbsFit, nodes};
 use crate::solve::{first_root, root};
@@ -57,6 +58,7 @@ pub fn takacs_fiksel_directional<R: Rng + ?Sized>(
     for (weight, segment) in nodes::uniform(domain, Some(length), nodes::MOST_NODES, rng.next_u32())
         .filter(|node| options.includes(domain, &node.1))
     {
+        options.stop.check()?;
         let row = &mut weights[(segment.axis().angle() / step) as usize % DIRECTION_POINTS];
         let met = indexed.all().count_meeting(&segment) as usize;
         row.resize(row.len().max(met + 1), 0.0);
@@ -105,9 +107,12 @@ pub fn takacs_fiksel_directional<R: Rng + ?Sized>(
     let values: Vec<f64> = (0..DIRECTION_POINTS).map(|class| activity(a, c, class)).collect();
     let tau = step * values.iter().sum::<f64>();
     Ok(GibbsFit {
-        parameters: [("tau", tau), ("a", a), ("C", c)]
-            .map(|(name, value)| (name, Estimate::point(value)))
-            .to_vec(),
+        parameters: Parameters::new(
+            Some(Estimate::point(tau)),
+            vec![("a", Estimate::point(a))],
+            Marks::ObservedIntensity(Estimate::point(c)),
+        ),
+        margin: None,
         statistics: statistics(model, pattern),
         held_at_zero: if attracts { vec!["a"] } else { Vec::new() },
         effective_count: None,

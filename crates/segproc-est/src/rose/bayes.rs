@@ -2,12 +2,13 @@
 
 use nalgebra::DVector;
 use rand::Rng;
-use segproc_geom::GeomError;
+use segproc_geom::{GeomError, Stop};
 
 use super::diagnostics::Diagnostics;
 use super::metropolis::Metropolis;
 use super::slice::Slice;
 use super::{Counts, Rose};
+use crate::parallel::{UNWATCHED, map_with_progress};
 use crate::{Estimate, EstimateError, Level, Progress};
 
 /// A sweep of the slice sampler takes the square of this.
@@ -42,6 +43,8 @@ pub struct BayesOptions<'a> {
     pub level: Level,
     /// Told of the draws made.
     pub progress: Progress<'a>,
+    /// Ends the work early, with [`EstimateError::Stopped`].
+    pub stop: &'a Stop,
 }
 
 impl Default for BayesOptions<'_> {
@@ -54,6 +57,7 @@ impl Default for BayesOptions<'_> {
             intensity_step: None,
             level: Level::default(),
             progress: &|_, _| {},
+            stop: Stop::never(),
         }
     }
 }
@@ -186,7 +190,7 @@ impl<const D: usize> Counts<D> {
             )?,
         };
         let slice = (options.sampler == Sampler::Slice)
-            .then(|| Slice::new(&self.design, &self.counts))
+            .then(|| Slice::new(&self.design, &self.counts, options.stop))
             .transpose()?;
         let made = std::sync::atomic::AtomicUsize::new(0);
         let run = |chain: usize| {
@@ -203,21 +207,18 @@ impl<const D: usize> Counts<D> {
             };
             let mut acceptance = None;
             match &slice {
-                Some(slice) => slice.run((length / 5).clamp(100, 1000), length, &mut rng, keep),
-                None => acceptance = Some(walk.run(length, &mut rng, keep)),
+                Some(slice) => {
+                    slice.run((length / 5).clamp(100, 1000), length, &mut rng, options.stop, keep)
+                }
+                None => acceptance = Some(walk.run(length, &mut rng, options.stop, keep)),
             }
             (states, acceptance)
         };
         let (states, acceptances): (Vec<Vec<DVector<f64>>>, Vec<Option<f64>>) =
-            crate::parallel::map_indices(chains, run).into_iter().unzip();
+            map_with_progress(chains, UNWATCHED, options.stop, run)?.into_iter().unzip();
         let acceptance =
             acceptances.into_iter().sum::<Option<f64>>().map(|sum| sum / chains as f64);
-        Ok(self.summarise(
-            &states.concat(),
-            &Diagnostics::new(chains, length),
-            acceptance,
-            options.level,
-        ))
+        self.summarise(&states.concat(), &Diagnostics::new(chains, length), acceptance, options)
     }
 
     fn summarise(
@@ -225,8 +226,8 @@ impl<const D: usize> Counts<D> {
         states: &[DVector<f64>],
         diagnostics: &Diagnostics,
         acceptance: Option<f64>,
-        level: Level,
-    ) -> Posterior<D> {
+        options: &BayesOptions,
+    ) -> Result<Posterior<D>, EstimateError> {
         let size = self.support.len();
         let probes = self.probes.len();
         let totals: Vec<f64> = states.iter().map(|x| x.sum()).collect();
@@ -260,12 +261,14 @@ impl<const D: usize> Counts<D> {
                     )
                 }
             };
-            ((quantity <= size).then(|| diagnostics.of(&draws)), credible(draws, level))
+            ((quantity <= size).then(|| diagnostics.of(&draws)), credible(draws, options.level))
         };
         let (mixing, estimates): (Vec<Option<(f64, f64)>>, Vec<Estimate>) =
-            crate::parallel::map_indices(1 + size + probes + D * D, summarise).into_iter().unzip();
+            map_with_progress(1 + size + probes + D * D, UNWATCHED, options.stop, summarise)?
+                .into_iter()
+                .unzip();
         let means: Vec<f64> = estimates.iter().map(Estimate::value).collect();
-        Posterior {
+        Ok(Posterior {
             rose: Rose {
                 atoms: means[1..].iter().copied().zip(self.support.iter().copied()).collect(),
                 length_intensity: means[0],
@@ -280,7 +283,7 @@ impl<const D: usize> Counts<D> {
                 .fold(f64::INFINITY, f64::min),
             r_hat: mixing.iter().flatten().map(|(r_hat, _)| *r_hat).fold(0.0, f64::max),
             acceptance,
-        }
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use nalgebra::{DMatrix, DVector};
+use segproc_geom::Stop;
 
 use super::{Counts, Rose, em, is_same};
 use crate::EstimateError;
@@ -85,7 +86,7 @@ impl<const D: usize> Counts<D> {
                 "the zero counts forbid every direction in the linear program; use the EM estimate",
             ));
         }
-        let (intensities, converged) = em::maximise(&design, &means, 1e-6);
+        let (intensities, converged) = em::maximise(&design, &means, 1e-6, Stop::never());
         Ok((self.rose(&intensities, converged), (counts.sum() - means.sum()).max(0.0)))
     }
 

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
+use segproc_geom::Stop;
 
 const BURN_IN: usize = 5000;
 const THINNING: usize = 100;
@@ -23,6 +24,7 @@ impl Metropolis<'_> {
         &self,
         draws: usize,
         rng: &mut R,
+        stop: &Stop,
         mut visit: impl FnMut(&DVector<f64>),
     ) -> f64 {
         let size = self.design.ncols();
@@ -37,6 +39,9 @@ impl Metropolis<'_> {
         let mut proposal = weights.clone();
         let mut accepted = 0;
         for step in 1..=BURN_IN + draws * THINNING {
+            if stop.is_requested() {
+                break;
+            }
             let proposed = intensity + self.intensity_step * rng.sample::<f64, _>(StandardNormal);
             proposal.iter_mut().for_each(|z| *z = rng.sample(StandardNormal));
             let drift = proposal.mean();

@@ -6,6 +6,7 @@ use libm::log1p;
 use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, Gamma};
+use segproc_geom::Stop;
 
 use crate::EstimateError;
 
@@ -24,6 +25,7 @@ impl<'a> Slice<'a> {
     pub(super) fn new(
         design: &'a DMatrix<f64>,
         counts: &'a DVector<f64>,
+        stop: &Stop,
     ) -> Result<Self, EstimateError> {
         let size = design.ncols();
         let exposures = design.row_sum_tr();
@@ -32,6 +34,7 @@ impl<'a> Slice<'a> {
             DVector::from_element(size, (counts.sum() + size as f64 * barrier) / exposures.sum());
         let mut steps_here = 0;
         loop {
+            stop.check()?;
             let means = design * &x;
             let gradient = (design.tr_mul(&counts.component_div(&means)) - &exposures)
                 .component_mul(&x)
@@ -65,6 +68,7 @@ impl<'a> Slice<'a> {
         burn_in: usize,
         draws: usize,
         rng: &mut R,
+        stop: &Stop,
         mut visit: impl FnMut(&DVector<f64>),
     ) {
         let size = self.start.len();
@@ -75,6 +79,9 @@ impl<'a> Slice<'a> {
         let mut x = self.start.clone();
         let mut relative = vec![0.0; probes];
         for sweep in 0..burn_in + draws {
+            if stop.is_requested() {
+                break;
+            }
             let mut means = self.design * &x;
             let mut total = x.sum();
             for (j, [step_sum, effect_sum]) in sums.iter().enumerate() {
