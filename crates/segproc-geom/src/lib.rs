@@ -7,6 +7,8 @@
 //! | clip the one to the other | [`Observation`], [`Fragment`] |
 //! | find where traces cross and abut | [`TraceIndex`], [`network`] |
 //! | describe a population | [`LengthLaw`], [`DirectionLaw`], [`PalmMarks`] |
+//! | read and write laws as words | [`LengthSpec`], [`DirectionSpec`] |
+//! | end long work early | [`Stop`] |
 
 mod axis;
 mod bounds;
@@ -28,7 +30,7 @@ pub use axis::Axis;
 pub use bounds::Bounds;
 pub use crossings::{Crossing, TraceIndex};
 pub use error::GeomError;
-pub use laws::{DirectionLaw, LengthLaw};
+pub use laws::{DirectionLaw, DirectionSpec, LawError, LengthLaw, LengthSpec};
 pub use observation::{Fragment, Observation, ShortEnds};
 pub use palm::PalmMarks;
 pub use probe::Probe;
