@@ -1,7 +1,7 @@
 //! The one rule for what is a crossing on a digitised map.
 
 use crate::grid::SegmentGrid;
-use crate::{Bounds, Point, Segment, Trace};
+use crate::{Bounds, Point, Segment, Stop, Stopped, Trace};
 
 /// Planar traces indexed for finding what a path crosses.
 ///
@@ -140,14 +140,22 @@ impl<'a> TraceIndex<'a> {
 
     /// Every crossing among the indexed traces once, with the index of the earlier trace.
     pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
+        self.all_crossings_until(Stop::never()).expect("nothing can ask it to stop")
+    }
+
+    pub(crate) fn all_crossings_until(
+        &self,
+        stop: &Stop,
+    ) -> Result<Vec<(usize, Crossing)>, Stopped> {
         let mut all = Vec::new();
         let mut found = Vec::new();
         for &index in &self.tour {
+            stop.check()?;
             self.crossings(self.traces[index], |other| other > index, &mut found);
             all.extend(found.iter().map(|crossing| (index, *crossing)));
         }
         all.sort_by_key(|(index, _)| *index);
-        all
+        Ok(all)
     }
 
     /// For each trace but `own` within `reach` of `point`: its index, its distance, and how far along it

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use segproc_geom::{Axis, GeomError, Vector};
+use segproc_geom::{Axis, GeomError, Stop, Vector};
 
 use super::{DirectionSample, Weighting, von_mises};
 use crate::EstimateError;
@@ -113,8 +113,8 @@ impl Mixture {
         )
     }
 
-    fn improve(mut self, data: &[(f64, Vector<2>)], count: f64, steps: usize) -> Self {
-        for _ in 0..steps {
+    fn improve(mut self, data: &[(f64, Vector<2>)], count: f64, steps: usize, stop: &Stop) -> Self {
+        for _ in (0..steps).take_while(|_| !stop.is_requested()) {
             let next = self.step(data, count);
             if (std::mem::replace(&mut self, next).bic - self.bic).abs() < 1e-5 {
                 break;
@@ -165,12 +165,15 @@ impl DirectionSample<2> {
                     &data,
                     count as f64,
                     30,
+                    &self.stop,
                 )
             });
-            starts.min_by(by_bic).map(|best| best.improve(&data, count as f64, 1000))
+            starts.min_by(by_bic).map(|best| best.improve(&data, count as f64, 1000, &self.stop))
         };
         let sizes: Vec<usize> = sizes.collect();
-        let mut best = crate::parallel::map(&sizes, |size| fit(*size))
+        let fits = crate::parallel::map(&sizes, |size| fit(*size));
+        self.stop.check()?;
+        let mut best = fits
             .into_iter()
             .flatten()
             .min_by(by_bic)

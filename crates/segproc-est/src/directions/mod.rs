@@ -10,7 +10,7 @@ pub(crate) mod von_mises;
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, SMatrix};
-use segproc_geom::{Axis, Observation, Vector};
+use segproc_geom::{Axis, Observation, Stop, Vector};
 
 pub use self::mixture::{DirectionSet, Mixture};
 use crate::{EstimateError, Level};
@@ -42,6 +42,7 @@ pub enum Weighting {
 pub struct DirectionSample<const D: usize> {
     /// In the order of their traces.
     items: Vec<Item<D>>,
+    stop: Stop,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,11 +111,18 @@ impl<const D: usize> DirectionSample<D> {
         )
     }
 
+    /// The same sample, whose [mixture](DirectionSample::mixture) ends early with
+    /// [`EstimateError::Stopped`] once `stop` is requested. Its plan view inherits this.
+    #[must_use]
+    pub fn with_stop(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
+    }
+
     fn normalised(mut items: Vec<Item<D>>) -> Result<Self, EstimateError> {
         let total: f64 = items.iter().map(|item| item.share).sum();
         items.iter_mut().for_each(|item| item.share /= total);
         if total > 0.0 {
-            Ok(Self { items })
+            Ok(Self { items, stop: Stop::never().clone() })
         } else {
             Err(EstimateError::TooFew("a trace with a direction"))
         }
@@ -175,7 +183,8 @@ impl<const D: usize> DirectionSample<D> {
                 trace: item.trace,
             })
         };
-        DirectionSample::normalised(self.items.iter().filter_map(flatten).collect())
+        let items = self.items.iter().filter_map(flatten).collect();
+        Ok(DirectionSample::normalised(items)?.with_stop(&self.stop))
     }
 }
 

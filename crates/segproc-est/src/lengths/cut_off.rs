@@ -37,6 +37,7 @@ impl<const D: usize> LengthSample<'_, D> {
         let distances = crate::parallel::map(&candidates, |cut_off| {
             self.pareto_distance(*cut_off, exposure).ok()
         });
+        self.stop.check()?;
         let scored = candidates
             .into_iter()
             .zip(distances)
@@ -45,6 +46,7 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     fn pareto_distance(&self, cut_off: f64, exposure: Exposure) -> Result<f64, EstimateError> {
+        self.stop.check()?;
         let likelihood = self.above(cut_off)?.relative_likelihood(exposure)?;
         let pareto = likelihood.fit(Family::Pareto, None)?;
         Ok(likelihood.npmle()?.cdf().kolmogorov_smirnov(|t| pareto.law().cdf(t)))

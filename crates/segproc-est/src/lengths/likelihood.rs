@@ -1,6 +1,6 @@
 //! The Poisson likelihood of the fragments, and the exposure that enters it.
 
-use segproc_geom::{Axis, Stick};
+use segproc_geom::{Axis, Stick, Stop};
 
 use super::npmle::{Masses, Npmle};
 use super::sample::{LengthSample, Room};
@@ -43,6 +43,7 @@ pub struct LengthLikelihood {
     pub(super) rooms: Vec<Room>,
     /// The maximiser, where finding the exposure has already needed it.
     pub(super) start: Option<Masses>,
+    pub(super) stop: Stop,
 }
 
 impl LengthLikelihood {
@@ -87,6 +88,7 @@ impl<const D: usize> LengthSample<'_, D> {
         &self,
         exposure: Exposure,
     ) -> Result<LengthLikelihood, EstimateError> {
+        self.stop.check()?;
         let [length, ends, _] = self.totals();
         if ends == 0.0 {
             return Err(EstimateError::AllEndsCut);
@@ -109,6 +111,7 @@ impl<const D: usize> LengthSample<'_, D> {
             room,
             rooms: Vec::new(),
             start: None,
+            stop: self.stop.clone(),
         };
         if exposure == Exposure::Unknown && self.observation.window().is_some() {
             likelihood.rooms = self.rooms()?.to_vec();

@@ -139,7 +139,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         steps: usize,
         rng: &mut R,
     ) -> Result<StepCdf, EstimateError> {
-        end.combine(|greater| {
+        let curve = end.combine(|greater| {
             let lengths = |cut_ends| {
                 self.followed(greater)
                     .filter(move |item| item.cut_ends == cut_ends)
@@ -153,6 +153,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
             let mut pool = [&complete[..], &cut].concat();
             let mut restored = cut.clone();
             for _ in 0..steps {
+                self.stop.check().ok()?;
                 for ((slot, &visible), &first) in
                     restored.iter_mut().zip(&cut).zip(&first_long_enough)
                 {
@@ -171,6 +172,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
                 pool.into_iter().map(|length| (length, 1.0)).collect(),
                 self.resolution,
             )
-        })
+        });
+        self.stop.check()?;
+        curve
     }
 }

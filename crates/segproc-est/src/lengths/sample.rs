@@ -1,6 +1,6 @@
 use std::sync::OnceLock;
 
-use segproc_geom::{Fragment, GeomError, Observation, Stick, Window};
+use segproc_geom::{Fragment, GeomError, Observation, Stick, Stop, Window};
 
 use crate::{EstimateError, StepCdf};
 
@@ -13,6 +13,7 @@ pub struct LengthSample<'a, const D: usize> {
     pub(super) items: Vec<Item<'a, D>>,
     pub(super) min_length: f64,
     pub(super) resolution: f64,
+    pub(super) stop: Stop,
     rooms: OnceLock<Vec<Room>>,
 }
 
@@ -72,7 +73,22 @@ impl<'a, const D: usize> LengthSample<'a, D> {
             }
             item.length = run;
         }
-        Ok(Self { observation, items, min_length: 0.0, resolution, rooms: OnceLock::new() })
+        Ok(Self {
+            observation,
+            items,
+            min_length: 0.0,
+            resolution,
+            stop: Stop::never().clone(),
+            rooms: OnceLock::new(),
+        })
+    }
+
+    /// The same sample, whose long work ends early with [`EstimateError::Stopped`] once `stop` is
+    /// requested. All that is made from it inherits this: samples [above](Self::above) a cut-off,
+    /// the likelihood, its fits, and the NPMLE with its intervals.
+    #[must_use]
+    pub fn with_stop(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// The sample of a map on which fragments shorter than `min_length` were not drawn. Every
@@ -88,7 +104,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         if items.is_empty() {
             return Err(EstimateError::TooFew("a fragment as long as the minimum length"));
         }
-        Ok(Self { items, min_length, rooms: OnceLock::new(), ..*self })
+        Ok(Self { items, min_length, stop: self.stop.clone(), rooms: OnceLock::new(), ..*self })
     }
 
     /// The cut-off; 0 if there is none.

@@ -3,9 +3,10 @@
 mod grid;
 
 use segproc_geom::network::{Contact, Network, NodeKind};
-use segproc_geom::{GeomError, Observation};
+use segproc_geom::{GeomError, Observation, Stop};
 
 pub use self::grid::{Cell, IntensityGrid};
+use crate::EstimateError;
 
 /// The connectivity of a trace map (Sanderson and Nixon 2015).
 ///
@@ -49,6 +50,14 @@ impl<'a> Connectivity<'a> {
     /// Builds the graph of `observation`.
     pub fn new(observation: &'a Observation<2>) -> Self {
         Self { observation, network: Network::new(observation) }
+    }
+
+    /// As [`Connectivity::new`], but ends early if `stop` is requested.
+    ///
+    /// # Errors
+    /// Fails only with [`EstimateError::Stopped`].
+    pub fn with_stop(observation: &'a Observation<2>, stop: &Stop) -> Result<Self, EstimateError> {
+        Ok(Self { observation, network: Network::with_stop(observation, stop)? })
     }
 
     /// The nodes, branches and slips.

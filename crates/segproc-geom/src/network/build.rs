@@ -6,25 +6,29 @@
 use super::groups::Groups;
 use super::{Branch, Contact, Network, Node, NodeKind, slips};
 use crate::crossings::measured_legs;
-use crate::{Fragment, Point, Trace, TraceIndex};
+use crate::{Fragment, Point, Stop, Stopped, Trace, TraceIndex};
 
 /// A site that lies on a fragment.
 #[derive(Clone, Copy)]
-struct Stop {
+struct Station {
     fragment: usize,
     along: f64,
     site: usize,
 }
 
-pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network {
-    let crossings = index.all_crossings();
+pub(super) fn network(
+    fragments: &[Fragment<2>],
+    index: &TraceIndex,
+    stop: &Stop,
+) -> Result<Network, Stopped> {
+    let crossings = index.all_crossings_until(stop)?;
     let mut places: Vec<Point<2>> =
         fragments.iter().flat_map(|fragment| fragment.path().ends()).collect();
-    let mut stops = Vec::new();
+    let mut stations = Vec::new();
     let mut contacts = Vec::new();
     for (first, crossing) in &crossings {
         let pair = [*first, crossing.other()];
-        stops.extend([0, 1].map(|k| Stop {
+        stations.extend([0, 1].map(|k| Station {
             fragment: pair[k],
             along: crossing.along[k],
             site: places.len(),
@@ -32,17 +36,19 @@ pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network 
         places.push(crossing.point());
         contacts.push(Contact::Crossing(pair));
     }
-    find_abutments(fragments, index, &mut stops, &mut contacts);
-    stops.sort_unstable_by(|a, b| {
+    find_abutments(fragments, index, &mut stations, &mut contacts, stop)?;
+    stations.sort_unstable_by(|a, b| {
         a.fragment.cmp(&b.fragment).then(a.along.total_cmp(&b.along)).then(a.site.cmp(&b.site))
     });
 
     let mut sites = Groups::new(places.len());
     let mut branches = Vec::new();
-    let mut rest = &stops[..];
+    let mut rest = &stations[..];
     for (number, fragment) in fragments.iter().enumerate() {
+        stop.check()?;
         let own;
-        (own, rest) = rest.split_at(rest.iter().take_while(|stop| stop.fragment == number).count());
+        (own, rest) =
+            rest.split_at(rest.iter().take_while(|station| station.fragment == number).count());
         split(fragment, number, own, index.tolerance, &mut sites, &mut branches);
     }
     let is_cut =
@@ -55,36 +61,38 @@ pub(super) fn network(fragments: &[Fragment<2>], index: &TraceIndex) -> Network 
     {
         clusters.merge(a, b);
     }
-    Network {
+    Ok(Network {
         nodes,
         branches,
         contacts,
         clusters: clusters.numbered(),
-        slips: slips::find(fragments, index, &crossings),
-    }
+        slips: slips::find(fragments, index, &crossings, stop)?,
+    })
 }
 
 /// Puts each true end on the fragments that it stops on.
 fn find_abutments(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
-    stops: &mut Vec<Stop>,
+    stations: &mut Vec<Station>,
     contacts: &mut Vec<Contact>,
-) {
+    stop: &Stop,
+) -> Result<(), Stopped> {
     let mut hosts = Vec::new();
     for &own in &index.tour {
+        stop.check()?;
         let fragment = &fragments[own];
-        let first_stop = stops.len();
+        let first_station = stations.len();
         for side in (0..2).filter(|side| !fragment.cut()[*side]) {
             index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);
             for &(host, _, along) in &hosts {
                 // A trace no longer than the tolerance must not abut one place with both ends.
-                if stops[first_stop..].iter().any(|stop| {
-                    stop.fragment == host && (stop.along - along).abs() <= index.tolerance
+                if stations[first_station..].iter().any(|station| {
+                    station.fragment == host && (station.along - along).abs() <= index.tolerance
                 }) {
                     continue;
                 }
-                stops.push(Stop { fragment: host, along, site: 2 * own + side });
+                stations.push(Station { fragment: host, along, site: 2 * own + side });
                 if along.min(fragments[host].length() - along) > index.tolerance {
                     contacts.push(Contact::Abutment([own, host]));
                 } else if own < host {
@@ -93,33 +101,34 @@ fn find_abutments(
             }
         }
     }
+    Ok(())
 }
 
-/// Splits a fragment at its stops, and merges the sites of those that coincide. For now a branch's
+/// Splits a fragment at its stations, and merges the sites of those that coincide. For now a branch's
 /// `nodes` hold sites.
 fn split(
     fragment: &Fragment<2>,
     number: usize,
-    stops: &[Stop],
+    stations: &[Station],
     tolerance: f64,
     sites: &mut Groups,
     branches: &mut Vec<Branch>,
 ) {
-    let mut cuts = vec![Stop { fragment: number, along: 0.0, site: 2 * number }];
-    for stop in stops {
+    let mut cuts = vec![Station { fragment: number, along: 0.0, site: 2 * number }];
+    for station in stations {
         let last = cuts[cuts.len() - 1];
-        let side = usize::from(2.0 * stop.along > fragment.length());
-        if stop.along.min(fragment.length() - stop.along) <= tolerance {
+        let side = usize::from(2.0 * station.along > fragment.length());
+        if station.along.min(fragment.length() - station.along) <= tolerance {
             if !fragment.cut()[side] {
-                sites.merge(stop.site, 2 * number + side);
+                sites.merge(station.site, 2 * number + side);
             }
-        } else if stop.along - last.along <= tolerance {
-            sites.merge(stop.site, last.site);
+        } else if station.along - last.along <= tolerance {
+            sites.merge(station.site, last.site);
         } else {
-            cuts.push(*stop);
+            cuts.push(*station);
         }
     }
-    cuts.push(Stop { fragment: number, along: f64::INFINITY, site: 2 * number + 1 });
+    cuts.push(Station { fragment: number, along: f64::INFINITY, site: 2 * number + 1 });
 
     let mut legs = measured_legs(fragment.path()).peekable();
     let mut vertices = vec![fragment.path().ends()[0]];

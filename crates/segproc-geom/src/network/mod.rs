@@ -17,7 +17,7 @@ mod groups;
 mod slips;
 
 pub use self::slips::{Slip, SlipKind};
-use crate::{Observation, Point, Trace, TraceIndex};
+use crate::{Observation, Point, Stop, Stopped, Trace, TraceIndex};
 
 /// An observation's fragments, split where they cross or abut.
 ///
@@ -117,11 +117,20 @@ pub enum Contact {
 impl Network {
     /// The graph of `observation`, at its tolerance.
     pub fn new(observation: &Observation<2>) -> Self {
+        Self::with_stop(observation, Stop::never()).expect("nothing can ask it to stop")
+    }
+
+    /// As [`Network::new`], looking at `stop` before each fragment of each long stage.
+    ///
+    /// # Errors
+    /// Fails only if `stop` is requested.
+    pub fn with_stop(observation: &Observation<2>, stop: &Stop) -> Result<Self, Stopped> {
+        stop.check()?;
         let index = TraceIndex::new(
             observation.fragments().iter().map(|fragment| fragment.path()),
             observation.tolerance(),
         );
-        build::network(observation.fragments(), &index)
+        build::network(observation.fragments(), &index, stop)
     }
 
     /// The nodes.

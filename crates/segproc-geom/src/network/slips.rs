@@ -1,6 +1,6 @@
 //! Places where the drawing probably differs from what was meant.
 
-use crate::{Crossing, Fragment, Point, Segment, TraceIndex};
+use crate::{Crossing, Fragment, Point, Segment, Stop, Stopped, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
 const NEAR_MISS: f64 = 10.0;
@@ -66,11 +66,13 @@ pub(super) fn find(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
     crossings: &[(usize, Crossing)],
-) -> Vec<Slip> {
+    stop: &Stop,
+) -> Result<Vec<Slip>, Stopped> {
     let tolerance = index.tolerance;
     let mut slips = Vec::new();
     let mut near = Vec::new();
     for &own in &index.tour {
+        stop.check()?;
         let fragment = &fragments[own];
         let first = slips.len();
         find_overlaps(fragments, index, own, &mut slips);
@@ -109,7 +111,7 @@ pub(super) fn find(
         }
     }
     slips.sort_by_key(|slip| slip.fragments[0]);
-    slips
+    Ok(slips)
 }
 
 /// Adds the duplicates and overlaps between fragment `own` and later ones.

@@ -147,6 +147,18 @@ impl LengthLikelihood {
 
 fn fit(
     family: Family,
+    grouped: &Surface,
+    exact: &Surface,
+    level: Option<Level>,
+) -> Result<LawFit, EstimateError> {
+    let fit = search(family, grouped, exact, level);
+    // What a stopped search found means nothing, be it a fit or a failure.
+    grouped.stop.check()?;
+    fit
+}
+
+fn search(
+    family: Family,
     surface: &Surface,
     exact: &Surface,
     level: Option<Level>,

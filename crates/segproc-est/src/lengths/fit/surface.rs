@@ -1,6 +1,6 @@
 //! The length likelihood as a function of a parametric law, with the intensity maximised out.
 
-use segproc_geom::LengthLaw;
+use segproc_geom::{LengthLaw, Stop};
 
 use super::Family;
 use super::whole::WholeLengths;
@@ -24,6 +24,7 @@ pub(super) struct Surface {
     pub(super) longest: f64,
     /// The mean visible length, from which searches start.
     pub(super) typical: f64,
+    pub(super) stop: Stop,
 }
 
 impl Surface {
@@ -59,6 +60,7 @@ impl Surface {
             rooms,
             min_length,
             longest,
+            stop: likelihood.stop.clone(),
         }
     }
 
@@ -82,7 +84,11 @@ impl Surface {
         })
     }
 
+    /// −∞ everywhere once a stop is requested, so that a search runs out at no cost.
     pub(super) fn log_likelihood(&self, family: Family, parameters: [f64; 2]) -> f64 {
+        if self.stop.is_requested() {
+            return f64::NEG_INFINITY;
+        }
         let Ok(law) = &family.law(parameters) else { return f64::NEG_INFINITY };
         let [whole, cut_once, cut_twice] = &self.classes;
         let mut sum = LogSum::new();

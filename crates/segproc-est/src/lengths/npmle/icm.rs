@@ -8,8 +8,8 @@ use super::problem::{Masses, Pass, Problem, ratio};
 /// The certificate at which to stop. At 10⁻⁴, EM's curve can still be 0.04 off.
 pub(super) const TARGET: f64 = 1e-9;
 
-/// Improves `masses` until the certificate is at most [`TARGET`] or `rounds` are used up, and
-/// returns the certificate.
+/// Improves `masses` until the certificate is at most [`TARGET`], `rounds` are used up or a stop
+/// is requested, and returns the certificate.
 pub(super) fn maximise(problem: &Problem, masses: &mut Masses, rounds: usize) -> f64 {
     let count = problem.count();
     let mut pass = Pass::default();
@@ -19,7 +19,7 @@ pub(super) fn maximise(problem: &Problem, masses: &mut Masses, rounds: usize) ->
     for round in 0.. {
         problem.differentiate(masses, &mut pass);
         let certificate = problem.certificate(&pass);
-        if certificate <= TARGET || round == rounds {
+        if certificate <= TARGET || round == rounds || problem.stop.is_requested() {
             return certificate;
         }
         convex_minorant(problem, masses, &pass, &mut target);

@@ -41,6 +41,7 @@ impl LengthLikelihood {
             rows: self.rows.clone(),
             kappa: self.room.kappa / self.room.size,
             beyond: Beyond::default(),
+            stop: self.stop.clone(),
         };
         self.solve(problem, self.start.clone())
     }
@@ -84,6 +85,7 @@ fn maximise(problem: &Problem, start: Option<Masses>) -> Result<(Masses, f64), E
         }
         certificate = icm::maximise(problem, &mut masses, 10_000);
     }
+    problem.stop.check()?;
     if certificate <= icm::TARGET {
         Ok((masses, certificate))
     } else {
@@ -183,6 +185,7 @@ mod tests {
                 rows,
                 kappa: 30f64.powf(rng.random_range(-1.0..1.5)) / x,
                 beyond: Beyond::default(),
+                stop: segproc_geom::Stop::new(),
             };
 
             let mut by_icm = problem.start();

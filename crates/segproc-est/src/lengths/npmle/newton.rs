@@ -37,6 +37,7 @@ pub(super) fn maximise(
     let mut tilt = Vec::new();
     let mut multiplier = 0.0;
     for _ in 0..300 {
+        problem.stop.check().ok()?;
         problem.differentiate(masses, &mut pass);
         for &j in &free {
             let pull = if complete(j) == 0.0 { barrier / masses[j] } else { 0.0 };

@@ -1,5 +1,7 @@
 //! The nonparametric likelihood as a concave function of masses, with `A` scaled to 1.
 
+use segproc_geom::Stop;
+
 use crate::lengths::table::{LogSum, Row};
 
 #[derive(Clone, Debug)]
@@ -8,6 +10,8 @@ pub(super) struct Problem {
     /// `κ/A`. At 0 nothing is cut, and the endless part is held at 0.
     pub(super) kappa: f64,
     pub(super) beyond: Beyond,
+    /// The solvers look at this once in each iteration.
+    pub(super) stop: Stop,
 }
 
 /// Van Zwet's term for the fragments censored at the last row:

@@ -57,6 +57,7 @@ impl Slice {
         constraint[self.problem.rows.len()] = self.values[self.problem.rows.len()];
         let mut masses = self.masses.clone();
         let multiplier = newton::maximise(&self.problem, &mut masses, Some(&constraint), 1e-5);
+        self.problem.stop.check()?;
         let slope = multiplier.ok_or(EstimateError::NotConverged("a profile likelihood"))?
             * total_mass(&masses);
         Ok(((2.0 * (self.maximum - self.problem.log_likelihood(&masses))).max(0.0).sqrt(), slope))
@@ -119,11 +120,16 @@ impl Slice {
 
 impl Npmle {
     fn profile(&self) -> Result<&Profile, EstimateError> {
+        self.problem.stop.check()?;
         let profile = self.profile.get_or_init(|| {
             if self.problem.rows.len() <= MOST_EXACT_ROWS {
                 return Ok(Profile { problem: self.problem.clone(), masses: self.masses.clone() });
             }
-            let problem = Problem { rows: coarsen(&self.problem.rows, 2000), ..self.problem };
+            let problem = Problem {
+                rows: coarsen(&self.problem.rows, 2000),
+                stop: self.problem.stop.clone(),
+                ..self.problem
+            };
             Ok(Profile { masses: maximise(&problem, None)?.0, problem })
         });
         profile.as_ref().map_err(Clone::clone)

@@ -42,8 +42,15 @@ impl<const D: usize> LengthSample<'_, D> {
         let rows =
             likelihood.rows[..below].iter().map(|row| Row { atom: row.counts[0] > 0.0, ..*row });
         let rows = rows.chain([Row::empty_atom(tau - self.min_length)]).collect();
-        let solution = likelihood
-            .solve(Problem { rows, kappa: likelihood.kappa() / likelihood.size(), beyond }, None)?;
+        let solution = likelihood.solve(
+            Problem {
+                rows,
+                kappa: likelihood.kappa() / likelihood.size(),
+                beyond,
+                stop: self.stop.clone(),
+            },
+            None,
+        )?;
         let cdf = StepCdf::from_steps(
             solution.cdf.steps().filter(|(t, _)| *t < tau - self.resolution),
             self.resolution,
