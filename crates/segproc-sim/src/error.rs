@@ -69,7 +69,9 @@ impl SimError {
         } else {
             let range = "small enough for the mean number of segments to be finite";
             GeomError::require("the parameters", range, expected, true)?;
-            Err(Self::TooMany { expected, reachable: 0.99 * intensity * MOST_DRAWS / expected })
+            // A hundredth less, so that the value still passes once rounded to three digits.
+            let reachable = 0.99 * intensity * MOST_DRAWS / expected;
+            Err(Self::TooMany { expected, reachable })
         }
     }
 }

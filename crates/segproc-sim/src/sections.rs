@@ -16,6 +16,17 @@ use segproc_geom::{Axis, GeomError, Observation, Probe, Window};
 use crate::SimError;
 use crate::random::Count;
 
+/// Below 2⁵³, so that a count is still a whole number in an `f64`.
+const MOST_MEAN_COUNT: f64 = 1e15;
+
+const DEFAULT_CUTS: f64 = 10.0;
+
+/// Each cut is measured against the window, so their number bounds the time.
+const MOST_CUTS: f64 = 1e5;
+
+/// Keeps rounding from adding a cut where the spacing divides the width.
+const ROUNDING: f64 = 1e-9;
+
 /// A Platonic solid, whose faces give evenly spread test planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -66,7 +77,12 @@ pub fn poisson_counts<const D: usize, R: Rng + ?Sized>(
 ) -> Result<Vec<(Probe<D>, u64)>, SimError> {
     let draw = |probe: &Probe<D>| {
         let mean = rose.iter().map(|(intensity, axis)| intensity * probe.exposure(*axis)).sum();
-        GeomError::require("a mean count", "from 0 to 1e15", mean, (0.0..=1e15).contains(&mean))?;
+        GeomError::require(
+            "a mean count",
+            "from 0 to 1e15",
+            mean,
+            (0.0..=MOST_MEAN_COUNT).contains(&mean),
+        )?;
         Ok((*probe, Count::new(mean).sample(rng) as u64))
     };
     probes.iter().map(draw).collect()
@@ -77,6 +93,21 @@ pub fn poisson_counts<const D: usize, R: Rng + ?Sized>(
 ///
 /// The cuts are `spacing` apart, by default a tenth of the window's width along `normal`, and are
 /// centred on it. There may be at most 10⁵.
+///
+/// ```
+/// use segproc_sim::geom::{Axis, Observation, Segment, Trace, Window};
+///
+/// let window = Window::aligned_box([0.0, 0.0], [10.0, 4.0])?;
+/// let map = Observation::new(vec![Trace::from(Segment::new([1.0, 1.0], [4.0, 2.0])?)], &window);
+/// // Ten upright lines, at x = 0.5, 1.5 and so on.
+/// let (probe, count) = segproc_sim::sections::section(&map, &window, Axis::from_angle(0.0), None)?;
+/// assert!((probe.size() - 40.0).abs() < 1e-9);
+/// assert_eq!(count, 3);
+/// # Ok::<(), segproc_sim::SimError>(())
+/// ```
+///
+/// # Errors
+/// Refuses a spacing that is not positive or gives too many cuts, and cuts that all miss the window.
 pub fn section<const D: usize>(
     observation: &Observation<D>,
     window: &Window<D>,
@@ -84,9 +115,15 @@ pub fn section<const D: usize>(
     spacing: Option<f64>,
 ) -> Result<(Probe<D>, u64), SimError> {
     let [low, high] = window.span(normal);
-    let spacing = GeomError::positive("the spacing", spacing.unwrap_or((high - low) / 10.0))?;
-    let cuts = ((high - low) / spacing - 1e-9).ceil().max(1.0);
-    GeomError::require("the spacing", "at least 1e-5 of the window's width", spacing, cuts <= 1e5)?;
+    let spacing =
+        GeomError::positive("the spacing", spacing.unwrap_or((high - low) / DEFAULT_CUTS))?;
+    let cuts = ((high - low) / spacing - ROUNDING).ceil().max(1.0);
+    GeomError::require(
+        "the spacing",
+        "at least 1e-5 of the window's width",
+        spacing,
+        cuts <= MOST_CUTS,
+    )?;
     let first = (low + high - (cuts - 1.0) * spacing) / 2.0;
     let size =
         (0..cuts as usize).map(|cut| window.section(normal, first + cut as f64 * spacing)).sum();

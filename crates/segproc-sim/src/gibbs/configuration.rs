@@ -3,15 +3,52 @@
 use fearless_simd::{Level, Simd, dispatch};
 use segproc_geom::{Bounds, Point, Segment};
 
-use super::lanes::{Block, EMPTY, LANES, Packed};
+use super::lanes::{Block, EMPTY, LANES, Meetings, Packed};
 
-/// Each tier holds segments up to this many times as long as the one below.
+// The constants that shape the grid are choices that affect its speed and memory, and never which
+// segments are found.
+
+/// The first tier is sized for this quantile of the lengths, so that it holds most segments.
+pub(super) const TYPICAL_QUANTILE: f64 = 0.9;
+
+/// The first tier's capacity in typical lengths: a half, and a thousandth more so that rounding
+/// does not push segments of one fixed length into the next tier.
+const HALF_WITH_ROOM: f64 = 0.5005;
+
+/// Each tier holds segments up to this many times as long as the one below. A smaller ratio gives
+/// cells that fit better, and more tiers for every search to visit.
 const TIER_RATIO: f64 = 3.0;
+
+/// A cell's side in the half lengths that its tier can hold. A search among like segments is at most
+/// 4 of those across, and so meets at most three cells each way. Smaller cells mean more blocks to
+/// visit, and larger ones more lanes to test.
+const CELL_SIDE: f64 = 2.6;
+
+/// Cells are large enough to expect half a block, since a block costs the same full or empty.
+const SEGMENTS_PER_CELL: f64 = LANES as f64 / 2.0;
+
+/// At 328 bytes for each, this keeps a tier to about 650 MB.
+const MOST_CELLS: f64 = 2e6;
+
+/// A generous bound on the relative rounding of a packed coordinate, after the few operations of a test.
+const ROUNDING: f32 = 16.0 * f32::EPSILON;
 
 /// Segments with a grid over them, for the searches that a [`super::GibbsModel`] makes.
 ///
 /// A segment is filed by its centre, in a tier whose cells suit its length, so a few very long
 /// segments do not coarsen the search among many short ones.
+///
+/// ```
+/// use segproc_sim::geom::Segment;
+/// use segproc_sim::gibbs::Configuration;
+///
+/// let posts = [Segment::new([1.0, 0.0], [1.0, 2.0])?, Segment::new([2.0, 0.0], [2.0, 2.0])?];
+/// let rail = Segment::new([0.0, 1.0], [3.0, 1.0])?;
+/// let pattern = Configuration::of(&posts);
+/// assert_eq!(pattern.all().count_meeting(&rail), 2);
+/// assert_eq!(pattern.without(0).count_meeting(&rail), 1);
+/// # Ok::<(), segproc_sim::geom::GeomError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Configuration {
     segments: Vec<Segment<2>>,
@@ -27,13 +64,16 @@ pub struct Configuration {
     zoom: f64,
     /// The largest packed coordinate of any centre so far, which sets their rounding.
     extent: f32,
+    /// The packed side of the smallest cells.
     least_side: f64,
+    /// The first tier's capacity.
     base_half_length: f64,
     simd: Level,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Head {
+    /// One bit for each lane in use.
     occupied: u16,
     /// The block that this one overflows into; 0 for none.
     next: u32,
@@ -74,8 +114,11 @@ impl Configuration {
     pub(super) fn new(bounds: Bounds<2>, length: f64, count: f64) -> Self {
         let zoom = bounds.diagonal().max(f64::MIN_POSITIVE.sqrt()).recip();
         let sides = bounds.sides() * zoom;
-        let cells = (count / 8.0).clamp(1.0, 2e6);
+        let cells = (count / SEGMENTS_PER_CELL).clamp(1.0, MOST_CELLS);
         let least_side = (sides.product() / cells).sqrt().max(1.0 / cells);
+        // Tiers with far less than `least_side` would all have the same cells, and one with far
+        // more than the bounds has a single cell in any case.
+        let base_half_length = (HALF_WITH_ROOM * length * zoom).clamp(least_side / 8.0, 1e3);
         Self {
             segments: Vec::new(),
             slots: Vec::new(),
@@ -87,7 +130,7 @@ impl Configuration {
             zoom,
             extent: 1.0,
             least_side,
-            base_half_length: (0.5005 * length * zoom).clamp(least_side / 8.0, 1e3),
+            base_half_length,
             simd: Level::new(),
         }
     }
@@ -100,8 +143,10 @@ impl Configuration {
         let typical = if lengths.is_empty() {
             1.0
         } else {
-            *lengths.select_nth_unstable_by(segments.len() * 9 / 10, f64::total_cmp).1
+            let rank = segments.len() * 9 / 10; // the `TYPICAL_QUANTILE`, in whole numbers
+            *lengths.select_nth_unstable_by(rank, f64::total_cmp).1
         };
+        // The padding gives the bounds an area even if the centres lie in a line.
         let mut pattern = Self::new(bounds.padded(typical / 100.0), typical, segments.len() as f64);
         segments.iter().for_each(|segment| pattern.insert(*segment));
         pattern
@@ -126,9 +171,15 @@ impl Configuration {
     fn pack(&self, segment: &Segment<2>) -> Packed {
         let half = segment.vector() * (self.zoom / 2.0);
         let centre = (segment.start() - self.bounds.min()) * self.zoom + half;
-        [centre.x as f32, centre.y as f32, half.x as f32, half.y as f32]
+        Packed {
+            x: centre.x as f32,
+            y: centre.y as f32,
+            half_x: half.x as f32,
+            half_y: half.y as f32,
+        }
     }
 
+    /// Appends `count` empty blocks, and gives the index of the first.
     fn add_blocks(&mut self, count: usize) -> usize {
         let first = self.blocks.len();
         self.blocks.resize(first + count, Block::new());
@@ -137,11 +188,12 @@ impl Configuration {
         first
     }
 
+    /// The lowest tier that can hold this packed half length, after adding any that are missing.
     fn tier_for(&mut self, half_length: f64) -> usize {
         while self.tiers.last().is_none_or(|tier| tier.capacity < half_length) {
             let capacity =
                 self.tiers.last().map_or(self.base_half_length, |tier| tier.capacity * TIER_RATIO);
-            let side = (2.6 * capacity).max(self.least_side);
+            let side = (CELL_SIDE * capacity).max(self.least_side);
             let [columns, rows] = [0, 1]
                 .map(|k| ((self.bounds.sides()[k] * self.zoom / side).ceil() as usize).max(1));
             let first_block = self.add_blocks(columns * rows);
@@ -163,8 +215,8 @@ impl Configuration {
         let index = self.tier_for(half_length);
         let tier = &mut self.tiers[index];
         tier.longest = tier.longest.max(half_length as f32);
-        self.extent = self.extent.max(packed[0].abs()).max(packed[1].abs());
-        let (column, row) = tier.cell(packed[0], packed[1]);
+        self.extent = self.extent.max(packed.x.abs()).max(packed.y.abs());
+        let (column, row) = tier.cell(packed.x, packed.y);
         let mut block = tier.first_block + row * tier.columns + column;
         while self.heads[block].occupied == u16::MAX {
             if self.heads[block].next == 0 {
@@ -218,7 +270,8 @@ impl Neighbours<'_> {
             0.0,
             #[inline(always)]
             |block, wanted, _, doubt| {
-                let [sure, possible] = self.pattern.blocks[block].meeting(simd, query, doubt);
+                let Meetings { sure, possible } =
+                    self.pattern.blocks[block].meeting(simd, query, doubt);
                 count += (sure & wanted).count_ones();
                 self.each_lane(block, possible & !sure & wanted, |_, other| {
                     count += u32::from(segment.meets(other))
@@ -256,14 +309,14 @@ impl Neighbours<'_> {
     #[inline(always)]
     fn each_block(&self, query: Packed, gap: f32, mut visit: impl FnMut(usize, u64, f32, f32)) {
         let pattern = self.pattern;
-        let own = query[2].abs() + query[3].abs();
+        let own = query.half_x.abs() + query.half_y.abs();
         for tier in pattern.tiers.iter().filter(|tier| tier.longest > 0.0) {
             let size = own + tier.longest;
-            let rounding = 16.0 * f32::EPSILON * (pattern.extent + size + gap);
+            let rounding = ROUNDING * (pattern.extent + size + gap);
             let [reach_x, reach_y] =
-                [query[2], query[3]].map(|half| half.abs() + tier.longest + gap + rounding);
-            let (left, low) = tier.cell(query[0] - reach_x, query[1] - reach_y);
-            let (right, high) = tier.cell(query[0] + reach_x, query[1] + reach_y);
+                [query.half_x, query.half_y].map(|half| half.abs() + tier.longest + gap + rounding);
+            let (left, low) = tier.cell(query.x - reach_x, query.y - reach_y);
+            let (right, high) = tier.cell(query.x + reach_x, query.y + reach_y);
             for row in low..high + 1 {
                 let start = tier.first_block + row * tier.columns;
                 for mut block in start + left..start + right + 1 {

@@ -3,7 +3,8 @@
 //!
 //! A [`GibbsModel`] says what is counted, and [`Gibbs`] adds the parameters. The samplers here and
 //! the fits of `segproc-est` are each written once against that trait, so a model of your own needs
-//! nothing more: see the example `stress_shadow`.
+//! nothing more: see the example `stress_shadow`. For terms that are known only at run time,
+//! implement [`DynGibbsModel`].
 //!
 //! ```
 //! use segproc_sim::geom::{DirectionLaw, LengthLaw, Window};
@@ -18,15 +19,21 @@
 
 mod birth_death;
 mod configuration;
+mod domain;
+mod dynamic;
 mod exact;
 mod lanes;
 mod model;
 mod models;
 mod predictions;
 mod process;
+mod term;
 
 pub use self::birth_death::{BirthDeath, Checkpoint};
 pub use self::configuration::{Configuration, Neighbours};
-pub use self::model::{Domain, GibbsModel, Term};
+pub use self::domain::Domain;
+pub use self::dynamic::{AnyModel, DynGibbsModel, MOST_TERMS, erase};
+pub use self::model::GibbsModel;
 pub use self::models::{Directional, Disc, Radial, Sector};
 pub use self::process::Gibbs;
+pub use self::term::Term;

@@ -1,7 +1,6 @@
-use segproc_geom::{Outline, Segment, Window};
+use segproc_geom::Segment;
 
-use super::{Configuration, Neighbours};
-use crate::SimError;
+use super::{Configuration, Domain, Neighbours, Term};
 
 /// A model as its `K` sufficient statistics `T`. With parameters `θ`, a segment `u` has the
 /// conditional intensity `τ · reference(mark of u) · exp(θ·t)`, where `t = T(x ∪ u) − T(x)`.
@@ -12,11 +11,17 @@ pub trait GibbsModel<const K: usize>: Sync {
     /// The statistics, in the order of every array here.
     const TERMS: [Term; K];
 
+    /// The terms that the samplers and the fits use. Only a model that chooses them at run time, like
+    /// [`super::AnyModel`], overrides this. It may give fewer than `K`, and fills its arrays with 0.
+    fn terms(&self) -> &[Term] {
+        &Self::TERMS
+    }
+
     /// Where segments may lie.
     fn domain(&self) -> &Domain;
 
     /// What a segment adds by itself: within the range that its [`Term::own`] states, and 0 for a
-    /// [`Term::pair`].
+    /// [`Term::pair`]. The samplers are wrong otherwise, so they check it if debug assertions are on.
     fn own(&self, _segment: &Segment<2>) -> [f64; K] {
         [0.0; K]
     }
@@ -57,131 +62,21 @@ pub trait GibbsModel<const K: usize>: Sync {
     }
 }
 
+/// The statistics `T` of an indexed pattern.
 pub(super) fn totals<const K: usize>(
     model: &(impl GibbsModel<K> + ?Sized),
     pattern: &Configuration,
 ) -> [f64; K] {
-    pattern.segments().iter().enumerate().fold([0.0; K], |sum, (index, segment)| {
-        add(
-            add(sum, model.own(segment)),
-            model.interaction(segment, pattern.without(index)).map(|twice| twice / 2.0),
-        )
-    })
+    let mut sum = [0.0; K];
+    for (index, segment) in pattern.segments().iter().enumerate() {
+        // Each pair is met from both sides.
+        let half_of_pairs = model.interaction(segment, pattern.without(index)).map(|t| t / 2.0);
+        sum = add(sum, model.own(segment));
+        sum = add(sum, half_of_pairs);
+    }
+    sum
 }
 
 fn add<const K: usize>(a: [f64; K], b: [f64; K]) -> [f64; K] {
     std::array::from_fn(|k| a[k] + b[k])
-}
-
-/// One sufficient statistic and its parameter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Term {
-    parameter: &'static str,
-    statistic: &'static str,
-    /// What one segment can add, for a sum over segments.
-    own_range: Option<[f64; 2]>,
-}
-
-impl Term {
-    /// A sum over segments, each of which adds a value within `range`. Its parameter is any number.
-    pub const fn own(parameter: &'static str, statistic: &'static str, range: [f64; 2]) -> Self {
-        Self { parameter, statistic, own_range: Some(range) }
-    }
-
-    /// A sum over pairs. It grows like the square of the count, so the density is in general
-    /// integrable only if its parameter is 0 or less.
-    pub const fn pair(parameter: &'static str, statistic: &'static str) -> Self {
-        Self { parameter, statistic, own_range: None }
-    }
-
-    /// The parameter's name.
-    pub fn parameter(&self) -> &'static str {
-        self.parameter
-    }
-
-    /// The statistic's name.
-    pub fn statistic(&self) -> &'static str {
-        self.statistic
-    }
-
-    /// Whether it is a sum over pairs.
-    pub fn is_pair(&self) -> bool {
-        self.own_range.is_none()
-    }
-
-    /// The most that `parameter · t` can be.
-    pub(super) fn bound(&self, parameter: f64) -> f64 {
-        self.own_range.map_or(0.0, |[low, high]| (parameter * low).max(parameter * high))
-    }
-}
-
-/// A model's state space, and which mark has the reference density. The boundary is free: nothing
-/// exists outside, nothing wraps round, and segments are never clipped.
-///
-/// Intensities are per plain Lebesgue measure. To convert a τ meant for the papers' normalised
-/// measure, divide it by π, or by π times the diameter in a disc.
-#[derive(Clone, Debug)]
-pub struct Domain {
-    window: Window<2>,
-    diameter: Option<f64>,
-    whole: bool,
-}
-
-impl Domain {
-    /// Centres in any window, with a reference density of directions: per area and radian.
-    pub fn directions(window: &Window<2>) -> Self {
-        Self { window: window.clone(), diameter: None, whole: false }
-    }
-
-    /// Centres in a disc, with a reference density of lengths up to its diameter: per area, unit of
-    /// length and radian.
-    pub fn lengths(disc: &Window<2>) -> Result<Self, SimError> {
-        let diameter = matches!(disc.outline(), Outline::Disc)
-            .then(|| disc.bounds().sides().x)
-            .ok_or(SimError::NotADisc)?;
-        Ok(Self { window: disc.clone(), diameter: Some(diameter), whole: false })
-    }
-
-    /// As [`Domain::lengths`], with each segment wholly in the disc.
-    pub fn lengths_inside(disc: &Window<2>) -> Result<Self, SimError> {
-        Ok(Self { whole: true, ..Self::lengths(disc)? })
-    }
-
-    /// The window that holds the centres.
-    pub fn window(&self) -> &Window<2> {
-        &self.window
-    }
-
-    /// The disc's diameter, if the reference density is of lengths.
-    pub fn diameter(&self) -> Option<f64> {
-        self.diameter
-    }
-
-    /// Whether segments must lie wholly in the window.
-    pub fn holds_whole_segments(&self) -> bool {
-        self.whole
-    }
-
-    /// Whether `segment` is in the state space, or no more than `slack` outside it.
-    pub fn admits(&self, segment: &Segment<2>, slack: f64) -> bool {
-        let holds = |point| {
-            self.window.contains(point)
-                || (slack > 0.0 && self.window.boundary_distance(point, slack).is_some())
-        };
-        if self.whole {
-            return holds(segment.start()) && holds(segment.end());
-        }
-        holds(segment.centre())
-            && self.diameter.is_none_or(|diameter| segment.length() <= diameter + slack)
-    }
-
-    /// For a segment that is wholly in the disc, the farthest that its centre can be from the disc's
-    /// if it has this length and makes an angle with this cosine with the radius.
-    pub fn farthest_centre(&self, length: f64, cosine: f64) -> f64 {
-        let diameter = self.diameter.unwrap_or(0.0);
-        (((diameter * diameter - length * length * (1.0 - cosine * cosine)).sqrt()
-            - length * cosine.abs())
-            / 2.0)
-            .max(0.0)
-    }
 }

@@ -51,11 +51,16 @@ fn reach(domain: &Domain, segment: &Segment<2>) -> f64 {
     square[0].max(square[1]).sqrt() / bounds.sides().x
 }
 
-/// `[sin γ, cos γ]`, where γ is the angle with the tangent: `[1, 0]` for a radial segment.
-fn tilt(offset: Vector<2>, segment: &Segment<2>) -> [f64; 2] {
+/// The angle γ with the tangent, whose sine is 1 for a radial segment.
+struct Tilt {
+    sin: f64,
+    cos: f64,
+}
+
+fn tilt(offset: Vector<2>, segment: &Segment<2>) -> Tilt {
     let outward = offset.try_normalize(0.0).unwrap_or(Vector::<2>::x());
     let along = segment.vector().normalize();
-    [outward.dot(&along).abs(), outward.perp(&along).abs()]
+    Tilt { sin: outward.dot(&along).abs(), cos: outward.perp(&along).abs() }
 }
 
 /// A Poisson process wholly in a disc: `θ·t = b·d`, where `d` is the distance of the farther end from
@@ -65,6 +70,9 @@ pub struct Disc(Domain);
 
 impl Disc {
     /// The model in `disc`, which must be one.
+    ///
+    /// # Errors
+    /// [`SimError::NotADisc`] for any other window.
     pub fn new(disc: &Window<2>) -> Result<Self, SimError> {
         Domain::lengths_inside(disc).map(Self)
     }
@@ -93,6 +101,9 @@ pub struct Radial(Domain);
 
 impl Radial {
     /// The model in `disc`, which must be one.
+    ///
+    /// # Errors
+    /// [`SimError::NotADisc`] for any other window.
     pub fn new(disc: &Window<2>) -> Result<Self, SimError> {
         Domain::lengths_inside(disc).map(Self)
     }
@@ -106,7 +117,7 @@ impl GibbsModel<2> for Radial {
     }
 
     fn own(&self, segment: &Segment<2>) -> [f64; 2] {
-        [reach(&self.0, segment), tilt(offset(&self.0, segment), segment)[0]]
+        [reach(&self.0, segment), tilt(offset(&self.0, segment), segment).sin]
     }
 
     fn is_rotation_invariant(&self) -> bool {
@@ -125,12 +136,33 @@ pub struct Sector {
     delta: f64,
     epsilon: f64,
     cos_psi: f64,
-    /// Each arc's start and its anticlockwise extent.
-    arcs: Vec<[f64; 2]>,
+    arcs: Vec<Arc>,
+}
+
+/// Bearings from the disc's centre, in radians anticlockwise.
+#[derive(Clone, Debug)]
+struct Arc {
+    from: f64,
+    extent: f64,
+}
+
+impl Arc {
+    fn new([from, to]: [f64; 2]) -> Result<Self, GeomError> {
+        let extent = GeomError::require("a sector's extent", "finite", to - from, true)?;
+        Ok(Self { from, extent: if extent >= TAU { TAU } else { extent.rem_euclid(TAU) } })
+    }
+
+    fn contains(&self, bearing: f64) -> bool {
+        (bearing - self.from).rem_euclid(TAU) < self.extent
+    }
 }
 
 impl Sector {
     /// `sectors` are arcs `[from, to)` that run anticlockwise from +x, in radians like `psi`.
+    ///
+    /// # Errors
+    /// Refuses a window that is not a disc, a negative `delta` or `epsilon`, a `psi` outside
+    /// `[0, π/2]`, and values that are not finite.
     pub fn new(
         disc: &Window<2>,
         delta: f64,
@@ -138,10 +170,6 @@ impl Sector {
         psi: f64,
         sectors: &[[f64; 2]],
     ) -> Result<Self, SimError> {
-        let arc = |&[from, to]: &[f64; 2]| {
-            let extent = GeomError::require("a sector's extent", "finite", to - from, true)?;
-            Ok::<_, GeomError>([from, if extent >= TAU { TAU } else { extent.rem_euclid(TAU) }])
-        };
         Ok(Self {
             domain: Domain::lengths(disc)?,
             delta: GeomError::non_negative("delta", delta)?,
@@ -152,7 +180,7 @@ impl Sector {
                 psi,
                 (0.0..=FRAC_PI_2).contains(&psi),
             )?),
-            arcs: sectors.iter().map(arc).collect::<Result<_, _>>()?,
+            arcs: sectors.iter().copied().map(Arc::new).collect::<Result<_, _>>()?,
         })
     }
 
@@ -179,12 +207,13 @@ impl GibbsModel<4> for Sector {
 
     fn own(&self, segment: &Segment<2>) -> [f64; 4] {
         let offset = offset(&self.domain, segment);
-        if self.domain.window().bounds().sides().x / 2.0 - offset.norm() >= self.delta {
+        let radius = self.domain.window().bounds().sides().x / 2.0;
+        if radius - offset.norm() >= self.delta {
             return [0.0; 4];
         }
-        let [sin, cos] = tilt(offset, segment);
+        let Tilt { sin, cos } = tilt(offset, segment);
         let bearing = libm::atan2(offset.y, offset.x);
-        if self.arcs.iter().any(|[from, extent]| (bearing - from).rem_euclid(TAU) < *extent) {
+        if self.arcs.iter().any(|arc| arc.contains(bearing)) {
             [0.0, cos, 0.0, 0.0]
         } else {
             [sin, 0.0, 0.0, 0.0]
@@ -197,5 +226,40 @@ impl GibbsModel<4> for Sector {
 
     fn pair(&self, a: &Segment<2>, b: &Segment<2>) -> [f64; 4] {
         [0.0, 0.0, f64::from(self.are_bundled(a, b)), f64::from(a.meets(b))]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn disc() -> Window<2> {
+        Window::disc([0.0, 0.0], 5.0).unwrap()
+    }
+
+    fn segment(start: [f64; 2], end: [f64; 2]) -> Segment<2> {
+        Segment::new(start, end).unwrap()
+    }
+
+    #[test]
+    fn reach_is_of_the_farther_end_and_tilt_is_from_the_tangent() {
+        let model = Radial::new(&disc()).unwrap();
+        assert_eq!(model.own(&segment([1.0, 0.0], [4.0, 0.0])), [0.4, 1.0]);
+        assert_eq!(model.own(&segment([4.0, -3.0], [4.0, 3.0])), [0.5, 0.0]);
+    }
+
+    #[test]
+    fn the_sector_model_looks_at_the_rim_the_bearing_and_the_pairs() {
+        // One arc, which wraps round through +x.
+        let model = Sector::new(&disc(), 2.0, 0.5, 0.3, &[[6.0, 0.5]]).unwrap();
+        let tangential_in_arc = segment([4.0, -1.0], [4.0, 1.0]);
+        assert_eq!(model.own(&tangential_in_arc), [0.0, 1.0, 0.0, 0.0]);
+        assert_eq!(model.own(&segment([0.0, 3.0], [0.0, 4.0])), [1.0, 0.0, 0.0, 0.0]);
+        assert_eq!(model.own(&segment([0.0, 1.0], [0.0, 2.0])), [0.0; 4]);
+
+        let with = |start, end| model.pair(&tangential_in_arc, &segment(start, end));
+        assert_eq!(with([4.2, 0.0], [4.2, 1.0]), [0.0, 0.0, 1.0, 0.0]);
+        assert_eq!(with([3.0, 0.0], [4.5, 0.0]), [0.0, 0.0, 0.0, 1.0]);
+        assert_eq!(with([3.0, 0.0], [3.0, 1.0]), [0.0; 4]);
     }
 }

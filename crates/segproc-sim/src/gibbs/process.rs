@@ -1,8 +1,23 @@
 use rand::{Rng, RngExt};
 use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment};
 
+use super::configuration::TYPICAL_QUANTILE;
+use super::term::assert_within_ranges;
 use super::{BirthDeath, Configuration, GibbsModel, Neighbours};
 use crate::SimError;
+
+/// Steps for each segment of the dominating process. In the published models, chains from empty and
+/// from overfull patterns agree after 20, so this leaves a margin.
+const STEPS_PER_SEGMENT: f64 = 50.0;
+
+/// So short a chain takes about a millisecond, and nothing is gained by a shorter one.
+const LEAST_DEFAULT_STEPS: f64 = 1e4;
+
+/// A longer chain takes over ten seconds or so, and its caller should ask for it.
+const MOST_DEFAULT_STEPS: f64 = 1e8;
+
+/// A length this close to a fixed one, in proportion, is that length after rounding.
+const SAME_LENGTH: f64 = 1e-6;
 
 /// A [`GibbsModel`] with its parameters and its reference laws of length and direction.
 ///
@@ -18,6 +33,10 @@ pub struct Gibbs<M, const K: usize> {
 
 impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     /// `theta` follows [`GibbsModel::TERMS`]. The published disc models have isotropic `directions`.
+    ///
+    /// # Errors
+    /// Refuses a τ that is not positive, values that are not finite, and a positive parameter of a
+    /// [`super::Term::pair`].
     pub fn new(
         model: M,
         tau: f64,
@@ -25,7 +44,9 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         lengths: LengthLaw,
         directions: DirectionLaw<2>,
     ) -> Result<Self, SimError> {
-        for (term, value) in M::TERMS.iter().zip(theta) {
+        let unused = M::TERMS.iter().skip(model.terms().len());
+        let terms = model.terms().iter().chain(unused);
+        for (term, value) in terms.zip(theta) {
             let range = if term.is_pair() {
                 "zero or negative, since attraction would pile segments up without end"
             } else {
@@ -66,15 +87,36 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         self.theta.iter().zip(increment).map(|(theta, t)| theta * t).sum()
     }
 
+    /// The part of `θ·t` that `segment`, which is in the state space, adds by itself.
+    #[inline]
+    pub(super) fn own_energy(&self, segment: &Segment<2>) -> f64 {
+        let own = self.model.own(segment);
+        if cfg!(debug_assertions) {
+            assert_within_ranges(self.model.terms(), &own);
+        }
+        self.energy(own)
+    }
+
+    /// The part of `θ·t` that `segment` adds with `others`. It is never positive.
+    #[inline]
+    pub(super) fn pair_energy(&self, segment: &Segment<2>, others: Neighbours<'_>) -> f64 {
+        self.energy(self.model.interaction(segment, others))
+    }
+
     /// The most that `θ·t` can be.
     pub(super) fn energy_bound(&self) -> f64 {
-        M::TERMS.iter().zip(self.theta).map(|(term, theta)| term.bound(theta)).sum()
+        self.model.terms().iter().zip(self.theta).map(|(term, theta)| term.bound(theta)).sum()
     }
 
     /// Whether any pair changes the density.
     pub(super) fn interacts(&self) -> bool {
         self.model.range().is_some()
-            && M::TERMS.iter().zip(self.theta).any(|(term, theta)| term.is_pair() && theta != 0.0)
+            && self
+                .model
+                .terms()
+                .iter()
+                .zip(self.theta)
+                .any(|(term, theta)| term.is_pair() && theta != 0.0)
     }
 
     /// Proposals for each unit of area. A reference density of lengths leaves out the 1/π of directions.
@@ -97,28 +139,26 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     #[inline]
     pub(super) fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> Option<Segment<2>> {
         let domain = self.model.domain();
-        let segment = Segment::centred(
-            domain.window().sample(rng),
-            rng.sample(&self.lengths),
-            rng.sample(&self.directions),
-        )
-        .ok()?;
+        let centre = domain.window().sample(rng);
+        let length = rng.sample(&self.lengths);
+        let axis = rng.sample(&self.directions);
+        let segment = Segment::centred(centre, length, axis).ok()?;
         (domain.diameter().is_none() || domain.admits(&segment, 0.0)).then_some(segment)
     }
 
     /// An empty pattern with a grid that suits this process.
     pub(super) fn empty_pattern(&self) -> Configuration {
-        Configuration::new(
-            self.model.domain().window().bounds(),
-            self.lengths.quantile(0.9),
-            self.dominating_count().min(20.0 * self.proposals().max(100.0)),
-        )
+        // Λ can be vastly above the real count, and would then give a vast grid. The cap is a choice
+        // that affects only speed and memory.
+        let count = self.dominating_count().min(20.0 * self.proposals().max(100.0));
+        let bounds = self.model.domain().window().bounds();
+        Configuration::new(bounds, self.lengths.quantile(TYPICAL_QUANTILE), count)
     }
 
     /// The conditional intensity `λ(u | x)`, in the measure of the model's [`super::Domain`].
     pub fn conditional_intensity(&self, segment: &Segment<2>, others: Neighbours<'_>) -> f64 {
         let length_density = match self.lengths.fixed_length() {
-            Some(length) => f64::from((segment.length() / length - 1.0).abs() <= 1e-6),
+            Some(length) => f64::from((segment.length() / length - 1.0).abs() <= SAME_LENGTH),
             None => libm::exp(self.lengths.ln_density(segment.length())),
         };
         let reference = length_density
@@ -139,11 +179,12 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         rng: &mut R,
     ) -> Vec<f64> {
         let pattern = Configuration::of(pattern);
-        let mut sums = vec![0.0; K + 4];
+        let terms = self.model.terms().len();
+        let mut sums = vec![0.0; terms + 4];
         let mut add = |weight: f64, segment: &Segment<2>, increment: [f64; K]| {
             let doubled = segment.axis().doubled();
-            let tests =
-                [1.0].into_iter().chain(increment).chain([doubled.x, doubled.y, segment.length()]);
+            let marks = [doubled.x, doubled.y, segment.length()];
+            let tests = [1.0].iter().chain(&increment[..terms]).chain(&marks);
             sums.iter_mut().zip(tests).for_each(|(sum, test)| *sum += weight * test);
         };
         for (index, segment) in pattern.segments().iter().enumerate() {
@@ -151,11 +192,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         }
         for segment in (0..draws).filter_map(|_| self.propose(rng)) {
             let increment = self.model.increment(&segment, pattern.all());
-            add(
-                -self.proposals() / draws as f64 * libm::exp(self.energy(increment)),
-                &segment,
-                increment,
-            );
+            let weight = self.proposals() / draws as f64 * libm::exp(self.energy(increment));
+            add(-weight, &segment, increment);
         }
         sums
     }
@@ -167,20 +205,27 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
 
     /// The birth–death steps after which a chain is taken to have settled: `50Λ`, with no floor or cap.
     pub fn settling_steps(&self) -> f64 {
-        50.0 * self.dominating_count()
+        STEPS_PER_SEGMENT * self.dominating_count()
     }
 
     /// The default length of a birth–death chain, `max(10⁴, 50Λ)`.
     ///
     /// # Errors
-    /// Past 10⁸ steps the caller must choose.
+    /// [`SimError::StepsNeeded`] past 10⁸ steps, where the caller must choose.
     pub fn default_steps(&self) -> Result<u64, SimError> {
-        let steps = self.settling_steps().max(1e4);
-        if steps <= 1e8 { Ok(steps as u64) } else { Err(SimError::StepsNeeded(steps)) }
+        let steps = self.settling_steps().max(LEAST_DEFAULT_STEPS);
+        if steps <= MOST_DEFAULT_STEPS {
+            Ok(steps as u64)
+        } else {
+            Err(SimError::StepsNeeded(steps))
+        }
     }
 
     /// One pattern: exact if the model has no pair terms, else after [`Gibbs::default_steps`] of
     /// birth–death.
+    ///
+    /// # Errors
+    /// As [`Gibbs::sample_exact`] or [`Gibbs::default_steps`], whichever it uses.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Vec<Segment<2>>, SimError> {
         if !self.needs_chain() {
             return self.sample_exact(rng);
@@ -188,5 +233,42 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         let mut chain = BirthDeath::new(self);
         chain.run(self.default_steps()?, rng);
         Ok(chain.pattern().to_vec())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use segproc_geom::Window;
+
+    use super::*;
+    use crate::gibbs::Directional;
+
+    fn in_unit_square(tau: f64, a: f64) -> Gibbs<Directional, 1> {
+        let model = Directional::new(&Window::aligned_box([0.0, 0.0], [1.0, 1.0]).unwrap());
+        Gibbs::new(model, tau, [a], LengthLaw::fixed(0.5).unwrap(), DirectionLaw::isotropic())
+            .unwrap()
+    }
+
+    #[test]
+    fn the_default_steps_are_the_settling_steps_between_a_floor_and_a_cap() {
+        assert_eq!(in_unit_square(10.0, -1.0).settling_steps(), 500.0);
+        assert_eq!(in_unit_square(10.0, -1.0).default_steps(), Ok(10_000));
+        assert_eq!(in_unit_square(1000.0, -1.0).default_steps(), Ok(50_000));
+        assert_eq!(in_unit_square(1e7, -1.0).default_steps(), Err(SimError::StepsNeeded(5e8)));
+        assert!(in_unit_square(10.0, 0.0).needs_chain());
+    }
+
+    #[test]
+    fn a_crossing_scales_the_conditional_intensity_by_exp_a() {
+        let process = in_unit_square(10.0, -(2f64.ln()));
+        let others = Configuration::of(&[Segment::new([0.5, 0.0], [0.5, 0.5]).unwrap()]);
+        let at = |start: [f64; 2], end: [f64; 2]| {
+            process.conditional_intensity(&Segment::new(start, end).unwrap(), others.all())
+        };
+        assert!((at([0.25, 0.75], [0.75, 0.75]) - 10.0 / PI).abs() < 1e-12);
+        assert!((at([0.25, 0.25], [0.75, 0.25]) - 5.0 / PI).abs() < 1e-12);
+        assert_eq!(at([0.25, 0.75], [0.5, 0.75]), 0.0);
     }
 }

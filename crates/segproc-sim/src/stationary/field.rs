@@ -7,8 +7,35 @@ use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use segproc_geom::{Point, Vector};
 
+/// The Cholesky factor takes `n³/3` operations, about 10⁹ for this many points.
 const MOST_EXACT_POINTS: usize = 1500;
+
+/// A choice: more waves are nearer to jointly Gaussian, and each costs a cosine at every point.
 const WAVES: usize = 1024;
+
+/// Added to the variance, to keep the covariance factorable where points nearly coincide.
+const NUGGET: f64 = 1e-10;
+
+struct Wave<const D: usize> {
+    frequency: Vector<D>,
+    phase: f64,
+    amplitude: f64,
+}
+
+impl<const D: usize> Wave<D> {
+    fn draw<R: Rng + ?Sized>(range: f64, rng: &mut R) -> Self {
+        // A normal vector over a normal number is multivariate Cauchy. The floor keeps it finite.
+        let numerator = Vector::from_fn(|_, _| rng.sample::<f64, _>(StandardNormal));
+        let denominator = range * rng.sample::<f64, _>(StandardNormal).abs().max(1e-12);
+        let amplitude = (2.0 * rng.sample::<f64, _>(Exp1) / WAVES as f64).sqrt();
+        let phase = TAU * rng.random::<f64>();
+        Self { frequency: numerator / denominator, phase, amplitude }
+    }
+
+    fn at(&self, offset: &Vector<D>) -> f64 {
+        self.amplitude * libm::cos(self.frequency.dot(offset) + self.phase)
+    }
+}
 
 pub(super) fn sample<const D: usize, R: Rng + ?Sized>(
     points: &[Point<D>],
@@ -25,10 +52,10 @@ fn by_cholesky<const D: usize, R: Rng + ?Sized>(
     range: f64,
     rng: &mut R,
 ) -> Option<Vec<f64>> {
-    // Only the lower triangle is read. The nugget keeps points that nearly coincide factorable.
+    // Only the lower triangle is read.
     let covariance = DMatrix::from_fn(points.len(), points.len(), |i, j| match i.cmp(&j) {
         std::cmp::Ordering::Less => 0.0,
-        std::cmp::Ordering::Equal => 1.0 + 1e-10,
+        std::cmp::Ordering::Equal => 1.0 + NUGGET,
         std::cmp::Ordering::Greater => libm::exp(-(points[i] - points[j]).norm() / range),
     });
     let noise = DVector::from_fn(points.len(), |_, _| rng.sample::<f64, _>(StandardNormal));
@@ -43,22 +70,10 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
     range: f64,
     rng: &mut R,
 ) -> Vec<f64> {
-    let waves: Vec<(Vector<D>, f64, f64)> = (0..WAVES)
-        .map(|_| {
-            let frequency = Vector::from_fn(|_, _| rng.sample::<f64, _>(StandardNormal));
-            let spread = range * rng.sample::<f64, _>(StandardNormal).abs().max(1e-12);
-            let amplitude = (2.0 * rng.sample::<f64, _>(Exp1) / WAVES as f64).sqrt();
-            (frequency / spread, TAU * rng.random::<f64>(), amplitude)
-        })
-        .collect();
+    let waves: Vec<Wave<D>> = (0..WAVES).map(|_| Wave::draw(range, rng)).collect();
     let value = |point: &Point<D>| {
-        let local = point - points[0];
-        waves
-            .iter()
-            .map(|(frequency, phase, amplitude)| {
-                amplitude * libm::cos(frequency.dot(&local) + phase)
-            })
-            .sum()
+        let offset = point - points[0];
+        waves.iter().map(|wave| wave.at(&offset)).sum()
     };
     crate::parallel::map(points, value)
 }

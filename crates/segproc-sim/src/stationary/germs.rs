@@ -9,6 +9,17 @@ use crate::SimError;
 use crate::random::Count;
 
 /// A stationary point process. Every intensity is that of the final points, per unit area or volume.
+///
+/// ```
+/// use segproc_sim::Germs;
+/// use segproc_sim::geom::Window;
+///
+/// let bounds = Window::aligned_box([0.0, 0.0], [1.0, 1.0])?.bounds();
+/// let points = Germs::hard_core(100.0, 0.04)?.sample(&bounds, &mut segproc_sim::stream(1, 0))?;
+/// assert!((60..=140).contains(&points.len()));
+/// assert!(points[1..].iter().all(|other| (other - points[0]).norm() >= 0.04));
+/// # Ok::<(), segproc_sim::SimError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Germs<const D: usize> {
     intensity: f64,
@@ -29,12 +40,18 @@ impl<const D: usize> Germs<D> {
     }
 
     /// Independent, uniform points.
+    ///
+    /// # Errors
+    /// Refuses an intensity that is not positive and finite.
     pub fn poisson(intensity: f64) -> Result<Self, SimError> {
         Self::new(intensity, Kind::Poisson)
     }
 
     /// The Matérn cluster process: a Poisson number of points with mean `size`, uniform within
     /// `radius` of each of the unseen Poisson parents.
+    ///
+    /// # Errors
+    /// Refuses values that are not positive and finite, and a `size` over 10⁷.
     pub fn cluster(intensity: f64, size: f64, radius: f64) -> Result<Self, SimError> {
         let size = GeomError::require(
             "the cluster size",
@@ -42,21 +59,23 @@ impl<const D: usize> Germs<D> {
             size,
             size > 0.0 && size <= 1e7,
         )?;
-        Self::new(
-            intensity,
-            Kind::Cluster { size, radius: GeomError::positive("the radius", radius)? },
-        )
+        let radius = GeomError::positive("the radius", radius)?;
+        Self::new(intensity, Kind::Cluster { size, radius })
     }
 
     /// The Matérn II process: Poisson proposals, of which those with an older one within `distance`
     /// are removed. With `v` the size of a ball of that radius, the intensity must be below `1/v`.
+    ///
+    /// # Errors
+    /// Refuses values that are not positive and finite; [`SimError::TooDense`] from `1/v` up.
     pub fn hard_core(intensity: f64, distance: f64) -> Result<Self, SimError> {
-        let ball = GeomError::positive("the distance", distance)?.powi(D as i32)
-            * if D == 2 { PI } else { 4.0 * PI / 3.0 };
+        let unit_ball = if D == 2 { PI } else { 4.0 * PI / 3.0 };
+        let ball = GeomError::positive("the distance", distance)?.powi(D as i32) * unit_ball;
         let covered = GeomError::positive("the intensity", intensity)? * ball;
         if covered >= 1.0 {
             return Err(SimError::TooDense { distance, reachable: ball.recip() });
         }
+        // Proposals of intensity p leave (1 − exp(−p·v))/v.
         let proposals = if covered > 0.0 { -libm::log1p(-covered) / ball } else { intensity };
         Self::new(intensity, Kind::HardCore { distance, proposals })
     }
@@ -100,6 +119,7 @@ impl<const D: usize> Germs<D> {
             Kind::Cluster { size, radius } => {
                 let parents = poisson_points(self.intensity / size, &bounds.padded(radius), rng);
                 let children = Count::new(size);
+                // A quarter to spare, so that the vector seldom has to grow.
                 let mut points = Vec::with_capacity((1.25 * size * parents.len() as f64) as usize);
                 for parent in parents {
                     for _ in 0..children.sample(rng) {
@@ -113,11 +133,8 @@ impl<const D: usize> Germs<D> {
             }
             Kind::HardCore { distance, proposals } => {
                 let padded = bounds.padded(distance);
-                let mut points = without_older_neighbour(
-                    &poisson_points(proposals, &padded, rng),
-                    &padded,
-                    distance,
-                );
+                let proposed = poisson_points(proposals, &padded, rng);
+                let mut points = without_older_neighbour(&proposed, &padded, distance);
                 points.retain(|point| bounds.contains(*point));
                 points
             }
@@ -142,6 +159,17 @@ fn in_unit_ball<const D: usize, R: Rng + ?Sized>(rng: &mut R) -> Vector<D> {
     }
 }
 
+/// At least twice `distance`, so that a ball meets at most two cells along each axis, and large
+/// enough for the cells to take about as much memory as the points.
+fn cell_side<const D: usize>(bounds: &Bounds<D>, distance: f64, points: usize) -> f64 {
+    let most_cells = 4.0 * points as f64 + 64.0;
+    let mut side = 2.0 * distance;
+    while bounds.sides().map(|extent| extent / side + 2.0).product() > most_cells {
+        side *= 1.5;
+    }
+    side
+}
+
 /// The points with no earlier one within `distance`. Their order is random, so it serves as their age.
 fn without_older_neighbour<const D: usize>(
     points: &[Point<D>],
@@ -149,14 +177,9 @@ fn without_older_neighbour<const D: usize>(
     distance: f64,
 ) -> Vec<Point<D>> {
     const NONE: u32 = u32::MAX;
-    // With cells at least twice the distance across, a ball meets at most two along each axis.
-    let mut side = 2.0 * distance;
-    while bounds.sides().map(|extent| extent / side + 2.0).product()
-        > 4.0 * points.len() as f64 + 64.0
-    {
-        side *= 1.5;
-    }
+    let side = cell_side(bounds, distance, points.len());
     let counts: [usize; D] = std::array::from_fn(|k| (bounds.sides()[k] / side) as usize + 2);
+    // Each cell's points form a list: its newest, and then the next older of each.
     let mut newest = vec![NONE; counts.iter().product()];
     let mut older = Vec::with_capacity(points.len());
     let mut kept = Vec::with_capacity(points.len());
@@ -182,4 +205,24 @@ fn without_older_neighbour<const D: usize>(
         older.push(std::mem::replace(&mut newest[cell(0.0, 0)], index as u32));
     }
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_grid_thins_as_a_search_of_all_pairs_does() {
+        let bounds = Bounds::between(Point::<2>::new(-1.0, 5.0), Point::<2>::new(1.0, 6.0));
+        let points = poisson_points(150.0, &bounds, &mut crate::stream(1, 0));
+        for distance in [0.01, 0.1, 3.0] {
+            let is_first = |index: &usize| {
+                points[..*index].iter().all(|older| (older - points[*index]).norm() >= distance)
+            };
+            let expected: Vec<_> =
+                (0..points.len()).filter(is_first).map(|index| points[index]).collect();
+            assert!(expected.len() < points.len());
+            assert_eq!(without_older_neighbour(&points, &bounds, distance), expected);
+        }
+    }
 }

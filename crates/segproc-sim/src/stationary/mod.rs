@@ -12,6 +12,17 @@ pub use self::germs::Germs;
 use crate::SimError;
 use crate::random::Count;
 
+/// Segments are trimmed this many window diagonals out, which leaves ten digits in the window.
+const FARTHEST: f64 = 1e6;
+
+/// The margin is made no wider than is needed to bring [`Stationary::independent_segments`] down
+/// to this: a choice between time and exactness.
+const FEW_INDEPENDENT: f64 = 0.01;
+
+/// The margin is narrowed in steps of this ratio, and never below this share of the diagonal.
+const NARROWING: f64 = 0.9;
+const LEAST_REACH: f64 = 1e-9;
+
 /// A stationary segment process, ready to be sampled through a window. Each germ is the
 /// lexicographically least end of its segment, whose direction is independent of everything else.
 ///
@@ -22,6 +33,18 @@ use crate::random::Count;
 /// intensity but are independent of the rest: see [`Stationary::independent_segments`].
 ///
 /// A segment is trimmed 10⁶ window diagonals out, where its ends would lose the window's precision.
+///
+/// ```
+/// use segproc_sim::geom::{DirectionLaw, LengthLaw, Window};
+/// use segproc_sim::{Germs, Stationary};
+///
+/// let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0])?;
+/// let lengths = LengthLaw::fixed(std::f64::consts::FRAC_PI_4)?;
+/// let process = Stationary::new(Germs::poisson(200.0)?, lengths, DirectionLaw::isotropic(), &window)?;
+/// // The mean count is 200·(area + length·perimeter/π) = 400, with a standard deviation of 20.
+/// assert!((320..=480).contains(&process.sample(&mut segproc_sim::stream(1, 0)).len()));
+/// # Ok::<(), segproc_sim::SimError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Stationary<const D: usize> {
     germs: Germs<D>,
@@ -58,6 +81,9 @@ impl<const D: usize> Stationary<D> {
     ///
     /// The field is exact (Cholesky) for up to 1500 germs. For more it is a sum of 1024 random plane
     /// waves, which keeps the length law and the covariance exact and is close to jointly Gaussian.
+    ///
+    /// # Errors
+    /// Refuses a range that is not positive and finite, and more than 5·10⁷ expected draws.
     pub fn with_length_range(self, range: f64) -> Result<Self, SimError> {
         Self { length_range: Some(GeomError::positive("the length range", range)?), ..self }
             .checked()
@@ -68,16 +94,7 @@ impl<const D: usize> Stationary<D> {
             return Err(SimError::InfiniteMean);
         }
         if !self.is_exact_at_any_reach() {
-            let diagonal = self.window.bounds().diagonal();
-            self.reach = self.lengths.max().min(diagonal);
-            let mut shorter = 0.9 * self.reach;
-            while self.lengths.max() > diagonal
-                && self.reaching_from(shorter) <= 0.01
-                && shorter > 1e-9 * diagonal
-            {
-                self.reach = shorter;
-                shorter *= 0.9;
-            }
+            self.reach = self.needed_reach();
         }
         let bounds = self.germ_bounds();
         SimError::check_draws(
@@ -85,6 +102,22 @@ impl<const D: usize> Stationary<D> {
             self.germs.intensity(),
         )?;
         Ok(self)
+    }
+
+    /// The longest length if that is within the window's diagonal. Otherwise the least distance, up to
+    /// the diagonal, from beyond which hardly any segment arrives.
+    fn needed_reach(&self) -> f64 {
+        let diagonal = self.window.bounds().diagonal();
+        if self.lengths.max() <= diagonal {
+            return self.lengths.max();
+        }
+        let mut reach = diagonal;
+        let mut shorter = NARROWING * reach;
+        while self.reaching_from(shorter) <= FEW_INDEPENDENT && shorter > LEAST_REACH * diagonal {
+            reach = shorter;
+            shorter *= NARROWING;
+        }
+        reach
     }
 
     fn is_exact_at_any_reach(&self) -> bool {
@@ -119,68 +152,136 @@ impl<const D: usize> Stationary<D> {
     /// One pattern: the whole segments that meet the window.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Vec<Segment<D>> {
         let bounds = self.germ_bounds();
-        let view = self.window.bounds();
-        let farthest = 1e6 * view.diagonal();
-        let mut pattern = Vec::new();
-        let mut spans = Vec::new();
-        let through = |point: Point<D>, axis: Axis<D>, [behind, ahead]: [f64; 2]| {
-            Segment::new(
-                point - axis.vector() * behind.min(farthest),
-                point + axis.vector() * ahead.min(farthest),
-            )
-            .ok()
-        };
-        let mut offer = |segment: Option<Segment<D>>| {
-            pattern.extend(segment.filter(|segment| {
-                self.window.clip(segment, &mut spans);
-                !spans.is_empty()
-            }));
-        };
-
         let germs = self.germs.draw(&bounds, rng);
-        if let Some(range) = self.length_range {
-            // The field is the costly part, so it is drawn only where a segment could be seen.
-            let (germs, axes): (Vec<Point<D>>, Vec<Axis<D>>) = (germs
-                .into_iter()
-                .map(|germ| (germ, rng.sample(&self.directions))))
-            .filter(|&(germ, axis)| {
-                through(germ, axis, [0.0, self.lengths.max()]).is_some_and(|ray| view.meets(&ray))
-            })
-            .unzip();
-            for ((germ, axis), z) in germs.iter().zip(axes).zip(field::sample(&germs, range, rng)) {
-                let length = self.lengths.quantile(0.5 * libm::erfc(-z / std::f64::consts::SQRT_2));
-                offer(through(*germ, axis, [0.0, length]));
-            }
-        } else {
-            for germ in germs {
-                let length = rng.sample(&self.lengths);
-                // Most germs of the margin are too far off to need a direction.
-                if view.padded(length.min(farthest)).contains(germ) {
-                    offer(through(germ, rng.sample(&self.directions), [0.0, length]));
-                }
-            }
+        let mut pattern = Pattern::new(&self.window);
+        match self.length_range {
+            Some(range) => self.mark_from_field(germs, range, &mut pattern, rng),
+            None => self.mark_independently(germs, &mut pattern, rng),
         }
+        if self.lengths.max() > self.reach {
+            self.add_entering(&bounds, &mut pattern, rng);
+        }
+        pattern.segments
+    }
 
-        if self.lengths.max() > self.reach
-            && let Ok(crossing_lengths) = self.lengths.length_biased()
-        {
-            for (k, face) in faces(&bounds).iter().enumerate() {
-                for _ in
-                    0..Count::new(self.germs.intensity() * self.lengths.mean() * face).sample(rng)
-                {
-                    // A face is crossed in proportion to the cosine of the angle with its normal.
-                    let axis = rng.sample(&self.directions);
-                    if rng.random::<f64>() < axis.vector()[k].abs() {
-                        let mut entry = bounds.sample(rng);
-                        entry[k] =
-                            if axis.vector()[k] > 0.0 { bounds.min()[k] } else { bounds.max()[k] };
-                        let length = rng.sample(&crossing_lengths);
-                        let share = rng.random::<f64>();
-                        offer(through(entry, axis, [length * share, length * (1.0 - share)]));
-                    }
+    fn mark_independently<R: Rng + ?Sized>(
+        &self,
+        germs: Vec<Point<D>>,
+        pattern: &mut Pattern<D>,
+        rng: &mut R,
+    ) {
+        let view = self.window.bounds();
+        for germ in germs {
+            let length = rng.sample(&self.lengths);
+            // Most germs of the margin are too far off to need a direction.
+            if view.padded(length.min(pattern.farthest)).contains(germ) {
+                pattern.offer(germ, rng.sample(&self.directions), 0.0, length);
+            }
+        }
+    }
+
+    fn mark_from_field<R: Rng + ?Sized>(
+        &self,
+        germs: Vec<Point<D>>,
+        range: f64,
+        pattern: &mut Pattern<D>,
+        rng: &mut R,
+    ) {
+        let view = self.window.bounds();
+        // The field is the costly part, so it is drawn only where a segment could be seen.
+        let could_be_seen = |&(germ, axis): &(Point<D>, Axis<D>)| {
+            pattern.through(germ, axis, 0.0, self.lengths.max()).is_some_and(|ray| view.meets(&ray))
+        };
+        let directed = germs.into_iter().map(|germ| (germ, rng.sample(&self.directions)));
+        let (germs, axes): (Vec<Point<D>>, Vec<Axis<D>>) = directed.filter(could_be_seen).unzip();
+        let field = field::sample(&germs, range, rng);
+        for ((germ, axis), z) in germs.into_iter().zip(axes).zip(field) {
+            let probability = 0.5 * libm::erfc(-z / std::f64::consts::SQRT_2);
+            pattern.offer(germ, axis, 0.0, self.lengths.quantile(probability));
+        }
+    }
+
+    /// The segments whose germs lie outside `bounds`, drawn where they cross its faces.
+    fn add_entering<R: Rng + ?Sized>(
+        &self,
+        bounds: &Bounds<D>,
+        pattern: &mut Pattern<D>,
+        rng: &mut R,
+    ) {
+        let Ok(crossing_lengths) = self.lengths.length_biased() else { return };
+        for (k, face) in faces(bounds).iter().enumerate() {
+            let proposals = Count::new(self.germs.intensity() * self.lengths.mean() * face);
+            for _ in 0..proposals.sample(rng) {
+                // A face is crossed in proportion to the cosine of the angle with its normal.
+                let axis = rng.sample(&self.directions);
+                let cosine = axis.vector()[k];
+                if rng.random::<f64>() < cosine.abs() {
+                    let mut entry = bounds.sample(rng);
+                    entry[k] = if cosine > 0.0 { bounds.min()[k] } else { bounds.max()[k] };
+                    let length = rng.sample(&crossing_lengths);
+                    let share = rng.random::<f64>();
+                    pattern.offer(entry, axis, length * share, length * (1.0 - share));
                 }
             }
         }
-        pattern
+    }
+}
+
+/// The segments so far that meet a window.
+struct Pattern<'a, const D: usize> {
+    window: &'a Window<D>,
+    /// The distance at which a segment is trimmed.
+    farthest: f64,
+    segments: Vec<Segment<D>>,
+    /// Room for clipping, kept to save allocations.
+    spans: Vec<[f64; 2]>,
+}
+
+impl<'a, const D: usize> Pattern<'a, D> {
+    fn new(window: &'a Window<D>) -> Self {
+        let farthest = FARTHEST * window.bounds().diagonal();
+        Self { window, farthest, segments: Vec::new(), spans: Vec::new() }
+    }
+
+    /// The segment along `axis` that runs so far behind and ahead of `point`.
+    fn through(
+        &self,
+        point: Point<D>,
+        axis: Axis<D>,
+        behind: f64,
+        ahead: f64,
+    ) -> Option<Segment<D>> {
+        let start = point - axis.vector() * behind.min(self.farthest);
+        let end = point + axis.vector() * ahead.min(self.farthest);
+        Segment::new(start, end).ok()
+    }
+
+    /// Keeps that segment if it meets the window.
+    fn offer(&mut self, point: Point<D>, axis: Axis<D>, behind: f64, ahead: f64) {
+        let Some(segment) = self.through(point, axis, behind, ahead) else { return };
+        self.window.clip(&segment, &mut self.spans);
+        if !self.spans.is_empty() {
+            self.segments.push(segment);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_margin_is_the_longest_length_or_just_wide_enough() {
+        let window = Window::aligned_box([0.0, 0.0], [3.0, 4.0]).unwrap();
+        let process = |lengths| {
+            let germs = Germs::cluster(20.0, 4.0, 0.1).unwrap();
+            Stationary::new(germs, lengths, DirectionLaw::isotropic(), &window).unwrap()
+        };
+        assert_eq!(process(LengthLaw::fixed(2.0).unwrap()).reach, 2.0);
+        assert_eq!(process(LengthLaw::fixed(7.0).unwrap()).reach, 5.0);
+        // From beyond d arrive at most 20·5·0.1·exp(−10d) segments, which is 0.01 at d = ln(1000)/10.
+        let least = 1000f64.ln() / 10.0;
+        let reach = process(LengthLaw::exponential(0.1).unwrap()).reach;
+        assert!((least..least / NARROWING).contains(&reach), "{reach}");
     }
 }
