@@ -6,8 +6,15 @@ use segproc_geom::{Fragment, GeomError, Observation, Segment, Stop, Trace};
 use segproc_sim::{SimError, stream};
 
 use super::map::shifts;
-use super::summaries::{Summary, evaluate, grids};
+use super::summaries::{Grids, Summary};
 use crate::{EstimateError, Level, Progress, parallel};
+
+/// A trace that fits at none of this many random positions stays where it is. The value is a choice
+/// that bounds the time.
+const MOST_TRIES: usize = 1000;
+
+/// Keeps a p-value that equals `1 − level`, but for rounding, on the side that rejects.
+const ROUNDING: f64 = 1e-12;
 
 /// Settings for an [`EnvelopeTest`]. Start from `default()` and set fields.
 #[derive(Clone, Copy)]
@@ -106,6 +113,25 @@ impl EnvelopeTest {
     /// Each simulation moves every uncut trace, as it is, to a uniform position at which the window
     /// holds it, and leaves the cut ones. Given the map's own lengths, directions and cut traces, that
     /// is exactly the law of a Poisson process, so nothing is estimated and the level is exact.
+    ///
+    /// ```
+    /// use segproc_est::geom::{Observation, Segment, Trace, Window};
+    /// use segproc_est::gibbs::{CheckOptions, EnvelopeTest};
+    ///
+    /// // Thirty traces, all in one tight swarm.
+    /// let rung = |y: f64| Segment::new([0.4, y], [0.5, y]).map(Trace::from);
+    /// let traces = (0..30).map(|k| rung(0.5 + 0.001 * f64::from(k))).collect::<Result<_, _>>()?;
+    /// let map = Observation::new(traces, &Window::aligned_box([0.0, 0.0], [1.0, 1.0])?);
+    /// let mut options = CheckOptions::default();
+    /// options.simulations = 99;
+    /// let test = EnvelopeTest::of_independence(&map, &options, &mut segproc_est::sim::stream(1, 0))?;
+    /// assert_eq!(test.p_value(), 0.01); // more extreme than every simulation
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Refuses a number of simulations outside its range, and a map with no window or fewer than two
+    /// uncut traces. [`EstimateError::Stopped`] on request.
     pub fn of_independence<R: Rng + ?Sized>(
         observation: &Observation<2>,
         options: &CheckOptions,
@@ -118,14 +144,11 @@ impl EnvelopeTest {
         Self::run(observation, options, rng, |rng| {
             let place = |fragment: &Fragment<2>| {
                 let path = fragment.path();
-                let room = shifts(fragment.path(), window);
-                // One that fits almost nowhere else stays too.
-                let tries = if fragment.cut_ends() == 0 { 1000 } else { 0 };
-                (0..tries)
-                    .find_map(|_| {
-                        path.moved(room.sample(rng).coords).ok().filter(|moved| window.holds(moved))
-                    })
-                    .unwrap_or_else(|| path.clone())
+                let room = shifts(path, window);
+                let tries = if fragment.cut_ends() == 0 { MOST_TRIES } else { 0 };
+                let mut copies =
+                    (0..tries).filter_map(|_| path.moved(room.sample(rng).coords).ok());
+                copies.find(|moved| window.holds(moved)).unwrap_or_else(|| path.clone())
             };
             Ok(observation.fragments().iter().map(place).collect())
         })
@@ -133,6 +156,30 @@ impl EnvelopeTest {
 
     /// Tests the map against the patterns that `simulate` draws, which are clipped as the map is. If
     /// their model was fitted to this map, the test is conservative.
+    ///
+    /// ```
+    /// use segproc_est::geom::{DirectionLaw, LengthLaw, Observation, Trace, Window};
+    /// use segproc_est::gibbs::{CheckOptions, EnvelopeTest};
+    /// use segproc_est::sim::{Germs, Stationary, stream};
+    ///
+    /// let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0])?;
+    /// let lengths = LengthLaw::fixed(0.05)?;
+    /// let process = |germs| Stationary::new(germs, lengths.clone(), DirectionLaw::isotropic(), &window);
+    /// let mut rng = stream(1, 0);
+    /// let clustered = process(Germs::cluster(100.0, 10.0, 0.01)?)?.sample(&mut rng);
+    /// let map = Observation::new(clustered.into_iter().map(Trace::from).collect(), &window);
+    ///
+    /// let poisson = process(Germs::poisson(100.0)?)?;
+    /// let mut options = CheckOptions::default();
+    /// options.simulations = 99;
+    /// let test = EnvelopeTest::of_model(&map, |rng| Ok(poisson.sample(rng)), &options, &mut rng)?;
+    /// assert!(test.p_value() <= 0.05);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Refuses a number of simulations outside its range, and a map with no window or fewer than two
+    /// traces. Passes on an error of `simulate`. [`EstimateError::Stopped`] on request.
     pub fn of_model<R: Rng + ?Sized>(
         observation: &Observation<2>,
         simulate: impl Fn(&mut ChaCha8Rng) -> Result<Vec<Segment<2>>, SimError> + Sync,
@@ -165,50 +212,48 @@ impl EnvelopeTest {
         if observation.fragments().len() < 2 {
             return Err(EstimateError::TooFew("at least two traces"));
         }
-        let grids = grids(observation, observation.window().ok_or(EstimateError::NoWindow)?);
+        let window = observation.window().ok_or(EstimateError::NoWindow)?;
+        let grids = Grids::new(observation, window);
         let seed = rng.next_u64();
-        let summarise = |paths: Vec<&Trace<2>>| evaluate(&paths, observation.tolerance(), &grids);
+        let summarise = |paths: Vec<&Trace<2>>| grids.evaluate(&paths, observation.tolerance());
         let simulated = parallel::map_with_progress(
             options.simulations,
             options.progress,
             options.stop,
-            |index| Ok(summarise(simulate(&mut stream(seed, index as u64))?.iter().collect())),
+            |index| {
+                let traces = simulate(&mut stream(seed, index as u64));
+                traces.map(|traces| summarise(traces.iter().collect()))
+            },
         )?;
-        let observed = summarise(observation.fragments().iter().map(Fragment::path).collect());
-        let curves = [Ok(observed)]
-            .into_iter()
-            .chain(simulated)
-            .collect::<Result<Vec<Vec<f64>>, EstimateError>>()?;
+        let mut curves =
+            vec![summarise(observation.fragments().iter().map(Fragment::path).collect())];
+        for curve in simulated {
+            curves.push(curve?);
+        }
+        Ok(Self::of_curves(&curves, grids, options.level))
+    }
 
-        let ranks = extreme_ranks(&curves);
-        let mut sorted: Vec<&Vec<usize>> = ranks.iter().collect();
-        sorted.sort();
-        let p_value = |curve: usize| {
-            sorted.partition_point(|other| **other <= ranks[curve]) as f64 / curves.len() as f64
-        };
-        let kept: Vec<&Vec<f64>> = (0..curves.len())
-            .filter(|curve| p_value(*curve) > 1.0 - options.level.get() + 1e-12)
-            .map(|curve| &curves[curve])
-            .collect();
+    /// The map's curve comes first. The envelopes are the hull of those that the test would not reject.
+    fn of_curves(curves: &[Vec<f64>], grids: Grids, level: Level) -> Self {
+        let p_values = p_values(curves);
+        let is_kept = |curve: &usize| p_values[*curve] > 1.0 - level.get() + ROUNDING;
+        let kept: Vec<usize> = (0..curves.len()).filter(is_kept).collect();
+        let column = |k: usize| kept.iter().map(move |&curve| curves[curve][k]);
+
+        let mut envelopes = Vec::new();
         let mut start = 0;
-        let envelopes = grids.into_iter().map(|(summary, at)| {
+        for (summary, at) in grids.into_summaries() {
             let columns = start..start + at.len();
             start = columns.end;
-            let edge = |pick: fn(f64, f64) -> f64| {
-                columns
-                    .clone()
-                    .map(|k| kept.iter().map(|curve| curve[k]).fold(f64::NAN, pick))
-                    .collect()
-            };
-            Envelope {
+            envelopes.push(Envelope {
                 summary,
                 at,
                 observed: curves[0][columns.clone()].to_vec(),
-                lower: edge(f64::min),
-                upper: edge(f64::max),
-            }
-        });
-        Ok(Self { p_value: p_value(0), envelopes: envelopes.collect() })
+                lower: columns.clone().map(|k| column(k).fold(f64::NAN, f64::min)).collect(),
+                upper: columns.map(|k| column(k).fold(f64::NAN, f64::max)).collect(),
+            });
+        }
+        Self { p_value: p_values[0], envelopes }
     }
 
     /// The share of all the curves, the map's included, that are at least as extreme as the map's.
@@ -220,6 +265,15 @@ impl EnvelopeTest {
     pub fn envelopes(&self) -> &[Envelope] {
         &self.envelopes
     }
+}
+
+/// For each curve, the share of all that are at least as extreme.
+fn p_values(curves: &[Vec<f64>]) -> Vec<f64> {
+    let ranks = extreme_ranks(curves);
+    let mut sorted: Vec<&Vec<usize>> = ranks.iter().collect();
+    sorted.sort();
+    let as_extreme = |own: &Vec<usize>| sorted.partition_point(|other| *other <= own);
+    ranks.iter().map(|own| as_extreme(own) as f64 / curves.len() as f64).collect()
 }
 
 /// For each curve, its two-sided mid-ranks (doubled) in increasing order. In lexicographic order, the
@@ -237,4 +291,21 @@ fn extreme_ranks(curves: &[Vec<f64>]) -> Vec<Vec<usize>> {
     }
     ranks.iter_mut().for_each(|ranks| ranks.sort_unstable());
     ranks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tie_in_the_most_extreme_rank_is_broken_by_the_next() {
+        let curves = [[1.0, 4.0], [2.0, 1.0], [3.0, 2.0], [4.0, 3.0]].map(Vec::from);
+        assert_eq!(extreme_ranks(&curves), [[1, 1], [1, 3], [3, 3], [1, 3]]);
+        assert_eq!(p_values(&curves), [0.25, 0.75, 1.0, 0.75]);
+    }
+
+    #[test]
+    fn equal_curves_are_not_extreme() {
+        assert_eq!(p_values(&[vec![0.0], vec![0.0], vec![0.0]]), [1.0; 3]);
+    }
 }

@@ -1,11 +1,15 @@
 //! What every fit takes and gives.
 
-use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment, Stop};
+use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment, Stick, Stop};
 use segproc_sim::gibbs::{Domain, Gibbs, GibbsModel};
 
 use super::Density;
+use super::nodes::Mark;
 use super::parameters::{BetaFit, Marks, Parameters, VonMisesFit};
 use crate::{Estimate, EstimateError, Level, Progress};
+
+/// The relative rounding allowed in data, which a file may hold to six or seven digits.
+const FILE_ROUNDING: f64 = 1e-6;
 
 /// Settings for the fits. Start from `default()` and set fields.
 #[derive(Clone, Copy)]
@@ -15,6 +19,8 @@ pub struct FitOptions<'a> {
     pub level: Level,
     /// For a pattern cut out of a larger one: sums and integrals use only centres at least this far
     /// inside the window, while all segments count as neighbours. One segment length suits.
+    ///
+    /// [`super::profile_on_map`] needs no border and **ignores it**.
     pub border: f64,
     /// The concentration of the kernel for directions: by default 50 for Takacs–Fiksel, else `n^0.4`.
     pub direction_concentration: Option<f64>,
@@ -36,6 +42,7 @@ impl Default for FitOptions<'_> {
             level: Level::default(),
             border: 0.0,
             direction_concentration: None,
+            // The paper gives no bandwidths. These are choices, the second tuned to match its Table 2.
             length_bandwidth: 0.02,
             angle_bandwidth: 0.55,
             rings: 6,
@@ -92,7 +99,7 @@ impl FitOptions<'_> {
     ) -> Result<Vec<usize>, EstimateError> {
         self.check()?;
         self.stop.check()?;
-        let slack = 1e-6 * domain.window().bounds().sides().max();
+        let slack = FILE_ROUNDING * domain.window().bounds().sides().max();
         let count = pattern.iter().filter(|segment| !domain.admits(segment, slack)).count();
         if count > 0 {
             return Err(EstimateError::OutsideDomain { count });
@@ -108,10 +115,25 @@ impl FitOptions<'_> {
 }
 
 /// The length that all of `lengths` have, to within the rounding of a file.
-pub(super) fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64) -> Option<f64> {
+fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64) -> Option<f64> {
     let [least, most] = lengths
         .fold([f64::MAX, 0.0], |[least, most], length| [least.min(length), length.max(most)]);
-    (most - least <= 2e-6 * most + 4.0 * resolution).then_some((least + most) / 2.0)
+    // Two lengths are compared, and each has two ends.
+    let allowed = 2.0 * FILE_ROUNDING * most + 4.0 * resolution;
+    (most - least <= allowed).then_some((least + most) / 2.0)
+}
+
+/// The length of every segment, for the methods that need there to be just one.
+pub(super) fn one_length(domain: &Domain, pattern: &[Segment<2>]) -> Result<f64, EstimateError> {
+    let lengths = pattern.iter().map(Segment::length);
+    common_length(lengths, domain.window().resolution()).ok_or(EstimateError::Unsuitable(
+        "this method needs segments of one length; the profile method allows lengths that vary",
+    ))
+}
+
+/// The marks of `segments`.
+pub(super) fn sticks<'a>(segments: impl IntoIterator<Item = &'a Segment<2>>) -> Vec<Stick<2>> {
+    segments.into_iter().map(|segment| Stick::new(segment.length(), segment.axis())).collect()
 }
 
 /// A fitted Gibbs model.
@@ -143,23 +165,14 @@ impl Reference {
         resolution: f64,
     ) -> Result<Self, GeomError> {
         let directions = DirectionLaw::tabulated(density.at(), density.values())?;
-        if let Some(length) =
-            common_length(weighted_lengths.iter().map(|datum| datum.1), resolution)
-        {
-            return Ok(Self {
-                density,
-                lengths: LengthLaw::fixed(length)?,
-                directions,
-                length_table: None,
-            });
+        let lengths = weighted_lengths.iter().map(|&(_, length)| length);
+        if let Some(length) = common_length(lengths, resolution) {
+            let lengths = LengthLaw::fixed(length)?;
+            return Ok(Self { density, lengths, directions, length_table: None });
         }
         let table = Density::of_free_lengths(weighted_lengths);
-        Ok(Self {
-            density,
-            lengths: LengthLaw::tabulated(table.at(), table.values())?,
-            directions,
-            length_table: Some(table),
-        })
+        let lengths = LengthLaw::tabulated(table.at(), table.values())?;
+        Ok(Self { density, lengths, directions, length_table: Some(table) })
     }
 
     /// A tabulated density of lengths, with isotropic directions.
@@ -180,13 +193,16 @@ pub(super) fn statistics<M: GibbsModel<K>, const K: usize>(
     pattern: &[Segment<2>],
 ) -> Vec<(&'static str, f64)> {
     let mut named = vec![("n", pattern.len() as f64)];
-    named.extend(M::TERMS.iter().map(|term| term.statistic()).zip(model.statistics(pattern)));
-    if model.domain().diameter().is_some() {
-        named.push(("sum_length", pattern.iter().map(Segment::length).sum()));
-    } else {
-        let doubled: segproc_geom::Vector<2> =
-            pattern.iter().map(|segment| segment.axis().doubled()).sum();
-        named.extend([("sum_cos2", doubled.x), ("sum_sin2", doubled.y)]);
+    named.extend(model.terms().iter().map(|term| term.statistic()).zip(model.statistics(pattern)));
+    match Mark::of(model.domain()) {
+        Mark::Length { .. } => {
+            named.push(("sum_length", pattern.iter().map(Segment::length).sum()))
+        }
+        Mark::Direction => {
+            let doubled: segproc_geom::Vector<2> =
+                pattern.iter().map(|segment| segment.axis().doubled()).sum();
+            named.extend([("sum_cos2", doubled.x), ("sum_sin2", doubled.y)]);
+        }
     }
     named
 }
@@ -323,12 +339,25 @@ impl GibbsFit {
         let reference = self.reference.as_ref().ok_or(EstimateError::NoFiniteEstimate(
             "a few long traces carry nearly all the weight of tau and the reference laws",
         ))?;
-        Ok(Gibbs::new(
-            model,
-            value("tau"),
-            M::TERMS.map(|term| value(term.parameter())),
-            reference.lengths.clone(),
-            reference.directions.clone(),
-        )?)
+        let mut theta = [0.0; K];
+        for (theta, term) in theta.iter_mut().zip(model.terms()) {
+            *theta = value(term.parameter());
+        }
+        let lengths = reference.lengths.clone();
+        let directions = reference.directions.clone();
+        Ok(Gibbs::new(model, value("tau"), theta, lengths, directions)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lengths_are_one_if_rounding_or_the_resolution_explains_their_spread() {
+        let common = |other: f64, resolution| common_length([1.0, other].into_iter(), resolution);
+        assert!(common(1.000001, 0.0).is_some());
+        assert_eq!(common(1.5, 0.0), None);
+        assert_eq!(common(1.5, 0.125), Some(1.25));
     }
 }

@@ -1,3 +1,5 @@
+//! The profile fit for a map that its window clips.
+
 use nalgebra::DVector;
 use rand::Rng;
 use segproc_geom::{
@@ -5,7 +7,8 @@ use segproc_geom::{
 };
 use segproc_sim::gibbs::{Configuration, Directional, Domain, GibbsModel};
 
-use super::family::{Family, Nodes};
+use super::integral::Nodes;
+use super::objective::{Pair, Pseudolikelihood, Solution};
 use super::parameters::{Marks, Parameters};
 use super::profile::{reference, smooth};
 use super::{FitOptions, GibbsFit, nodes};
@@ -15,6 +18,208 @@ use crate::{EstimateError, parallel};
 /// Below this effective count, τ and the reference laws hang on a few traces.
 const LEAST_EFFECTIVE_COUNT: f64 = 20.0;
 
+/// Moving a path costs more than placing a segment, so a map gets half the positions of a complete
+/// pattern. This is a tuning choice.
+const MOST_POSITIONS: u32 = 4096;
+
+/// The margin allows for lengths up to this quantile, since the law may have a long tail.
+const MARGIN_QUANTILE: f64 = 0.999;
+
+/// Halfway between all the expected cut ends and half of them.
+const FED_SHARE: f64 = 0.75;
+
+/// [`super::profile`] for the [`Directional`] model on a real map: any window, lengths that vary,
+/// and traces that are clipped or bent.
+///
+/// A trace wholly inside the window has all its crossings inside, so sums run over the uncut
+/// fragments while all count as neighbours. Each `Zᵢ` integrates over the positions at which that
+/// path, moved as it is, lies wholly in the window. Crossings follow [`TraceIndex`]'s rule, so an
+/// end that stops on another trace is none. That leaves no edge effect to correct, and
+/// **[`FitOptions::border`] is ignored**.
+///
+/// Where the [effective count](GibbsFit::effective_count) is below 20, only `a` is estimated.
+///
+/// ```
+/// use segproc_est::geom::{DirectionLaw, LengthLaw, Observation, Trace, Window};
+/// use segproc_est::gibbs::{FitOptions, profile_on_map};
+/// use segproc_est::sim::gibbs::{Directional, Gibbs};
+///
+/// let rock = Directional::new(&Window::aligned_box([-0.2, -0.2], [1.2, 1.2])?);
+/// let truth = Gibbs::new(rock, 300.0, [-1.0], LengthLaw::fixed(0.15)?, DirectionLaw::isotropic())?;
+/// let mut rng = segproc_est::sim::stream(1, 0);
+/// let traces = truth.sample(&mut rng)?.into_iter().map(Trace::from).collect();
+/// let map = Observation::new(traces, &Window::aligned_box([0.0, 0.0], [1.0, 1.0])?);
+///
+/// let a = profile_on_map(&map, &FitOptions::default(), &mut rng)?.parameter("a").unwrap();
+/// assert!((a.value() + 1.0).abs() < 4.0 * a.standard_error().unwrap());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Refuses options outside their ranges, a map with no window or fewer than three uncut traces, and
+/// data that give no finite estimate, as when no uncut trace is crossed.
+/// [`EstimateError::Stopped`] on request.
+pub fn profile_on_map<R: Rng + ?Sized>(
+    observation: &Observation<2>,
+    options: &FitOptions,
+    rng: &mut R,
+) -> Result<GibbsFit, EstimateError> {
+    options.check()?;
+    let window = observation.window().ok_or(EstimateError::NoWindow)?;
+    let seed = rng.next_u32();
+    let uncut = uncut(observation.fragments());
+    if uncut.len() < 3 {
+        return Err(EstimateError::TooFew("at least three traces with neither end cut"));
+    }
+    let map = IndexedMap::new(observation, window);
+
+    let count = nodes::positions_each(2 * uncut.len()).min(MOST_POSITIONS);
+    let datum = |place: usize| {
+        let fragment = uncut[place].fragment;
+        let met = map.crossed_in_place(fragment);
+        let group = map.crossed_elsewhere(fragment, met, count, seed.wrapping_add(place as u32));
+        (group, DVector::from_element(1, met))
+    };
+    let each = parallel::map_with_progress(uncut.len(), options.progress, options.stop, datum)?;
+    let (groups, data) = each.into_iter().unzip();
+    let crossing = map.crossing_pairs();
+    let pairs = among_uncut(&crossing, &uncut);
+    let objective = Pseudolikelihood { terms: &Directional::TERMS, data, groups, pairs };
+    let solution = objective.solve(options.stop)?;
+
+    let sticks: Vec<Stick<2>> = uncut.iter().map(|datum| datum.stick).collect();
+    let mut fit = conclude(solution, &sticks, crossing.len(), window, options)?;
+    if let Some(lengths) = fit.lengths()
+        && is_fed_from_outside(observation)
+    {
+        fit.margin = Some(lengths.quantile(MARGIN_QUANTILE) / 2.0);
+    }
+    Ok(fit)
+}
+
+/// A fragment that enters the sums.
+struct Uncut {
+    fragment: usize,
+    stick: Stick<2>,
+}
+
+/// The fragments with a direction and neither end cut, in order.
+fn uncut(fragments: &[Fragment<2>]) -> Vec<Uncut> {
+    let datum = |(index, fragment): (usize, &Fragment<2>)| {
+        Some(Uncut { fragment: index, stick: Stick::new(fragment.length(), fragment.axis()?) })
+    };
+    let whole = fragments.iter().enumerate().filter(|(_, fragment)| fragment.cut_ends() == 0);
+    whole.filter_map(datum).collect()
+}
+
+/// The `crossing` pairs of which both are data.
+fn among_uncut(crossing: &[[usize; 2]], uncut: &[Uncut]) -> Vec<Pair> {
+    let place = |fragment: usize| uncut.binary_search_by_key(&fragment, |it| it.fragment).ok();
+    let pair = |&[a, b]: &[usize; 2]| {
+        Some(Pair { first: place(a)?, second: place(b)?, shared: DVector::from_element(1, 1.0) })
+    };
+    crossing.iter().filter_map(pair).collect()
+}
+
+/// A map that can count the fragments which a path crosses.
+struct IndexedMap<'a> {
+    window: &'a Window<2>,
+    fragments: &'a [Fragment<2>],
+    index: TraceIndex<'a>,
+    /// The fragments, if all are straight. At a random position the tolerance hardly matters, so
+    /// they can use this faster grid.
+    straight: Option<Configuration>,
+}
+
+impl<'a> IndexedMap<'a> {
+    fn new(observation: &'a Observation<2>, window: &'a Window<2>) -> Self {
+        let fragments = observation.fragments();
+        let paths = || fragments.iter().map(Fragment::path);
+        let index = TraceIndex::new(paths(), observation.tolerance());
+        let as_segment = |path: &Trace<2>| path.chord().filter(|_| path.vertices().len() == 2);
+        let segments: Option<Vec<Segment<2>>> = paths().map(as_segment).collect();
+        Self { window, fragments, index, straight: segments.map(|all| Configuration::of(&all)) }
+    }
+
+    /// `tᵢ`: the number of others that a fragment crosses.
+    fn crossed_in_place(&self, fragment: usize) -> f64 {
+        let mut found = Vec::new();
+        let path = self.fragments[fragment].path();
+        self.index.crossings(path, |other| other != fragment, &mut found);
+        traces_crossed(&found) as f64
+    }
+
+    /// The nodes of `Zᵢ`: the number that a copy crosses, at those of `count` positions where it fits.
+    fn crossed_elsewhere(&self, fragment: usize, in_place: f64, count: u32, seed: u32) -> Nodes {
+        let path = self.fragments[fragment].path();
+        let room = shifts(path, self.window);
+        let weight = room.size() / f64::from(count);
+        let mut found = Vec::new();
+        let mut group = Nodes::default();
+        for [u, v, ..] in nodes::sobol(count, seed) {
+            let shift = room.min().coords + room.sides().component_mul(&Vector::<2>::new(u, v));
+            let Some(moved) = path.moved(shift).ok().filter(|moved| self.window.holds(moved))
+            else {
+                continue;
+            };
+            let met = if let Some((grid, segment)) = self.straight.as_ref().zip(moved.chord()) {
+                f64::from(grid.all().count_meeting(&segment))
+            } else {
+                self.index.crossings(&moved, |_| true, &mut found);
+                traces_crossed(&found) as f64
+            };
+            group.tally(weight, &[met]);
+        }
+        if group.is_empty() {
+            // It fits almost only where it is, so it says nothing about `a` and weighs heavily in τ.
+            group.tally(weight, &[in_place]);
+        }
+        group
+    }
+
+    /// Each pair of fragments that cross, once however often they do.
+    fn crossing_pairs(&self) -> Vec<[usize; 2]> {
+        let all = self.index.all_crossings();
+        let mut pairs: Vec<[usize; 2]> =
+            all.iter().map(|(first, crossing)| [*first, crossing.other()]).collect();
+        pairs.dedup();
+        pairs
+    }
+}
+
+/// The fit, with no margin yet, from the uncut `sticks` and the map's number of `crossings`.
+fn conclude(
+    solution: Solution,
+    sticks: &[Stick<2>],
+    crossings: usize,
+    window: &Window<2>,
+    options: &FitOptions,
+) -> Result<GibbsFit, EstimateError> {
+    let domain = Domain::directions(window);
+    let doubled: Vector<2> = sticks.iter().map(|stick| stick.axis().doubled()).sum();
+    let has_scale = solution.effective_count() >= LEAST_EFFECTIVE_COUNT;
+    let reference =
+        has_scale.then(|| reference(&domain, sticks, &solution.weights, options)).transpose()?;
+    Ok(GibbsFit {
+        parameters: Parameters::new(
+            has_scale.then(|| solution.tau(1.0, &[], options.level)),
+            solution.interactions(&Directional::TERMS, options.level),
+            Marks::Free,
+        ),
+        margin: None,
+        statistics: vec![
+            ("n", sticks.len() as f64),
+            ("N", crossings as f64),
+            ("sum_cos2", doubled.x),
+            ("sum_sin2", doubled.y),
+        ],
+        effective_count: Some(solution.effective_count()),
+        observed: smooth(&domain, sticks, None, options),
+        reference,
+        held_at_zero: solution.held_at_zero,
+    })
+}
+
 /// The shifts that keep `path` within the window's bounds.
 pub(super) fn shifts(path: &Trace<2>, window: &Window<2>) -> Bounds<2> {
     let own = path.bounds();
@@ -23,120 +228,8 @@ pub(super) fn shifts(path: &Trace<2>, window: &Window<2>) -> Bounds<2> {
 }
 
 /// The number of different traces among sorted crossings.
-pub(super) fn traces_crossed(crossings: &[Crossing]) -> usize {
+fn traces_crossed(crossings: &[Crossing]) -> usize {
     crossings.chunk_by(|a, b| a.other() == b.other()).count()
-}
-
-/// [`super::profile`] for the [`Directional`] model on a real map: any window, lengths that vary,
-/// and traces that are clipped or bent.
-///
-/// A trace wholly inside the window has all its crossings inside, so sums run over the uncut
-/// fragments while all count as neighbours. Each `Zᵢ` integrates over the positions at which that
-/// path, moved as it is, lies wholly in the window. Crossings follow [`TraceIndex`]'s rule, so an
-/// end that stops on another trace is none.
-///
-/// Where the [effective count](GibbsFit::effective_count) is below 20, only `a` is estimated.
-pub fn profile_on_map<R: Rng + ?Sized>(
-    observation: &Observation<2>,
-    options: &FitOptions,
-    rng: &mut R,
-) -> Result<GibbsFit, EstimateError> {
-    options.check()?;
-    let window = observation.window().ok_or(EstimateError::NoWindow)?;
-    let fragments = observation.fragments();
-    let seed = rng.next_u32();
-    let uncut: Vec<(usize, Stick<2>)> = (fragments.iter().enumerate())
-        .filter(|(_, fragment)| fragment.cut_ends() == 0)
-        .filter_map(|(index, fragment)| {
-            Some((index, Stick::new(fragment.length(), fragment.axis()?)))
-        })
-        .collect();
-    if uncut.len() < 3 {
-        return Err(EstimateError::TooFew("at least three traces with neither end cut"));
-    }
-    let index = TraceIndex::new(fragments.iter().map(Fragment::path), observation.tolerance());
-    // At a random position the tolerance hardly matters, so straight traces can use the faster grid.
-    let as_segment = |path: &Trace<2>| path.chord().filter(|_| path.vertices().len() == 2);
-    let straight = fragments
-        .iter()
-        .map(|fragment| as_segment(fragment.path()))
-        .collect::<Option<Vec<Segment<2>>>>()
-        .map(|all| Configuration::of(&all));
-
-    let count = nodes::positions_each(2 * uncut.len()).min(4096);
-    let (groups, data): (Vec<Nodes>, Vec<DVector<f64>>) =
-        parallel::map_with_progress(uncut.len(), options.progress, options.stop, |place| {
-            let own = uncut[place].0;
-            let mut found = Vec::new();
-            let mut group = Nodes::default();
-            let path = fragments[own].path();
-            let room = shifts(fragments[own].path(), window);
-            let weight = room.size() / f64::from(count);
-            for [u, v, ..] in nodes::sobol(count, seed.wrapping_add(place as u32)) {
-                let Some(moved) = path
-                    .moved(room.min().coords + room.sides().component_mul(&Vector::<2>::new(u, v)))
-                    .ok()
-                    .filter(|moved| window.holds(moved))
-                else {
-                    continue;
-                };
-                let met = if let Some((grid, segment)) = straight.as_ref().zip(moved.chord()) {
-                    f64::from(grid.all().count_meeting(&segment))
-                } else {
-                    index.crossings(&moved, |_| true, &mut found);
-                    traces_crossed(&found) as f64
-                };
-                group.tally(weight, &[met]);
-            }
-            index.crossings(path, |other| other != own, &mut found);
-            let met = traces_crossed(&found) as f64;
-            if group.is_empty() {
-                // It fits almost only where it is, so it says nothing about `a` and weighs heavily in τ.
-                group.tally(weight, &[met]);
-            }
-            (group, DVector::from_element(1, met))
-        })?
-        .into_iter()
-        .unzip();
-
-    let mut crossed: Vec<(usize, usize)> =
-        index.all_crossings().iter().map(|(first, crossing)| (*first, crossing.other())).collect();
-    crossed.dedup();
-    let place = |fragment: usize| uncut.binary_search_by_key(&fragment, |datum| datum.0).ok();
-    let pairs = crossed
-        .iter()
-        .filter_map(|&(a, b)| Some((place(a)?, place(b)?, DVector::from_element(1, 1.0))))
-        .collect();
-    let solution =
-        Family { terms: &Directional::TERMS, data, groups, pairs }.solve(options.stop)?;
-
-    let domain = Domain::directions(window);
-    let sticks = uncut.iter().map(|datum| datum.1).collect::<Vec<_>>();
-    let doubled: Vector<2> = sticks.iter().map(|stick| stick.axis().doubled()).sum();
-    let has_scale = solution.effective_count() >= LEAST_EFFECTIVE_COUNT;
-    let reference =
-        has_scale.then(|| reference(&domain, &sticks, &solution.weights, options)).transpose()?;
-    Ok(GibbsFit {
-        parameters: Parameters::new(
-            has_scale.then(|| solution.tau(1.0, &[], options.level)),
-            solution.theta(&Directional::TERMS, options.level),
-            Marks::Free,
-        ),
-        margin: reference
-            .as_ref()
-            .filter(|_| is_fed_from_outside(observation))
-            .map(|reference| reference.lengths.quantile(0.999) / 2.0),
-        statistics: vec![
-            ("n", uncut.len() as f64),
-            ("N", crossed.len() as f64),
-            ("sum_cos2", doubled.x),
-            ("sum_sin2", doubled.y),
-        ],
-        effective_count: Some(solution.effective_count()),
-        observed: smooth(&domain, &sticks, None, options),
-        reference,
-        held_at_zero: solution.held_at_zero,
-    })
 }
 
 /// Whether a simulation of this map should let segments come in from outside its window.
@@ -145,5 +238,33 @@ pub fn profile_on_map<R: Rng + ?Sized>(
 /// and one whose centres lie in the window about half. This says whether the map is nearer the first.
 pub fn is_fed_from_outside(observation: &Observation<2>) -> bool {
     let check = LengthSample::new(observation).and_then(|sample| sample.edge_check());
-    check.is_ok_and(|check| check.cut_ends() as f64 > 0.75 * check.expected())
+    check.is_ok_and(|check| check.cut_ends() as f64 > FED_SHARE * check.expected())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_crosses_a_wall_from_the_share_of_positions_that_geometry_gives() {
+        let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0]).unwrap();
+        let trace = |start: [f64; 2], end: [f64; 2]| Trace::from(Segment::new(start, end).unwrap());
+        let traces = vec![trace([0.5, -1.0], [0.5, 2.0]), trace([0.4, 0.3], [0.6, 0.3])];
+        let observation = Observation::new(traces, &window);
+        let data = uncut(observation.fragments());
+        assert_eq!(data.len(), 1);
+        let fragment = data[0].fragment;
+
+        let mut map = IndexedMap::new(&observation, &window);
+        assert_eq!(map.crossed_in_place(fragment), 1.0);
+        assert!(among_uncut(&map.crossing_pairs(), &data).is_empty());
+        // The left end ranges over 0.8, of which 0.2 crosses the wall. The error is at most binomial.
+        let error = (0.25 * 0.75 / 1024.0_f64).sqrt();
+        for straight in [map.straight.take(), None] {
+            map.straight = straight;
+            let moments = map.crossed_elsewhere(fragment, 1.0, 1024, 1).moments(&[0.0]);
+            assert!((moments.ln_integral - 0.8f64.ln()).abs() < 1e-9);
+            assert!((moments.mean[0] - 0.25).abs() < 4.0 * error);
+        }
+    }
 }

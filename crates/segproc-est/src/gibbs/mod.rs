@@ -6,6 +6,7 @@
 //! | a complete pattern, any model | [`profile`] (reference density left free), [`pseudolikelihood`] (parametric) |
 //! | a complete pattern, as the papers did it | [`takacs_fiksel_directional`], [`takacs_fiksel_disc`] |
 //!
+//! "Any model" includes an [`AnyModel`](segproc_sim::gibbs::AnyModel), whose terms are chosen at run time.
 //! [`EnvelopeTest`] then checks a map against a model, or against independence.
 //!
 //! ```
@@ -24,16 +25,19 @@
 
 mod check;
 mod density;
-mod family;
 mod fit;
+mod integral;
 mod map;
 mod nodes;
+mod objective;
 mod parameters;
 mod profile;
 mod pseudolikelihood;
 mod rings;
 mod summaries;
 mod takacs_fiksel;
+#[cfg(test)]
+mod tests;
 
 pub use self::check::{CheckOptions, Envelope, EnvelopeTest};
 pub use self::density::Density;

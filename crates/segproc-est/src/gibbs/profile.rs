@@ -1,13 +1,20 @@
+//! The fit that leaves the reference density free.
+
 use nalgebra::DVector;
 use rand::Rng;
 use segproc_geom::{Axis, Segment, Stick};
 use segproc_sim::gibbs::{Configuration, Domain, GibbsModel};
 
-use super::family::{Family, Nodes};
-use super::fit::{Reference, statistics};
+use super::fit::{Reference, statistics, sticks};
+use super::integral::Nodes;
+use super::nodes::{self, Lengths, Mark};
+use super::objective::Pseudolikelihood;
 use super::parameters::{Marks, Parameters};
-use super::{Density, FitOptions, GibbsFit, nodes};
+use super::{Density, FitOptions, GibbsFit};
 use crate::{EstimateError, parallel};
+
+/// A kernel's concentration goes as its bandwidth to the power −2, and the best bandwidth as `n^−⅕`.
+const CONCENTRATION_POWER: f64 = 0.4;
 
 /// Fits any model to a complete pattern with its reference density left free, so that no bandwidth
 /// enters θ or τ.
@@ -16,8 +23,24 @@ use crate::{EstimateError, parallel};
 /// maximises `Σ(θ·tᵢ − ln Zᵢ)`, `τ = Σ 1/Zᵢ`, and the reference density is the kernel estimate with
 /// weights `1/Zᵢ`. For a Poisson model this is the exact profile likelihood.
 ///
+/// ```
+/// use segproc_est::geom::{DirectionLaw, LengthLaw, Window};
+/// use segproc_est::gibbs::{FitOptions, profile};
+/// use segproc_est::sim::gibbs::{Disc, Gibbs};
+///
+/// let model = Disc::new(&Window::disc([0.0, 0.0], 0.5)?)?;
+/// let lengths = LengthLaw::beta(2.0, 4.0, 1.0)?;
+/// let truth = Gibbs::new(model.clone(), 100.0, [3.0], lengths, DirectionLaw::isotropic())?;
+/// let mut rng = segproc_est::sim::stream(1, 0);
+/// let fit = profile(&model, &truth.sample(&mut rng)?, &FitOptions::default(), &mut rng)?;
+/// let b = fit.parameter("b").unwrap();
+/// assert!((b.value() - 3.0).abs() < 4.0 * b.standard_error().unwrap());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
-/// Refuses segments outside the model's domain, and data that give no finite estimate.
+/// Refuses options outside their ranges, segments outside the model's domain, fewer than three
+/// segments, and data that give no finite estimate. [`EstimateError::Stopped`] on request.
 pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     model: &M,
     pattern: &[Segment<2>],
@@ -25,68 +48,36 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<GibbsFit, EstimateError> {
     let domain = model.domain();
+    let terms = model.terms();
     let seed = rng.next_u32();
     let included = options.admit(domain, pattern)?;
     let indexed = Configuration::of(pattern);
+
     let count = nodes::positions_each(included.len());
+    let integral = |place: usize| {
+        let seed = seed.wrapping_add(place as u32);
+        alike(model, &indexed, &pattern[included[place]], count, seed, options)
+    };
     let groups =
-        parallel::map_with_progress(included.len(), options.progress, options.stop, |place| {
-            let datum = &pattern[included[place]];
-            let seed = seed.wrapping_add(place as u32);
-            let mut group = Nodes::default();
-            let increment = |segment: &Segment<2>| {
-                options.includes(domain, segment).then(|| model.increment(segment, indexed.all()))
-            };
-            if nodes::can_turn(model) && options.border == 0.0 {
-                nodes::turned(domain, datum.length())
-                    .for_each(|(weight, segment)| group.push(weight, model.own(&segment)));
-            } else if domain.diameter().is_some() {
-                let alike = nodes::uniform(domain, Some(datum.length()), count, seed);
-                alike
-                    .filter_map(|(weight, segment)| Some((weight, increment(&segment)?)))
-                    .for_each(|(weight, t)| group.tally(weight, &t));
-            } else {
-                let length = datum.length();
-                let axis = datum.axis();
-                for (centre, area) in nodes::sobol(count, seed)
-                    .filter_map(|[u, v, ..]| nodes::centre(domain.window(), [u, v]))
-                {
-                    if let Some(t) =
-                        Segment::centred(centre, length, axis).ok().as_ref().and_then(increment)
-                    {
-                        group.tally(area / f64::from(count), &t);
-                    }
-                }
-            }
-            group
-        })?;
+        parallel::map_with_progress(included.len(), options.progress, options.stop, integral)?;
     if groups.iter().any(Nodes::is_empty) {
         return Err(EstimateError::NoFiniteEstimate(
             "a segment has almost no room to lie anywhere else",
         ));
     }
-    let data = included
-        .iter()
-        .map(|&index| {
-            DVector::from_row_slice(&model.increment(&pattern[index], indexed.without(index)))
-        })
-        .collect();
-    let solution = Family {
-        terms: &M::TERMS,
-        data,
-        groups,
-        pairs: nodes::pairs(model, &indexed, &included, K),
-    }
-    .solve(options.stop)?;
+    let datum = |&index: &usize| {
+        let t = model.increment(&pattern[index], indexed.without(index));
+        DVector::from_row_slice(&t[..terms.len()])
+    };
+    let data = included.iter().map(datum).collect();
+    let pairs = nodes::pairs(model, &indexed, &included, terms.len());
+    let solution = Pseudolikelihood { terms, data, groups, pairs }.solve(options.stop)?;
 
-    let sticks: Vec<Stick<2>> = included
-        .iter()
-        .map(|&index| Stick::new(pattern[index].length(), pattern[index].axis()))
-        .collect();
+    let sticks = sticks(included.iter().map(|&index| &pattern[index]));
     Ok(GibbsFit {
         parameters: Parameters::new(
             Some(solution.tau(1.0, &[], options.level)),
-            solution.theta(&M::TERMS, options.level),
+            solution.interactions(terms, options.level),
             Marks::Free,
         ),
         margin: None,
@@ -98,6 +89,37 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     })
 }
 
+/// The nodes of `Zᵢ`: what a segment with the mark of `datum` would add to `pattern`, wherever it lay.
+fn alike<M: GibbsModel<K>, const K: usize>(
+    model: &M,
+    pattern: &Configuration,
+    datum: &Segment<2>,
+    count: u32,
+    seed: u32,
+    options: &FitOptions,
+) -> Nodes {
+    let domain = model.domain();
+    let terms = model.terms().len();
+    let mut group = Nodes::default();
+    let tally = |(weight, segment): (f64, Segment<2>)| {
+        if options.includes(domain, &segment) {
+            group.tally(weight, &model.increment(&segment, pattern.all())[..terms]);
+        }
+    };
+    match Mark::of(domain) {
+        Mark::Direction => nodes::shifted(domain.window(), datum, count, seed).for_each(tally),
+        Mark::Length { diameter } if nodes::can_turn(model, options.border) => {
+            for (weight, segment) in nodes::turned(domain, diameter, datum.length()) {
+                group.push(weight, model.own(&segment).into_iter().take(terms));
+            }
+        }
+        Mark::Length { .. } => {
+            nodes::uniform(domain, Lengths::Fixed(datum.length()), count, seed).for_each(tally)
+        }
+    }
+    group
+}
+
 /// The kernel density of the mark that has the reference density.
 pub(super) fn smooth(
     domain: &Domain,
@@ -105,23 +127,24 @@ pub(super) fn smooth(
     weights: Option<&[f64]>,
     options: &FitOptions,
 ) -> Density {
-    let weighted = sticks
-        .iter()
-        .enumerate()
-        .map(|(index, stick)| (weights.map_or(1.0, |weights| weights[index]), stick));
-    if let Some(diameter) = domain.diameter() {
-        let lengths: Vec<(f64, f64)> =
-            weighted.map(|(weight, stick)| (weight, stick.length())).collect();
-        return Density::of_bounded_lengths(&lengths, diameter, options.length_bandwidth);
+    let weight = |index: usize| weights.map_or(1.0, |weights| weights[index]);
+    let weighted = sticks.iter().enumerate().map(|(index, stick)| (weight(index), stick));
+    match Mark::of(domain) {
+        Mark::Length { diameter } => {
+            let lengths: Vec<(f64, f64)> =
+                weighted.map(|(weight, stick)| (weight, stick.length())).collect();
+            Density::of_bounded_lengths(&lengths, diameter, options.length_bandwidth)
+        }
+        Mark::Direction => {
+            let axes: Vec<(f64, Axis<2>)> =
+                weighted.map(|(weight, stick)| (weight, stick.axis())).collect();
+            let by_count = (sticks.len() as f64).powf(CONCENTRATION_POWER);
+            Density::of_directions(&axes, options.direction_concentration.unwrap_or(by_count))
+        }
     }
-    let axes: Vec<(f64, Axis<2>)> =
-        weighted.map(|(weight, stick)| (weight, stick.axis())).collect();
-    Density::of_directions(
-        &axes,
-        options.direction_concentration.unwrap_or((sticks.len() as f64).powf(0.4)),
-    )
 }
 
+/// The reference laws, from the data with their `weights` `1/Zᵢ`.
 pub(super) fn reference(
     domain: &Domain,
     sticks: &[Stick<2>],
@@ -129,10 +152,12 @@ pub(super) fn reference(
     options: &FitOptions,
 ) -> Result<Reference, EstimateError> {
     let density = smooth(domain, sticks, Some(weights), options);
-    if domain.diameter().is_some() {
-        return Ok(Reference::of_lengths(density)?);
+    match Mark::of(domain) {
+        Mark::Length { .. } => Ok(Reference::of_lengths(density)?),
+        Mark::Direction => {
+            let lengths: Vec<(f64, f64)> =
+                weights.iter().copied().zip(sticks.iter().map(|stick| stick.length())).collect();
+            Ok(Reference::of_directions(density, &lengths, domain.window().resolution())?)
+        }
     }
-    let lengths: Vec<(f64, f64)> =
-        weights.iter().zip(sticks).map(|(weight, stick)| (*weight, stick.length())).collect();
-    Ok(Reference::of_directions(density, &lengths, domain.window().resolution())?)
 }

@@ -16,75 +16,140 @@ pub enum Summary {
     Distances,
 }
 
+// The grids are tuning choices. They affect the test's power, and not its level.
+
+/// Classes of 15°.
 const ANGLE_CLASSES: usize = 6;
 
+/// The counts of crossings go up to this multiple of their mean among isotropic segments, to reach
+/// the upper tail, and a few more, so that a sparse map still has some levels.
+const TOP_IN_MEANS: f64 = 2.5;
+const EXTRA_CROSSINGS: f64 = 3.0;
+const MOST_LEVELS: u32 = 8;
+
+/// Ten radii reach the mean spacing, within which 1 − e^−π, or 96%, of Poisson points have a neighbour.
+const RADII: u32 = 10;
+const RADIUS_STEP: f64 = 0.1;
+
 /// Where each summary is evaluated. It depends on the data only through their count and length.
-pub(super) fn grids(observation: &Observation<2>, window: &Window<2>) -> [(Summary, Vec<f64>); 3] {
-    let count = observation.fragments().len() as f64;
-    let length = observation.fragments().iter().map(|fragment| fragment.length()).sum::<f64>();
-    let isotropic_crossings = 2.0 / PI * length * length / (count * window.size());
-    let stride = ((2.5 * isotropic_crossings + 3.0) / 8.0).ceil();
-    let levels = (0..8)
-        .map(|level| 1.0 + f64::from(level) * stride)
-        .take_while(|level| *level <= 2.5 * isotropic_crossings + 3.0);
-    let spacing = (window.size() / count).sqrt();
-    [
-        (Summary::Crossings, levels.collect()),
-        (Summary::Angles, super::density::midpoints(FRAC_PI_2, ANGLE_CLASSES).collect()),
-        (Summary::Distances, (1..=10).map(|step| 0.1 * f64::from(step) * spacing).collect()),
-    ]
+pub(super) struct Grids {
+    levels: Vec<f64>,
+    radii: Vec<f64>,
 }
 
-/// The three curves, one after another.
-pub(super) fn evaluate(
-    paths: &[&Trace<2>],
-    tolerance: f64,
-    [(_, levels), _, (_, radii)]: &[(Summary, Vec<f64>); 3],
-) -> Vec<f64> {
-    let mut crossed = vec![0.0; paths.len()];
-    let mut angles = [0; ANGLE_CLASSES];
-    for (first, crossing) in TraceIndex::new(paths.iter().copied(), tolerance).all_crossings() {
-        crossed[first] += 1.0;
-        crossed[crossing.other()] += 1.0;
-        angles[((crossing.angle() / FRAC_PI_2 * ANGLE_CLASSES as f64) as usize)
-            .min(ANGLE_CLASSES - 1)] += 1;
+impl Grids {
+    pub(super) fn new(observation: &Observation<2>, window: &Window<2>) -> Self {
+        let count = observation.fragments().len() as f64;
+        let length = observation.fragments().iter().map(|fragment| fragment.length()).sum::<f64>();
+        let isotropic_crossings = 2.0 / PI * length * length / (count * window.size());
+        let top = TOP_IN_MEANS * isotropic_crossings + EXTRA_CROSSINGS;
+        let stride = (top / f64::from(MOST_LEVELS)).ceil();
+        let levels = (0..MOST_LEVELS).map(|level| 1.0 + f64::from(level) * stride);
+        let spacing = (window.size() / count).sqrt();
+        Self {
+            levels: levels.take_while(|level| *level <= top).collect(),
+            radii: (1..=RADII).map(|step| RADIUS_STEP * f64::from(step) * spacing).collect(),
+        }
     }
-    let centres: Vec<Point<2>> =
-        paths.iter().map(|path| nalgebra::center(&path.ends()[0], &path.ends()[1])).collect();
-    let nearest = nearest_distances(&centres, radii[radii.len() - 1]);
-    let crossings =
-        levels.iter().map(|level| crossed.iter().filter(|count| *count >= level).count());
-    let distances =
-        radii.iter().map(|radius| nearest.iter().filter(|distance| *distance <= radius).count());
-    crossings
-        .chain(angles)
-        .chain(distances)
-        .map(|count| count as f64 / paths.len().max(1) as f64)
-        .collect()
+
+    /// Each summary with its grid, in the order of [`Grids::evaluate`].
+    pub(super) fn into_summaries(self) -> [(Summary, Vec<f64>); 3] {
+        [
+            (Summary::Crossings, self.levels),
+            (Summary::Angles, super::density::midpoints(FRAC_PI_2, ANGLE_CLASSES).collect()),
+            (Summary::Distances, self.radii),
+        ]
+    }
+
+    /// The three curves, one after another.
+    pub(super) fn evaluate(&self, paths: &[&Trace<2>], tolerance: f64) -> Vec<f64> {
+        let mut crossed = vec![0.0; paths.len()];
+        let mut angles = [0; ANGLE_CLASSES];
+        for (first, crossing) in TraceIndex::new(paths.iter().copied(), tolerance).all_crossings() {
+            crossed[first] += 1.0;
+            crossed[crossing.other()] += 1.0;
+            let class = (crossing.angle() / FRAC_PI_2 * ANGLE_CLASSES as f64) as usize;
+            angles[class.min(ANGLE_CLASSES - 1)] += 1;
+        }
+        let centres: Vec<Point<2>> =
+            paths.iter().map(|path| nalgebra::center(&path.ends()[0], &path.ends()[1])).collect();
+        let nearest = nearest_distances(&centres, self.radii[self.radii.len() - 1]);
+
+        let at_least = |level| crossed.iter().filter(|count| *count >= level).count();
+        let within = |radius| nearest.iter().filter(|distance| *distance <= radius).count();
+        let crossings = self.levels.iter().map(at_least);
+        let distances = self.radii.iter().map(within);
+        let counts = crossings.chain(angles).chain(distances);
+        counts.map(|count| count as f64 / paths.len().max(1) as f64).collect()
+    }
+}
+
+/// A point, with the number of the level strip that holds it.
+struct InStrip {
+    strip: i64,
+    point: Point<2>,
 }
 
 /// Each point's distance to its nearest neighbour, in some order; exact up to `reach`.
 fn nearest_distances(points: &[Point<2>], reach: f64) -> Vec<f64> {
     // Sorted by strip and then along it, the neighbours in each of three strips are a short run.
-    let mut sorted: Vec<(i64, Point<2>)> = points
-        .iter()
-        .map(|point| (((point.y - points[0].y) / reach).floor() as i64, *point))
-        .collect();
-    sorted.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.x.total_cmp(&b.1.x)));
-    let nearest = |(own, &(strip, point)): (usize, &(i64, Point<2>))| {
+    let in_strip = |&point: &Point<2>| InStrip {
+        strip: ((point.y - points[0].y) / reach).floor() as i64,
+        point,
+    };
+    let mut sorted: Vec<InStrip> = points.iter().map(in_strip).collect();
+    sorted.sort_unstable_by(|a, b| a.strip.cmp(&b.strip).then(a.point.x.total_cmp(&b.point.x)));
+    let key = |other: &InStrip| (other.strip, other.point.x);
+    let nearest = |(own, &InStrip { strip, point }): (usize, &InStrip)| {
         let sorted = &sorted;
         let run = |strip: i64| {
-            let start =
-                sorted.partition_point(|other| (other.0, other.1.x) < (strip, point.x - reach));
-            (start..sorted.len()).take_while(move |&other| {
-                (sorted[other].0, sorted[other].1.x) <= (strip, point.x + reach)
-            })
+            let start = sorted.partition_point(|other| key(other) < (strip, point.x - reach));
+            (start..sorted.len())
+                .take_while(move |&other| key(&sorted[other]) <= (strip, point.x + reach))
         };
         let others = (strip - 1..=strip + 1).flat_map(run).filter(|other| *other != own);
-        others
-            .map(|other| (sorted[other].1 - point).norm_squared())
-            .fold(f64::INFINITY, f64::min)
-            .sqrt()
+        let squares = others.map(|other| (sorted[other].point - point).norm_squared());
+        squares.fold(f64::INFINITY, f64::min).sqrt()
     };
     sorted.iter().enumerate().map(nearest).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Segment;
+
+    use super::*;
+
+    #[test]
+    fn the_strips_find_the_neighbours_that_a_search_of_all_pairs_does() {
+        let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0]).unwrap();
+        let mut rng = segproc_sim::stream(1, 0);
+        let points: Vec<Point<2>> = (0..200).map(|_| window.sample(&mut rng)).collect();
+        let by_search = points.iter().map(|point| {
+            let others = points.iter().filter(|other| *other != point);
+            others.map(|other| (other - point).norm()).fold(f64::INFINITY, f64::min)
+        });
+        let in_reach = |mut distances: Vec<f64>| {
+            distances.retain(|distance| *distance <= 0.05);
+            distances.sort_by(f64::total_cmp);
+            distances
+        };
+        let expected = in_reach(by_search.collect());
+        assert!((1..200).contains(&expected.len()));
+        assert_eq!(in_reach(nearest_distances(&points, 0.05)), expected);
+    }
+
+    #[test]
+    fn two_crossing_traces_and_two_lone_ones_give_the_curves_counted_by_hand() {
+        let traces = [
+            ([-1.0, 0.0], [1.0, 0.0]),
+            ([-1.0, -0.5], [1.0, 0.5]), // at 27°
+            ([-1.0, 3.0], [1.0, 3.0]),
+            ([-1.0, 9.0], [1.0, 9.0]),
+        ]
+        .map(|(start, end)| Trace::from(Segment::new(start, end).unwrap()));
+        let grids = Grids { levels: vec![1.0, 2.0], radii: vec![1.0, 4.0] };
+        let curves = grids.evaluate(&traces.each_ref(), 1e-9);
+        assert_eq!(curves, [0.5, 0.0, 0.0, 0.25, 0.0, 0.0, 0.0, 0.0, 0.5, 0.75]);
+    }
 }
