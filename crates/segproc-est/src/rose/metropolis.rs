@@ -5,12 +5,26 @@ use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use segproc_geom::Stop;
 
+/// The steps discarded, and those between draws, as in the paper.
 const BURN_IN: usize = 5000;
 const THINNING: usize = 100;
+
+/// The paper's step for the weights on the cube, the octahedron and the dodecahedron, which have 3, 6
+/// and 15 support directions. Beyond them it shrinks as the weights do, through the paper's 0.001 for
+/// the icosahedron's 45.
+pub(super) fn default_weight_step(directions: usize) -> f64 {
+    match directions {
+        ..=3 => 0.05,
+        4..=6 => 0.02,
+        7..=15 => 0.01,
+        _ => 0.045 / directions as f64,
+    }
+}
 
 pub(super) struct Metropolis<'a> {
     pub(super) design: &'a DMatrix<f64>,
     pub(super) counts: &'a DVector<f64>,
+    /// The first length intensity. The weights start equal.
     pub(super) start: f64,
     /// The proposals' standard deviations, which the paper calls variances.
     pub(super) intensity_step: f64,
@@ -43,12 +57,14 @@ impl Metropolis<'_> {
                 break;
             }
             let proposed = intensity + self.intensity_step * rng.sample::<f64, _>(StandardNormal);
+            // Noise with its mean taken out keeps the sum of the weights at 1.
             proposal.iter_mut().for_each(|z| *z = rng.sample(StandardNormal));
             let drift = proposal.mean();
             proposal.zip_apply(&weights, |z, weight| *z = weight + self.weight_step * (*z - drift));
             if proposed > 0.0 && proposal.iter().all(|weight| *weight > 0.0) {
                 let new_height = log_likelihood(proposed, &proposal);
-                if new_height - height > -rng.sample::<f64, _>(Exp1) {
+                let log_uniform = -rng.sample::<f64, _>(Exp1);
+                if new_height - height > log_uniform {
                     std::mem::swap(&mut weights, &mut proposal);
                     intensity = proposed;
                     height = new_height;

@@ -35,6 +35,12 @@ use crate::{Estimate, EstimateError, Level};
 /// Axes closer than this, in radians, are one.
 const SAME_AXIS: f64 = 1e-6;
 
+/// Axes with a smaller cosine are 2.5° apart, so their exact distance need not be worked out.
+const NEAR_COSINE: f64 = 0.999;
+
+/// Poisson counts are found to contradict their own rose less than once in this many times.
+const FALSE_ALARM_ODDS: f64 = 1000.0;
+
 /// Enough for 100 planes in general position.
 const MOST_SUPPORT: usize = 5000;
 
@@ -86,7 +92,7 @@ impl<const D: usize> Rose<D> {
 }
 
 fn is_same<const D: usize>(a: Axis<D>, b: Axis<D>) -> bool {
-    a.vector().dot(&b.vector()).abs() > 0.999 && a.distance(b) <= SAME_AXIS
+    a.vector().dot(&b.vector()).abs() > NEAR_COSINE && a.distance(b) <= SAME_AXIS
 }
 
 /// The distinct axes among `axes` in order, unless there are too many.
@@ -107,29 +113,31 @@ fn distinct<const D: usize>(
     Ok(kept)
 }
 
+/// The lines in which pairs of planes with these normals meet or, in 2D, the lines themselves.
+fn support<const D: usize>(normals: &[Axis<D>]) -> Result<Vec<Axis<D>>, EstimateError> {
+    if D == 2 {
+        let along = |n: Vector<D>| Vector::from_fn(|k, _| [-n[1], n[0], 0.0][k]);
+        return distinct(normals.iter().filter_map(|normal| Axis::new(along(normal.vector()))));
+    }
+    let cross = |a: Vector<D>, b: Vector<D>| {
+        Vector::from_fn(|k, _| a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3])
+    };
+    distinct(normals.iter().enumerate().flat_map(|(i, a)| {
+        normals[i + 1..].iter().filter_map(move |b| Axis::new(cross(a.vector(), b.vector())))
+    }))
+}
+
 impl<const D: usize> Counts<D> {
     /// The support is the lines in which pairs of planes meet or, in 2D, the test lines' own
     /// directions. No other direction can raise the likelihood.
     ///
     /// # Errors
-    /// Refuses probes whose normals do not span the space, and counts that are all zero.
+    /// Refuses probes whose normals do not span the space or give over 5000 support directions, and
+    /// counts that are all zero.
     pub fn new(counts: &[(Probe<D>, u64)]) -> Result<Self, EstimateError> {
         const { assert!(D == 2 || D == 3, "roses are 2D or 3D") };
         let normals = distinct(counts.iter().map(|(probe, _)| probe.normal()))?;
-        let support = if D == 2 {
-            distinct(normals.iter().filter_map(|normal| {
-                Axis::new(Vector::from_fn(|k, _| [-normal.vector()[1], normal.vector()[0], 0.0][k]))
-            }))?
-        } else {
-            let meet = |a: Vector<D>, b: Vector<D>| {
-                Axis::new(Vector::from_fn(|k, _| {
-                    a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]
-                }))
-            };
-            distinct(normals.iter().enumerate().flat_map(|(i, a)| {
-                normals[i + 1..].iter().filter_map(move |b| meet(a.vector(), b.vector()))
-            }))?
-        };
+        let support = support(&normals)?;
         let is_seen = |axis: &Axis<D>| {
             normals.iter().any(|normal| normal.vector().dot(&axis.vector()).abs() > SAME_AXIS)
         };
@@ -145,17 +153,11 @@ impl<const D: usize> Counts<D> {
                 "every count is zero, so no direction is seen; use larger or more probes",
             ));
         }
-        Ok(Self {
-            probes: counts.iter().map(|(probe, _)| *probe).collect(),
-            counts: DVector::from_iterator(
-                counts.len(),
-                counts.iter().map(|(_, count)| *count as f64),
-            ),
-            design: DMatrix::from_fn(counts.len(), support.len(), |i, j| {
-                counts[i].0.exposure(support[j])
-            }),
-            support,
-        })
+        let probes: Vec<Probe<D>> = counts.iter().map(|(probe, _)| *probe).collect();
+        let counts = DVector::from_iterator(probes.len(), counts.iter().map(|(_, n)| *n as f64));
+        let design =
+            DMatrix::from_fn(probes.len(), support.len(), |i, j| probes[i].exposure(support[j]));
+        Ok(Self { probes, counts, support, design })
     }
 
     /// The support directions.
@@ -180,7 +182,7 @@ impl<const D: usize> Counts<D> {
         let deviance = 2.0 * self.counts.iter().zip(self.means(rose)).map(term).sum::<f64>();
         // Laurent and Massart's tail bound.
         let degrees = self.probes.len() as f64;
-        let rarity = libm::log(1000.0);
+        let rarity = libm::log(FALSE_ALARM_ODDS);
         deviance > degrees + 2.0 * (degrees * rarity).sqrt() + 2.0 * rarity
     }
 
@@ -198,30 +200,71 @@ impl<const D: usize> Counts<D> {
 
     /// The plain stereological length intensity: the mean count density times 2 in space, or π/2 in
     /// the plane. It is nearly unbiased if the probes are evenly spread or the fibres isotropic.
+    ///
+    /// ```
+    /// use segproc_est::Level;
+    /// use segproc_est::rose::Counts;
+    /// use segproc_est::sim::sections::Solid;
+    ///
+    /// let counts: Vec<_> = Solid::Octahedron.probes().into_iter().zip([20, 30, 24, 26]).collect();
+    /// let intensity = Counts::new(&counts)?.stereological_intensity(Level::default());
+    /// assert_eq!(intensity.value(), 2.0 * 25.0);
+    /// assert_eq!(intensity.standard_error(), Some(5.0));
+    /// # Ok::<(), segproc_est::EstimateError>(())
+    /// ```
     pub fn stereological_intensity(&self, level: Level) -> Estimate {
-        let factor =
-            if D == 2 { std::f64::consts::FRAC_PI_2 } else { 2.0 } / self.probes.len() as f64;
-        let sum = |power: i32| {
-            self.counts
-                .iter()
-                .zip(&self.probes)
-                .map(|(count, probe)| count / probe.size().powi(power))
-                .sum::<f64>()
-        };
-        Estimate::normal(factor * sum(1), factor * sum(2).sqrt(), level).map(|value| value.max(0.0))
+        // The reciprocal of the mean of |cos| between a fibre and a random normal.
+        let isotropic = if D == 2 { std::f64::consts::FRAC_PI_2 } else { 2.0 };
+        let factor = isotropic / self.probes.len() as f64;
+        let error = factor * self.sum_per_size(2).sqrt();
+        Estimate::normal(factor * self.sum_per_size(1), error, level).map(|value| value.max(0.0))
+    }
+
+    /// `Σ count/sizeᵖ`: the sum of the count densities for `power` 1, and its variance for 2.
+    fn sum_per_size(&self, power: i32) -> f64 {
+        let term = |(count, probe): (&f64, &Probe<D>)| count / probe.size().powi(power);
+        self.counts.iter().zip(&self.probes).map(term).sum()
     }
 
     fn rose(&self, intensities: &DVector<f64>, converged: bool) -> Rose<D> {
         let total = intensities.sum();
+        let weights = intensities.iter().map(|x| x / total);
         Rose {
-            atoms: intensities
-                .iter()
-                .zip(&self.support)
-                .map(|(x, axis)| (x / total, *axis))
-                .collect(),
+            atoms: weights.zip(self.support.iter().copied()).collect(),
             length_intensity: total,
             fitted_counts: (&self.design * intensities).data.into(),
             converged,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_sim::sections::Solid;
+
+    use super::*;
+
+    pub(super) fn on(solid: Solid, counts: &[u64]) -> Counts<3> {
+        let counts: Vec<_> = solid.probes().into_iter().zip(counts.iter().copied()).collect();
+        Counts::new(&counts).unwrap()
+    }
+
+    #[test]
+    fn each_pair_of_planes_gives_a_support_direction_that_lies_in_both() {
+        let counts = on(Solid::Dodecahedron, &[1; 6]);
+        assert_eq!(counts.support().len(), 15);
+        for column in counts.design.column_iter() {
+            assert_eq!(column.iter().filter(|exposure| **exposure < 1e-12).count(), 2);
+        }
+    }
+
+    #[test]
+    fn a_rose_is_judged_by_the_poisson_law_of_its_fitted_counts() {
+        let rose = on(Solid::Cube, &[1, 2, 3]).em();
+        // e⁻¹ · 2e⁻² · 9e⁻³/2.
+        let expected = 9f64.ln() - 6.0;
+        assert!((on(Solid::Cube, &[0, 1, 2]).log_likelihood(&rose) - expected).abs() < 1e-9);
+        assert!(!on(Solid::Cube, &[0, 1, 2]).contradict(&rose));
+        assert!(on(Solid::Cube, &[30, 1, 2]).contradict(&rose));
     }
 }
