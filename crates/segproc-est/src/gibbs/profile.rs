@@ -109,9 +109,9 @@ fn alike<M: GibbsModel<K>, const K: usize>(
     match Mark::of(domain) {
         Mark::Direction => nodes::shifted(domain.window(), datum, count, seed).for_each(tally),
         Mark::Length { diameter } if nodes::can_turn(model, options.border) => {
-            for (weight, segment) in nodes::turned(domain, diameter, datum.length()) {
-                group.push(weight, model.own(&segment).into_iter().take(terms));
-            }
+            nodes::turned(domain, diameter, datum.length()).for_each(|(weight, segment)| {
+                group.push(weight, model.own(&segment)[..terms].iter().copied())
+            })
         }
         Mark::Length { .. } => {
             nodes::uniform(domain, Lengths::Fixed(datum.length()), count, seed).for_each(tally)

@@ -133,9 +133,8 @@ fn integral<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
         Law::VonMises { length } => sobol(Lengths::Fixed(length)).for_each(add),
         Law::Beta { diameter } if nodes::can_turn(model, options.border) => {
             for share in nodes::gauss(LENGTH_NODES) {
-                for (weight, segment) in nodes::turned(domain, diameter, share.at * diameter) {
-                    add((weight * share.weight * diameter, segment));
-                }
+                nodes::turned(domain, diameter, share.at * diameter)
+                    .for_each(|(weight, segment)| add((weight * share.weight * diameter, segment)));
             }
         }
         Law::Beta { diameter } => sobol(Lengths::UpTo(diameter)).for_each(add),
