@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 //!
 //! Each of [`Chart`], [`MapPlot`], [`Rose`], [`Stereonet`] and [`Triangle`] collects labelled layers
-//! and gives a [`Figure`]. A layer with an empty label stays out of the legend.
+//! and gives a [`Figure`]. A layer with an empty label stays out of the legend. A [`Document`] holds
+//! words, tables and figures for a terminal, and a [`Report`] makes a page of them.
 
 mod canvas;
 mod chart;
+mod document;
 mod figure;
 mod html;
 mod map;
@@ -16,6 +18,7 @@ mod style;
 mod triangle;
 
 pub use chart::Chart;
+pub use document::Document;
 pub use figure::{Figure, RasterError};
 pub use map::MapPlot;
 pub use report::Report;

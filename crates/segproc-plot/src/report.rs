@@ -1,5 +1,6 @@
-use crate::Figure;
+use crate::document::Block;
 use crate::html::{Html, element, joined};
+use crate::{Document, Figure};
 
 /// What the page's head holds before its title. The policy lets it load and run nothing.
 const HEAD: &str = r#"<meta charset="utf-8">
@@ -90,7 +91,29 @@ impl Report {
         self.add(element("div", Some(class), element("table", None, joined([head, body]))))
     }
 
-    /// The whole document.
+    /// Adds each block of `document`.
+    ///
+    /// ```
+    /// use segproc_plot::{Document, Report};
+    ///
+    /// let mut document = Document::new();
+    /// document.paragraph("Most traces are short.");
+    /// let html = Report::new("Lengths").document(&document).to_html();
+    /// assert!(html.contains("Most traces are short.</p>"));
+    /// ```
+    pub fn document(&mut self, document: &Document) -> &mut Self {
+        for block in document.blocks() {
+            match block {
+                Block::Heading(text) => self.heading(text),
+                Block::Paragraph { plain, .. } => self.paragraph(plain),
+                Block::Table { header, rows } => self.table(header, rows),
+                Block::Figure { figure, caption, .. } => self.figure(figure, caption),
+            };
+        }
+        self
+    }
+
+    /// The whole page.
     pub fn to_html(&self) -> String {
         let title = &self.title;
         let blocks: String = self.blocks.iter().map(|block| format!("{block}\n")).collect();
