@@ -8,7 +8,7 @@ use geo_traits::{
 };
 
 use crate::error::{ReadError, Result};
-use crate::{Crs, ReadOptions, SetKey};
+use crate::{Crs, ReadOptions, ReadWarning, ReadWarningKind};
 
 /// Ten times the vertices of 10⁷ segments.
 const MOST_VERTICES: usize = 200_000_000;
@@ -41,16 +41,12 @@ pub(crate) struct Request<'a> {
 impl Request<'_> {
     /// The attribute that gives the set, if an attribute does.
     pub(crate) fn set_column(&self) -> Option<&str> {
-        match self.options.by.as_ref().filter(|_| self.traces)? {
-            SetKey::Column(name) => Some(name),
-            SetKey::Colour => Some("colour"),
-            SetKey::File | SetKey::Layer => None,
-        }
+        self.options.set_column().filter(|_| self.traces)
     }
 }
 
 /// Distinct strings, numbered in order of first use.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     pub(crate) list: Vec<String>,
     numbers: HashMap<String, u32>,
@@ -128,7 +124,7 @@ pub(crate) struct Content {
     pub(crate) rounding: f64,
     /// Features with neither a line nor a polygon.
     pub(crate) skipped: usize,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<ReadWarning>,
 }
 
 fn check_vertex(vertex: Vertex) -> Result<Vertex> {
@@ -141,6 +137,10 @@ fn check_vertex(vertex: Vertex) -> Result<Vertex> {
 }
 
 impl Content {
+    pub(crate) fn warn(&mut self, kind: ReadWarningKind, message: impl Into<String>) {
+        self.warnings.push(ReadWarning::new(kind, message));
+    }
+
     /// Adds a part to the feature being read.
     pub(crate) fn add_line(&mut self, vertices: impl IntoIterator<Item = Vertex>) -> Result<()> {
         for vertex in vertices {
@@ -237,6 +237,16 @@ impl Content {
         self.features.iter().flat_map(|feature| self.parts(feature)).flatten().copied()
     }
 
+    /// Takes a window file's closed lines as its outlines, if it has no polygons.
+    pub(crate) fn close_lines(&mut self) -> Result<()> {
+        let parts = self.features.iter().flat_map(|feature| self.parts(feature));
+        if self.areas.is_empty() && parts.clone().all(is_ring) {
+            let rings = parts.map(<[Vertex]>::to_vec).collect();
+            self.add_area(rings, Nesting::WithinFile)?;
+        }
+        Ok(())
+    }
+
     /// Keeps only the named layers: among the lines if any of them has lines, and likewise polygons.
     pub(crate) fn keep_layers(&mut self, wanted: &[String]) {
         let names = || self.layers.list.iter().map(String::as_str);
@@ -269,7 +279,14 @@ impl Content {
     }
 }
 
-pub(crate) fn is_ring(vertices: &[Vertex]) -> bool {
+/// The ends of a segment whose `angle` is anticlockwise from +x as seen, with north up.
+pub(crate) fn centred([x, y, z]: Vertex, length: f64, angle: f64, y_down: bool) -> [Vertex; 2] {
+    let dx = angle.cos() * length / 2.0;
+    let dy = angle.sin() * length / if y_down { -2.0 } else { 2.0 };
+    [[x - dx, y - dy, z], [x + dx, y + dy, z]]
+}
+
+fn is_ring(vertices: &[Vertex]) -> bool {
     vertices.len() > 3 && vertices[0][..2] == vertices[vertices.len() - 1][..2]
 }
 

@@ -105,3 +105,9 @@ pub(crate) fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String 
     }
     if names.is_empty() { "none".into() } else { names.join(", ") }
 }
+
+/// Coordinates for a message. Nine digits hide the rounding of scaling, and keep UTM to a centimetre.
+pub(crate) fn show_point(coordinates: &[f64]) -> String {
+    let show = |x: &f64| format!("{x:.8e}").parse::<f64>().unwrap_or(*x).to_string();
+    format!("({})", coordinates.iter().map(show).collect::<Vec<_>>().join(", "))
+}

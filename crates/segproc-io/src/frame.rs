@@ -1,6 +1,6 @@
-use segproc_geom::Point;
+use segproc_geom::{Bounds, GeomError, Point};
 
-use crate::Crs;
+use crate::{Crs, ReadError};
 
 /// How a file's coordinates relate to the libraries', which are scaled and have north up.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,9 +18,8 @@ impl Default for Frame {
 
 impl Frame {
     /// A frame whose coordinates are multiplied by `scale`, which must be positive.
-    pub fn new(scale: f64, y_down: bool, crs: Option<Crs>) -> Result<Self, crate::ReadError> {
-        let scale =
-            segproc_geom::GeomError::positive("the scale", scale).map_err(crate::ReadError::new)?;
+    pub fn new(scale: f64, y_down: bool, crs: Option<Crs>) -> Result<Self, ReadError> {
+        let scale = GeomError::positive("the scale", scale).map_err(ReadError::new)?;
         Ok(Self { scale, y_down, crs })
     }
 
@@ -51,5 +50,15 @@ impl Frame {
 
     pub(crate) fn to_point<const D: usize>(&self, coordinates: [f64; 3]) -> Point<D> {
         Point::from(std::array::from_fn(|k| coordinates[k] * self.factor(k)))
+    }
+
+    /// `bounds` in the file's coordinates, where a flipped y exchanges the corners.
+    pub(crate) fn bounds_in_file<const D: usize>(&self, bounds: Bounds<D>) -> Bounds<3> {
+        Bounds::between(self.to_file(bounds.min()).into(), self.to_file(bounds.max()).into())
+    }
+
+    /// Whether the file's coordinates are the libraries' own.
+    pub(crate) fn is_identity(&self) -> bool {
+        self.scale == 1.0 && !self.y_down
     }
 }

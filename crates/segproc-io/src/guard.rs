@@ -7,7 +7,7 @@ use crate::error::{ReadError, Result};
 /// Calls another crate's parser, and reports its panic as damage to a file of this `format`.
 ///
 /// `call` must hold none of our own code: a panic there is a bug, and must not pass for bad input.
-pub(super) fn guarded<T>(format: &str, call: impl FnOnce() -> T) -> Result<T> {
+pub(crate) fn guarded<T>(format: &str, call: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(call))
         .map_err(|_| ReadError::damaged(format, "its parser gave up"))
 }

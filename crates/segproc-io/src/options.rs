@@ -1,4 +1,4 @@
-use crate::WindowSource;
+use crate::{Crs, Frame, ReadError, WindowSource};
 
 /// What a file cannot say for itself. Start from `default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,22 @@ pub struct ReadOptions {
     pub whole: bool,
     /// What divides the traces into sets.
     pub by: Option<SetKey>,
+}
+
+impl ReadOptions {
+    /// The attribute that gives the set, if an attribute does.
+    pub(crate) fn set_column(&self) -> Option<&str> {
+        match self.by.as_ref()? {
+            SetKey::Column(name) => Some(name),
+            SetKey::Colour => Some("colour"),
+            SetKey::File | SetKey::Layer => None,
+        }
+    }
+
+    /// The frame of files that declare this much about their coordinates.
+    pub(crate) fn frame(&self, y_down: bool, crs: Option<Crs>) -> Result<Frame, ReadError> {
+        Frame::new(self.scale.unwrap_or(1.0), self.y_down || y_down, crs)
+    }
 }
 
 /// How an angle in a table is measured. Directions are as seen, with north at the top.

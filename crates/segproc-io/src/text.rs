@@ -6,10 +6,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::error::{ReadError, Result};
+use crate::{ReadWarning, ReadWarningKind};
 
 /// Decodes by the byte-order mark, else as UTF-8, else by a guess that goes into `warnings`. Every
 /// line ending becomes `\n`.
-pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<Cow<'a, str>> {
+pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Result<Cow<'a, str>> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(ReadError::new("the text is UTF-32; save it as UTF-8"));
     }
@@ -17,10 +18,10 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<
     let encoding = marked.or_else(|| unmarked_utf16(bytes)).unwrap_or_else(|| {
         let guess = guess_encoding(bytes);
         if guess != UTF_8 {
-            warnings.push(format!(
-                "the text is not UTF-8 and was read as {}; check any accented names",
-                guess.name()
-            ));
+            let name = guess.name();
+            let message =
+                format!("the text is not UTF-8 and was read as {name}; check any accented names");
+            warnings.push(ReadWarning::new(ReadWarningKind::GuessedEncoding, message));
         }
         guess
     });
@@ -81,4 +82,22 @@ pub(crate) fn find_name<'a>(
         let wanted = normalise(wanted);
         names.position(|name| !wanted.is_empty() && normalise(name) == wanted)
     })
+}
+
+/// Whether `text` starts as well-known text does.
+pub(crate) fn starts_wkt(text: &str) -> bool {
+    let head: String = text
+        .chars()
+        .take(40)
+        .filter(|c| !c.is_whitespace())
+        .collect::<String>()
+        .to_ascii_uppercase();
+    let head = head.strip_prefix("MULTI").unwrap_or(&head);
+    let rest = ["POLYGON", "LINESTRING", "POINT", "GEOMETRYCOLLECTION"]
+        .iter()
+        .find_map(|kind| head.strip_prefix(kind));
+    head.starts_with("SRID=")
+        || rest.is_some_and(|rest| {
+            rest.starts_with("EMPTY") || rest.trim_start_matches(['Z', 'M']).starts_with('(')
+        })
 }

@@ -1,177 +1,87 @@
-//! Where a window comes from, and how it is made of a file's polygons.
+//! Reading a window, and making one of files' polygons.
 
-use std::str::FromStr;
+use segproc_geom::{GeomError, Point, Polygon, Window};
 
-use segproc_geom::{Bounds, GeomError, Outline, Point, Polygon, Window};
+use crate::content::{Content, Nesting, Vertex};
+use crate::error::{ReadError, Result, show_point};
+use crate::file::{File, common_frame};
+use crate::source::Source;
+use crate::{AnyWindow, Frame, ReadOptions, ReadWarning, ReadWarningKind, WindowSource};
 
-use crate::content::{Content, Nesting, Request, Vertex, is_ring};
-use crate::error::{ReadError, Result};
-use crate::{Frame, Input, ReadOptions};
+/// The relative change in an outline's corners or area that counts as an edit. A choice: far above
+/// the rounding of writing and reading it, and far below a vertex moved by hand.
+const LEAST_EDIT: f64 = 1e-6;
 
-/// A window as a user gives it, in the coordinates of the trace files. It parses from
-/// `box:XMIN,YMIN,XMAX,YMAX`, `box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX`, `disc:X,Y,RADIUS`,
-/// `cylinder:X,Y,RADIUS,ZMIN,ZMAX`, `bbox`, `hull`, a WKT polygon, or else a path.
-#[derive(Clone, Debug, PartialEq)]
-pub struct WindowSource(pub(crate) Source);
+/// A ring must be larger by this share to enclose another, so that a ring drawn twice is not its
+/// own hole. A choice: anything well above the rounding of an area would do.
+const LEAST_EXCESS: f64 = 1e-9;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Source {
-    File(Input),
-    Shape(Shape),
-    BoundingBox,
-    Hull,
-}
+type Ring = Vec<Point<2>>;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Shape {
-    kind: String,
-    numbers: Vec<f64>,
-}
-
-/// A window of either dimension.
-#[derive(Clone, Debug)]
-#[expect(clippy::exhaustive_enums, reason = "windows are planar or spatial")]
-pub enum AnyWindow {
-    /// A window in the plane.
-    Planar(Window<2>),
-    /// A window in space.
-    Spatial(Window<3>),
-}
-
-impl From<Input> for WindowSource {
-    fn from(input: Input) -> Self {
-        Self(Source::File(input))
-    }
-}
-
-impl FromStr for WindowSource {
-    type Err = ReadError;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let lower = text.trim().to_ascii_lowercase();
-        Ok(Self(match lower.split_once(':') {
-            Some((kind @ ("box" | "disc" | "disk" | "cylinder"), numbers)) => {
-                let numbers = numbers
-                    .split(',')
-                    .map(|number| number.trim().parse().unwrap_or(f64::NAN))
-                    .collect();
-                let shape = Shape { kind: kind.replace("disk", "disc"), numbers };
-                shape.build(&Frame::default())?;
-                Source::Shape(shape)
-            }
-            _ if lower == "bbox" => Source::BoundingBox,
-            _ if lower == "hull" => Source::Hull,
-            _ if crate::formats::wkt::starts_geometry(&lower) && lower.ends_with(')') => {
-                Source::File(Input::bytes("the window", text))
-            }
-            _ => Source::File(Input::file(text)),
-        }))
-    }
-}
-
-impl WindowSource {
-    /// The file that holds the window, if one does.
-    pub fn input(&self) -> Option<&Input> {
-        match &self.0 {
-            Source::File(input) => Some(input),
-            _ => None,
-        }
-    }
-
-    /// Text that parses back to `window`, in the coordinates of `frame`'s files.
-    pub fn describe<const D: usize>(window: &Window<D>, frame: &Frame) -> String {
-        let bounds = window.bounds();
-        let corners =
-            Bounds::between(frame.to_file(bounds.min()).into(), frame.to_file(bounds.max()).into());
-        let min = corners.min();
-        let max = corners.max();
-        let centre = corners.centre();
-        let radius = corners.sides().x / 2.0;
-        let (kind, numbers) = match window.outline() {
-            Outline::Disc => ("disc", vec![centre.x, centre.y, radius]),
-            Outline::Cylinder => ("cylinder", vec![centre.x, centre.y, radius, min.z, max.z]),
-            Outline::Polygons(_) => return crate::Geometry::window(window, frame).to_wkt(),
-            _ => ("box", min.iter().take(D).chain(max.iter().take(D)).copied().collect()),
-        };
-        format!("{kind}:{}", numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
-    }
-}
-
-impl Shape {
-    pub(crate) fn build(&self, frame: &Frame) -> Result<AnyWindow> {
-        fn aligned<const D: usize>(
-            min: Vertex,
-            max: Vertex,
-            frame: &Frame,
-        ) -> Result<Window<D>, GeomError> {
-            (0..D).try_for_each(|k| {
-                GeomError::positive(
-                    "each side of a box, its maximum less its minimum,",
-                    max[k] - min[k],
-                )
-                .map(drop)
-            })?;
-            let bounds = Bounds::between(frame.to_point(min), frame.to_point(max));
-            Window::aligned_box(bounds.min(), bounds.max())
-        }
-        let scale = frame.scale();
-        let numbers = if self.numbers.iter().all(|number| number.is_finite()) {
-            &self.numbers[..]
-        } else {
-            &[]
-        };
-        let window = match (self.kind.as_str(), numbers) {
-            ("box", &[x0, y0, x1, y1]) if x0 != x1 && y0 != y1 => {
-                aligned([x0, y0, 0.0], [x1, y1, 0.0], frame).map(AnyWindow::Planar)
-            }
-            ("box", &[x0, y0, z0, x1, y1, z1]) if x0 != x1 && y0 != y1 && z0 != z1 => {
-                aligned([x0, y0, z0], [x1, y1, z1], frame).map(AnyWindow::Spatial)
-            }
-            ("disc", &[x, y, radius]) => {
-                Window::disc(frame.to_point([x, y, 0.0]), radius * scale).map(AnyWindow::Planar)
-            }
-            ("cylinder", &[x, y, radius, bottom, top]) => Window::cylinder(
-                frame.to_point([x, y, 0.0]),
-                radius * scale,
-                [bottom * scale, top * scale],
-            )
-            .map(AnyWindow::Spatial),
-            ("box", _) => {
-                return Err(ReadError::new(
-                    "a box is box:XMIN,YMIN,XMAX,YMAX or box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX, with each maximum above its minimum",
-                ));
-            }
-            ("disc", _) => return Err(ReadError::new("a disc is disc:X,Y,RADIUS")),
-            _ => return Err(ReadError::new("a cylinder is cylinder:X,Y,RADIUS,ZMIN,ZMAX")),
-        };
-        window.map_err(ReadError::new)
-    }
-}
-
-/// Reads a window with no traces, such as one to simulate in. Warnings are added to `warnings`.
+/// [`read_window_typed`], with each warning as a sentence.
+///
+/// ```
+/// use segproc_io::{AnyWindow, ReadOptions, read_window};
+///
+/// let (window, _) = read_window(&"box:0,0,4,2".parse()?, &ReadOptions::default(), &mut Vec::new())?;
+/// assert!(matches!(window, AnyWindow::Planar(window) if window.size() == 8.0));
+/// # Ok::<(), segproc_io::ReadError>(())
+/// ```
+///
+/// # Errors
+/// As [`read_window_typed`].
 pub fn read_window(
     source: &WindowSource,
     options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Result<(AnyWindow, Frame), ReadError> {
+    let mut typed = Vec::new();
+    let window = read_window_typed(source, options, &mut typed);
+    for warning in typed {
+        let sentence = warning.to_string();
+        // A file's own warnings are given once, even over several calls.
+        if warning.file().is_none() || !warnings.contains(&sentence) {
+            warnings.push(sentence);
+        }
+    }
+    window
+}
+
+/// Reads a window with no traces, such as one to simulate in. Warnings are added to `warnings`.
+///
+/// ```
+/// use segproc_io::{AnyWindow, Input, ReadOptions, ReadWarningKind, read_window_typed};
+///
+/// let rings = "LINESTRING (0 0, 4 0, 0 4, 0 0)\nLINESTRING (1 1, 2 1, 1 2, 1 1)";
+/// let source = Input::bytes("outcrop.wkt", rings).into();
+/// let mut warnings = Vec::new();
+/// let (window, _) = read_window_typed(&source, &ReadOptions::default(), &mut warnings)?;
+/// assert!(matches!(window, AnyWindow::Planar(window) if window.size() == 7.5));
+/// assert_eq!(warnings[0].kind(), ReadWarningKind::AssumedHoles);
+/// # Ok::<(), segproc_io::ReadError>(())
+/// ```
+///
+/// # Errors
+/// Fails if the file cannot be read, is in degrees, or has no valid outline; if the scale is not
+/// positive; and for `bbox` and `hull`, which need traces.
+pub fn read_window_typed(
+    source: &WindowSource,
+    options: &ReadOptions,
+    warnings: &mut Vec<ReadWarning>,
+) -> Result<(AnyWindow, Frame), ReadError> {
     match &source.0 {
         Source::Shape(shape) => {
-            let frame = Frame::new(options.scale.unwrap_or(1.0), options.y_down, None)?;
+            let frame = options.frame(false, None)?;
             Ok((shape.build(&frame)?, frame))
         }
+        Source::Given(given) => {
+            let frame = options.frame(false, None)?;
+            Ok((given.build(&frame)?, frame))
+        }
         Source::File(input) => {
-            let files = [(
-                input,
-                crate::formats::read(
-                    input,
-                    Request { options, traces: false, window: true, y_down: options.y_down },
-                )?,
-            )];
-            let frame =
-                crate::map::common_frame(&files.iter().collect::<Vec<_>>(), options, warnings)?;
-            let window = from_contents(&[&files[0].1], &frame, warnings)
-                .and_then(|window| window.ok_or_else(no_outline));
-            Ok((window.map_err(|error| error.in_file(input.name()))?, frame))
+            let file = File::read_outline(input, options)?;
+            let frame = common_frame(&[&file], options, warnings)?;
+            Ok((from_outline(&file, &frame, warnings)?, frame))
         }
         Source::BoundingBox | Source::Hull => Err(ReadError::new(
             "bbox and hull are drawn round traces, and there are none here; give a file or a shape",
@@ -179,81 +89,90 @@ pub fn read_window(
     }
 }
 
-pub(crate) fn no_outline() -> ReadError {
-    ReadError::new(
-        "the file holds no polygon or closed line to serve as the window; close the outline, or give another file",
-    )
-}
-
-/// Takes a window file's closed lines as its outlines, if it has no polygons.
-pub(crate) fn close_lines(content: &mut Content) -> Result<()> {
-    let parts = content.features.iter().flat_map(|feature| content.parts(feature));
-    if content.areas.is_empty() && parts.clone().all(is_ring) {
-        let rings = parts.map(<[Vertex]>::to_vec).collect();
-        content.add_area(rings, Nesting::WithinFile)?;
-    }
-    Ok(())
+/// The window in a file that was given as the window.
+pub(crate) fn from_outline(
+    file: &File,
+    frame: &Frame,
+    warnings: &mut Vec<ReadWarning>,
+) -> Result<AnyWindow> {
+    from_polygons(std::slice::from_ref(file), frame, warnings)?.ok_or_else(|| {
+        file.error(
+            "the file holds no polygon or closed line to serve as the window; close the outline, or give another file",
+        )
+    })
 }
 
 /// The union of the files' polygons, if they have any.
-pub(crate) fn from_contents(
-    contents: &[&Content],
+pub(crate) fn from_polygons(
+    files: &[File],
     frame: &Frame,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<ReadWarning>,
 ) -> Result<Option<AnyWindow>> {
-    let ring = |vertices: &Vec<Vertex>| -> Vec<Point<2>> {
-        vertices.iter().map(|vertex| frame.to_point(*vertex)).collect()
+    let Some(first) = files.iter().find(|file| file.has_polygons()) else { return Ok(None) };
+    let refuse = |error| explain(error, frame).in_file(first.name());
+    let mut polygons = Vec::new();
+    for file in files {
+        polygons.extend(polygons_of(&file.content, frame, warnings).map_err(refuse)?);
+    }
+    let outline = Window::polygons(&polygons).map_err(refuse)?;
+    let exact = exact_shape(&first.content, &outline, frame);
+    Ok(Some(exact.unwrap_or(AnyWindow::Planar(outline))))
+}
+
+fn polygons_of(
+    content: &Content,
+    frame: &Frame,
+    warnings: &mut Vec<ReadWarning>,
+) -> Result<Vec<Polygon>, GeomError> {
+    let place = |ring: &Vec<Vertex>| -> Ring {
+        ring.iter().map(|vertex| frame.to_point(*vertex)).collect()
     };
-    let build = |warnings: &mut Vec<String>| {
-        let mut polygons = Vec::new();
-        for content in contents {
-            let mut drawn = Vec::new();
-            for area in &content.areas {
-                let mut rings = area.rings.iter().map(ring);
-                match area.nesting {
-                    Nesting::Listed => polygons
-                        .push(Polygon::new(rings.next().unwrap_or_default(), rings.collect())?),
-                    Nesting::WithinArea => polygons.extend(nest(rings.collect())?),
-                    Nesting::WithinFile => drawn.extend(rings),
-                }
+    let mut polygons = Vec::new();
+    let mut drawn = Vec::new();
+    for area in &content.areas {
+        let mut rings = area.rings.iter().map(place);
+        match area.nesting {
+            Nesting::Listed => {
+                let exterior = rings.next().unwrap_or_default();
+                polygons.push(Polygon::new(exterior, rings.collect())?);
             }
-            let count = drawn.len();
-            let nested = nest(drawn)?;
-            if count > nested.len() {
-                warnings.push(format!("of the {count} closed shapes that make the window, {} lie inside others and were taken as holes", count - nested.len()));
-            }
-            polygons.extend(nested);
+            Nesting::WithinArea => polygons.extend(nest(rings.collect())?),
+            Nesting::WithinFile => drawn.extend(rings),
         }
-        (!polygons.is_empty()).then(|| Window::polygons(&polygons)).transpose()
-    };
-    let window = build(warnings).map_err(|error| explain(error, frame))?;
-    Ok(window
-        .map(|window| exact_shape(contents, &window, frame).unwrap_or(AnyWindow::Planar(window))))
+    }
+    let count = drawn.len();
+    let nested = nest(drawn)?;
+    let holes = count - nested.len();
+    if holes > 0 {
+        let message = format!(
+            "of the {count} closed shapes that make the window, {holes} lie inside others and were taken as holes"
+        );
+        warnings.push(ReadWarning::new(ReadWarningKind::AssumedHoles, message));
+    }
+    polygons.extend(nested);
+    Ok(polygons)
 }
 
 /// The disc, box or cylinder that a polygon written by us stands for, unless it has been edited since.
-fn exact_shape(contents: &[&Content], outline: &Window<2>, frame: &Frame) -> Option<AnyWindow> {
-    let WindowSource(Source::Shape(shape)) =
-        contents.first()?.exact_window.as_ref()?.parse().ok()?
-    else {
-        return None;
-    };
+fn exact_shape(content: &Content, outline: &Window<2>, frame: &Frame) -> Option<AnyWindow> {
+    let source: WindowSource = content.exact_window.as_ref()?.parse().ok()?;
+    let Source::Shape(shape) = source.0 else { return None };
     let window = shape.build(frame).ok()?;
     let footprint = match &window {
         AnyWindow::Planar(window) => window.footprint(),
         AnyWindow::Spatial(window) => window.footprint(),
     };
     let footprint = Window::polygons(&footprint).ok()?;
-    let a = footprint.bounds();
-    let b = outline.bounds();
-    let moved = (a.min() - b.min()).norm() + (a.max() - b.max()).norm();
-    (moved < 1e-6 * a.diagonal() && (footprint.size() / outline.size() - 1.0).abs() < 1e-6)
-        .then_some(window)
+    let written = footprint.bounds();
+    let read = outline.bounds();
+    let moved = (written.min() - read.min()).norm() + (written.max() - read.max()).norm();
+    let resized = (footprint.size() / outline.size() - 1.0).abs();
+    (moved < LEAST_EDIT * written.diagonal() && resized < LEAST_EDIT).then_some(window)
 }
 
 /// Gives a fault's place in the file's own coordinates, and the cure.
 pub(crate) fn explain(error: GeomError, frame: &Frame) -> ReadError {
-    let place = |x: f64, y: f64| crate::map::show_point(&frame.to_file([x, y].into())[..2]);
+    let place = |x: f64, y: f64| show_point(&frame.to_file([x, y].into())[..2]);
     ReadError::new(match error {
         GeomError::SelfCrossing { x, y, .. } => format!(
             "the window's boundary crosses itself near {}; mend the outline there",
@@ -268,38 +187,25 @@ pub(crate) fn explain(error: GeomError, frame: &Frame) -> ReadError {
 }
 
 /// Sorts rings into exteriors and holes: one inside an odd number of others is a hole.
-fn nest(rings: Vec<Vec<Point<2>>>) -> Result<Vec<Polygon>, GeomError> {
-    let mut simple = rings
-        .into_iter()
-        .map(|ring| Polygon::new(ring, Vec::new()))
-        .collect::<Result<Vec<_>, _>>()?;
+fn nest(rings: Vec<Ring>) -> Result<Vec<Polygon>, GeomError> {
+    let simple = rings.into_iter().map(|ring| Polygon::new(ring, Vec::new()));
+    let mut simple = simple.collect::<Result<Vec<_>, _>>()?;
     if simple.len() < 2 {
         return Ok(simple);
     }
     simple.sort_by(|a, b| b.area().total_cmp(&a.area()));
     // Each ring's holes, or `None` if it is itself a hole.
-    let mut holes: Vec<Option<Vec<Vec<Point<2>>>>> = Vec::new();
+    let mut holes: Vec<Option<Vec<Ring>>> = Vec::new();
     let mut regions: Vec<Window<2>> = Vec::new();
     for polygon in &simple {
-        let ring = &polygon.rings()[0];
-        let encloses = |region: &Window<2>| {
-            let holds = |vertex: &Point<2>| {
-                region.contains(*vertex)
-                    || region.boundary_distance(*vertex, region.resolution()).is_some()
-            };
-            region.size() > polygon.area() * (1.0 + 1e-9)
-                && region.bounds().padded(region.resolution()).contains(ring[0])
-                && ring.iter().all(holds)
-        };
-        let own = match regions.iter().rposition(encloses).and_then(|parent| holes[parent].as_mut())
-        {
+        let parent = regions.iter().rposition(|region| encloses(region, polygon));
+        match parent.and_then(|parent| holes[parent].as_mut()) {
             Some(siblings) => {
-                siblings.push(ring.clone());
-                None
+                siblings.push(polygon.rings()[0].clone());
+                holes.push(None);
             }
-            None => Some(Vec::new()),
-        };
-        holes.push(own);
+            None => holes.push(Some(Vec::new())),
+        }
         regions.push(Window::polygons(std::slice::from_ref(polygon))?);
     }
     simple
@@ -307,4 +213,50 @@ fn nest(rings: Vec<Vec<Point<2>>>) -> Result<Vec<Polygon>, GeomError> {
         .zip(holes)
         .filter_map(|(polygon, holes)| Some(Polygon::new(polygon.rings()[0].clone(), holes?)))
         .collect()
+}
+
+fn encloses(region: &Window<2>, polygon: &Polygon) -> bool {
+    let ring = &polygon.rings()[0];
+    let blur = region.resolution();
+    let holds = |vertex: &Point<2>| {
+        region.contains(*vertex) || region.boundary_distance(*vertex, blur).is_some()
+    };
+    region.size() > polygon.area() * (1.0 + LEAST_EXCESS)
+        && region.bounds().padded(blur).contains(ring[0])
+        && ring.iter().all(holds)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Input;
+
+    fn square(low: f64, high: f64) -> Ring {
+        [[low, low], [high, low], [high, high], [low, high]].map(Point::from).to_vec()
+    }
+
+    fn areas(rings: Vec<Ring>) -> Vec<f64> {
+        nest(rings).unwrap().iter().map(Polygon::area).collect()
+    }
+
+    #[test]
+    fn an_island_in_a_hole_is_land() {
+        assert_eq!(areas(vec![square(2.0, 3.0), square(0.0, 5.0), square(1.0, 4.0)]), [16.0, 1.0]);
+    }
+
+    #[test]
+    fn a_ring_drawn_twice_is_no_hole() {
+        assert_eq!(areas(vec![square(0.0, 2.0), square(0.0, 2.0)]), [4.0, 4.0]);
+    }
+
+    #[test]
+    fn a_file_warns_once_over_several_calls() {
+        let source = Input::bytes("w.csv", b"x,y,H\xf6he\n0,0,1\n1,0,1\n0,1,1\n".to_vec()).into();
+        let mut warnings = Vec::new();
+        for _ in 0..2 {
+            read_window(&source, &ReadOptions::default(), &mut warnings).unwrap();
+        }
+        assert_eq!(warnings.len(), 1);
+        assert!(warnings[0].starts_with("w.csv: the text is not UTF-8"));
+    }
 }

@@ -2,30 +2,13 @@
 
 use std::str::FromStr;
 
-use super::guard::guarded;
 use crate::Crs;
 use crate::content::{Content, MOST_NESTING, too_deep};
 use crate::error::{ReadError, Result, shorten};
-
-pub(crate) fn starts_geometry(text: &str) -> bool {
-    let head: String = text
-        .chars()
-        .take(40)
-        .filter(|c| !c.is_whitespace())
-        .collect::<String>()
-        .to_ascii_uppercase();
-    let head = head.strip_prefix("MULTI").unwrap_or(&head);
-    let rest = ["POLYGON", "LINESTRING", "POINT", "GEOMETRYCOLLECTION"]
-        .iter()
-        .find_map(|kind| head.strip_prefix(kind));
-    head.starts_with("SRID=")
-        || rest.is_some_and(|rest| {
-            rest.starts_with("EMPTY") || rest.trim_start_matches(['Z', 'M']).starts_with('(')
-        })
-}
+use crate::guard::guarded;
 
 /// Geometries one after another, each on as many lines as it likes.
-pub(super) fn read(text: &str, content: &mut Content) -> Result<()> {
+pub(crate) fn read(text: &str, content: &mut Content) -> Result<()> {
     let mut geometry = String::new();
     let mut depth = 0;
     let mut first_line = 1;

@@ -2,8 +2,8 @@
 
 use std::io::Cursor;
 
-use super::guard::guarded;
 use crate::error::{ReadError, Result};
+use crate::guard::guarded;
 use crate::input::check_size;
 
 pub(super) type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;

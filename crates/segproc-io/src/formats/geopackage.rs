@@ -3,10 +3,10 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use super::guard::guarded;
 use super::{Declared, adopt_crs, choose_declared};
 use crate::content::{Content, EXACT_WINDOW, MOST_NESTING, Request, too_deep};
 use crate::error::{ReadError, Result, list};
+use crate::guard::guarded;
 use crate::{Crs, Input};
 
 impl From<rusqlite::Error> for Failure {

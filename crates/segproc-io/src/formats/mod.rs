@@ -9,19 +9,17 @@ mod dxf;
 mod geojson;
 #[cfg(feature = "geopackage")]
 mod geopackage;
-mod guard;
 #[cfg(feature = "shapefile")]
 mod shapefile;
 #[cfg(feature = "svg")]
 mod svg;
-pub(crate) mod wkt;
 #[cfg(feature = "xlsx")]
 mod xlsx;
 
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
 use crate::table::{self, Table};
-use crate::{Input, text};
+use crate::{Input, ReadWarning, text, wkt};
 
 /// Evaluates the reader if its feature is on, else fails with the feature's name.
 macro_rules! with_feature {
@@ -45,7 +43,7 @@ pub(crate) fn read(input: &Input, request: Request) -> Result<Content> {
         dispatch(input, bytes, request, &mut content)?;
         content.keep_layers(&request.options.layer);
         if !request.traces {
-            crate::window::close_lines(&mut content)?;
+            content.close_lines()?;
         }
         Ok(content)
     })
@@ -55,7 +53,7 @@ pub(crate) fn read(input: &Input, request: Request) -> Result<Content> {
 pub(crate) fn read_table<T>(
     input: &Input,
     sheets: &[String],
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<ReadWarning>,
     visit: impl FnOnce(Table) -> Result<T>,
 ) -> Result<T> {
     with_bytes(input, |bytes| {
@@ -128,7 +126,7 @@ fn dispatch(input: &Input, bytes: &[u8], request: Request, content: &mut Content
         (Some("0"), Some("SECTION")) | (Some("999"), _)
     ) {
         with_feature!("dxf", dxf::read_text(&text, request, content))
-    } else if wkt::starts_geometry(start)
+    } else if text::starts_wkt(start)
         && !start.lines().next().is_some_and(|line| line.contains(['"', '\t']))
     {
         wkt::read(&text, content)

@@ -6,10 +6,10 @@ use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
 use super::dbf::Attributes;
-use super::guard::guarded;
 use super::{Declared, adopt_crs, archive, choose_declared};
 use crate::content::{Content, Nesting, Request, Vertex};
 use crate::error::{ReadError, Result};
+use crate::guard::guarded;
 use crate::input::read_all;
 use crate::{Crs, Input};
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use usvg::tiny_skia_path::{PathSegment, Point};
 
-use super::guard::guarded;
 use crate::content::{Content, MOST_NESTING, Request, Vertex, too_deep};
 use crate::error::{ReadError, Result};
+use crate::guard::guarded;
 
 const FORMAT: &str = "SVG drawing";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";

@@ -4,11 +4,11 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
-use super::guard::guarded;
 use super::{archive, choose_layers};
 use crate::SetKey;
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
+use crate::guard::guarded;
 use crate::table::{self, Row, Table};
 
 const FORMAT: &str = "workbook";

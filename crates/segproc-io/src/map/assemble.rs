@@ -1,131 +1,207 @@
-//! From files' contents to traces.
+//! From files' contents to traces, and from traces to a map.
 
 use segproc_geom::{Bounds, GeomError, Observation, Trace, Window};
 
-use super::checks::{check_observation, show_extent};
-use super::{File, Label, Map};
-use crate::content::Names;
-use crate::error::{ReadError, Result};
-use crate::{Frame, ReadOptions, SetKey};
+use super::Map;
+use super::checks::check_observation;
+use super::features::{Features, Label, NO_SET};
+use crate::content::{Content, Feature};
+use crate::error::{ReadError, Result, show_point};
+use crate::file::File;
+use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind, SetKey};
 
+/// The map of `files`, of which there is at least one.
 pub(super) fn map<const D: usize>(
     files: Vec<File>,
-    window: Option<Window<D>>,
+    window: Option<&Window<D>>,
     frame: Frame,
     options: &ReadOptions,
-    mut warnings: Vec<String>,
+    warnings: Vec<ReadWarning>,
 ) -> Result<Map<D>> {
-    let first_file = files[0].0.name();
-    let vertices = files.iter().flat_map(|(_, content)| content.line_vertices());
-    let extent = Bounds::<D>::of(vertices.map(|vertex| frame.to_point(vertex)))
-        .ok_or_else(|| ReadError::new("there are no traces"))?;
-    let tolerance = match (options.tolerance, &window) {
-        (Some(tolerance), _) => {
-            GeomError::non_negative("the tolerance", tolerance).map_err(ReadError::new)?
-        }
-        (None, Some(window)) => window.default_tolerance(),
-        (None, None) => Window::aligned_box(extent.min(), extent.max())
-            .map_or(extent.resolution(), |stand_in| stand_in.default_tolerance()),
-    };
-    let stems: Vec<String> = files.iter().map(|(input, _)| input.stem()).collect();
-    let is_unique = |stem: &String| stems.iter().filter(|other| *other == stem).count() == 1;
-    let file_names: Vec<String> = files
-        .iter()
-        .zip(&stems)
-        .map(
-            |((input, _), stem)| {
-                if is_unique(stem) { stem.clone() } else { input.name().to_owned() }
-            },
-        )
-        .collect();
+    let first_file = files[0].name();
+    let has_positions = !files.iter().any(|file| file.content.unplaced);
+    let extent = extent(&files, &frame);
+    let mut assembly = Assembly::new(extent, window, frame, options, warnings)?;
 
-    let has_positions = !files.iter().any(|(_, content)| content.unplaced);
-    let mut traces = Vec::new();
-    let mut feature_of = Vec::new();
-    let mut labels = Vec::new();
-    let mut sets = Names::default();
-    for (file, (input, mut content)) in files.into_iter().enumerate() {
-        let name = input.name();
-        if D == 3 && !content.has_z && !content.features.is_empty() {
-            return Err(ReadError::new("the window is 3D, but these traces have no z; add z1 and z2, or give a planar window").in_file(name).cured_by("window"));
-        }
-        if D == 2 && content.has_z {
-            warnings.push(format!(
-                "{name}: the Z coordinates were ignored, so lengths are those seen from above"
-            ));
-        }
-        if content.rounding * frame.scale() > tolerance {
-            warnings.push(format!("{name}: coordinates this large are rounded by {:.1e} in a drawing, more than the tolerance; move the drawing to the origin", content.rounding));
-        }
-        let mut skipped = content.skipped;
-        for feature in std::mem::take(&mut content.features) {
-            let mut parts = Vec::new();
-            for part in content.parts(&feature) {
-                match Trace::new(part.iter().map(|vertex| frame.to_point(*vertex))) {
-                    Ok(trace) => parts.push(trace),
-                    Err(GeomError::ZeroLength) => {}
-                    Err(error) => {
-                        return Err(ReadError::new(error)
-                            .at(format!("feature {}", feature.number))
-                            .in_file(name));
-                    }
-                }
+    let names = short_names(&files);
+    let mut pool = Pool { traces: Vec::new(), features: Features::of_files(names.clone()) };
+    for (index, file) in files.into_iter().enumerate() {
+        assembly.check_coordinates(&file)?;
+        assembly.add_file(file, index, &names[index], &mut pool)?;
+    }
+    if pool.traces.is_empty() {
+        let message = "the file holds no traces, only points or lines of zero length; check that it is the right file";
+        return Err(ReadError::new(message).in_file(first_file));
+    }
+    let map = assembly.finish(pool.traces, pool.features);
+    Ok(Map { has_positions, ..map.map_err(|error| error.in_file(first_file))? })
+}
+
+/// The least box that holds the files' lines, in the libraries' coordinates.
+pub(super) fn extent<const D: usize>(files: &[File], frame: &Frame) -> Option<Bounds<D>> {
+    let vertices = files.iter().flat_map(|file| file.content.line_vertices());
+    Bounds::of(vertices.map(|vertex| frame.to_point(vertex)))
+}
+
+/// Each file's stem, or its whole name where stems clash.
+fn short_names(files: &[File]) -> Vec<String> {
+    let stems: Vec<String> = files.iter().map(|file| file.input.stem()).collect();
+    let is_unique = |stem: &str| stems.iter().filter(|other| *other == stem).count() == 1;
+    let names = files.iter().zip(&stems);
+    names.map(|(file, stem)| if is_unique(stem) { stem } else { file.name() }.to_owned()).collect()
+}
+
+/// The traces of the files so far.
+struct Pool<const D: usize> {
+    traces: Vec<Trace<D>>,
+    features: Features,
+}
+
+/// What is settled before the traces are clipped, whether they come from files or from memory.
+pub(super) struct Assembly<'a, const D: usize> {
+    extent: Bounds<D>,
+    window: Option<&'a Window<D>>,
+    tolerance: f64,
+    frame: Frame,
+    options: &'a ReadOptions,
+    warnings: Vec<ReadWarning>,
+}
+
+impl<'a, const D: usize> Assembly<'a, D> {
+    /// `extent` is that of the traces, and `None` if there are none.
+    pub(super) fn new(
+        extent: Option<Bounds<D>>,
+        window: Option<&'a Window<D>>,
+        frame: Frame,
+        options: &'a ReadOptions,
+        warnings: Vec<ReadWarning>,
+    ) -> Result<Self> {
+        let extent = extent.ok_or_else(|| ReadError::new("there are no traces"))?;
+        let tolerance = match (options.tolerance, window) {
+            (Some(tolerance), _) => {
+                GeomError::non_negative("the tolerance", tolerance).map_err(ReadError::new)?
             }
+            (None, Some(window)) => window.default_tolerance(),
+            (None, None) => Window::aligned_box(extent.min(), extent.max())
+                .map_or(extent.resolution(), |stand_in| stand_in.default_tolerance()),
+        };
+        Ok(Self { extent, window, tolerance, frame, options, warnings })
+    }
+
+    /// Whether a file's coordinates have the map's dimension and precision.
+    fn check_coordinates(&mut self, file: &File) -> Result<()> {
+        let Content { has_z, rounding, .. } = file.content;
+        if D == 3 && !has_z && file.has_lines() {
+            let message = "the window is 3D, but these traces have no z; add z1 and z2, or give a planar window";
+            return Err(file.error(message).cured_by("window"));
+        }
+        if D == 2 && has_z {
+            let message = "the Z coordinates were ignored, so lengths are those seen from above";
+            self.warnings.push(file.warning(ReadWarningKind::IgnoredZ, message));
+        }
+        if rounding * self.frame.scale() > self.tolerance {
+            let message = format!(
+                "coordinates this large are rounded by {rounding:.1e} in a drawing, more than the tolerance; move the drawing to the origin"
+            );
+            self.warnings.push(file.warning(ReadWarningKind::CoarseCoordinates, message));
+        }
+        Ok(())
+    }
+
+    /// Takes the file by value, so that its vertices are freed once they are traces.
+    fn add_file(
+        &mut self,
+        mut file: File,
+        index: usize,
+        short_name: &str,
+        pool: &mut Pool<D>,
+    ) -> Result<()> {
+        let mut skipped = file.content.skipped;
+        for feature in std::mem::take(&mut file.content.features) {
+            let parts = self.parts(&file, &feature)?;
             if parts.is_empty() {
                 skipped += 1;
                 continue;
             }
-            traces.extend(Trace::join(parts, tolerance));
-            feature_of.resize(traces.len(), labels.len() as u32);
-            let set = options.by.as_ref().map_or(0, |key| {
-                sets.number(match key {
-                    SetKey::File => &file_names[file],
-                    SetKey::Layer => feature
-                        .layer
-                        .map_or(&file_names[file], |layer| &content.layers.list[layer as usize]),
-                    SetKey::Column(_) | SetKey::Colour => {
-                        feature.value.map_or("(none)", |value| &content.values.list[value as usize])
-                    }
-                })
-            });
-            labels.push(Label { file: file as u32, number: feature.number, id: feature.id, set });
+            let before = pool.traces.len();
+            pool.traces.extend(Trace::join(parts, self.tolerance));
+            let key = self.options.by.as_ref();
+            let name = key.map(|key| set_name(key, &feature, &file.content, short_name));
+            let set = pool.features.number_set(name);
+            let label = Label { file: index as u32, number: feature.number, id: feature.id, set };
+            pool.features.add(label, pool.traces.len() - before);
         }
         if skipped > 0 {
-            warnings.push(format!("{name}: skipped {skipped} {} with no line (null or empty geometry, a point, or zero length)", if skipped == 1 { "feature" } else { "features" }));
+            let noun = if skipped == 1 { "feature" } else { "features" };
+            let message = format!(
+                "skipped {skipped} {noun} with no line (null or empty geometry, a point, or zero length)"
+            );
+            self.warnings.push(file.warning(ReadWarningKind::SkippedFeatures, message));
         }
-    }
-    if traces.is_empty() {
-        return Err(ReadError::new("the file holds no traces, only points or lines of zero length; check that it is the right file").in_file(first_file));
+        Ok(())
     }
 
-    let observation = match &window {
-        Some(window) => Observation::with_tolerance(traces, window, tolerance),
-        None => Observation::without_window(traces, tolerance),
-    };
-    let observation = observation.map_err(ReadError::new)?;
-    if let Some(window) = window.filter(|_| observation.fragments().is_empty()) {
-        let message = if observation.dropped() > 0 {
-            format!(
-                "every trace in the window lies along its boundary or is a sliver, at a tolerance of {tolerance}; check the window and the tolerance"
-            )
-        } else {
-            let traces = show_extent(extent, &frame);
-            let window = show_extent(window.bounds(), &frame);
-            format!(
-                "no trace meets the window: the traces span {traces} and the window {window}; check that both have the same coordinate system and unit"
-            )
-        };
-        return Err(ReadError::new(message).in_file(first_file));
+    /// A feature's parts that have a length.
+    fn parts(&self, file: &File, feature: &Feature) -> Result<Vec<Trace<D>>> {
+        let mut parts = Vec::new();
+        for part in file.content.parts(feature) {
+            match Trace::new(part.iter().map(|vertex| self.frame.to_point(*vertex))) {
+                Ok(trace) => parts.push(trace),
+                Err(GeomError::ZeroLength) => {}
+                Err(error) => {
+                    return Err(file.error(error).at(format!("feature {}", feature.number)));
+                }
+            }
+        }
+        Ok(parts)
     }
-    check_observation(&observation, &frame, options, &mut warnings);
-    Ok(Map {
-        observation,
-        frame,
-        has_positions,
-        feature_of,
-        features: labels,
-        file_names,
-        set_names: sets.list,
-        warnings,
-    })
+
+    /// Clips the traces, and checks what is left.
+    pub(super) fn finish(self, traces: Vec<Trace<D>>, features: Features) -> Result<Map<D>> {
+        let observation = match self.window {
+            Some(window) => Observation::with_tolerance(traces, window, self.tolerance),
+            None => Observation::without_window(traces, self.tolerance),
+        };
+        let observation = observation.map_err(ReadError::new)?;
+        if let Some(window) = self.window
+            && observation.fragments().is_empty()
+        {
+            return Err(self.nothing_seen(window, observation.dropped()));
+        }
+        let Self { frame, options, mut warnings, .. } = self;
+        warnings.extend(check_observation(&observation, &frame, options));
+        let sentences = warnings.iter().map(ReadWarning::to_string).collect();
+        Ok(Map { observation, frame, has_positions: true, features, warnings, sentences })
+    }
+
+    fn nothing_seen(&self, window: &Window<D>, dropped: usize) -> ReadError {
+        if dropped > 0 {
+            return ReadError::new(format!(
+                "every trace in the window lies along its boundary or is a sliver, at a tolerance of {}; check the window and the tolerance",
+                self.tolerance
+            ));
+        }
+        let traces = self.show_extent(self.extent);
+        let window = self.show_extent(window.bounds());
+        ReadError::new(format!(
+            "no trace meets the window: the traces span {traces} and the window {window}; check that both have the same coordinate system and unit"
+        ))
+    }
+
+    fn show_extent(&self, bounds: Bounds<D>) -> String {
+        let corners = self.frame.bounds_in_file(bounds);
+        let min = show_point(&corners.min().coords.as_slice()[..D]);
+        let max = show_point(&corners.max().coords.as_slice()[..D]);
+        format!("{min} to {max}")
+    }
+}
+
+fn set_name<'a>(key: &SetKey, feature: &Feature, content: &'a Content, file: &'a str) -> &'a str {
+    match key {
+        SetKey::File => file,
+        SetKey::Layer => feature.layer.map_or(file, |layer| &content.layers.list[layer as usize]),
+        SetKey::Column(_) | SetKey::Colour => {
+            feature.value.map_or(NO_SET, |value| &content.values.list[value as usize])
+        }
+    }
 }

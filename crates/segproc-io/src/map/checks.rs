@@ -1,155 +1,110 @@
 //! Whether the files belong together, and what the user should know about them.
 
-use segproc_geom::{Bounds, Observation};
+use segproc_geom::Observation;
 
-use super::File;
 use crate::error::{ReadError, Result, list};
+use crate::file::File;
 use crate::text::find_name;
-use crate::{Crs, Frame, ReadOptions, SetKey};
+use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind};
 
-/// Coordinates to about nine digits.
-pub(crate) fn show_point(coordinates: &[f64]) -> String {
-    let show = |x: &f64| format!("{x:.8e}").parse::<f64>().unwrap_or(*x).to_string();
-    format!("({})", coordinates.iter().map(show).collect::<Vec<_>>().join(", "))
-}
+/// A map in degrees is far smaller than its distance from (0°, 0°), while a local grid starts near
+/// its origin. The ratio that tells them apart is a choice.
+const REMOTENESS: f64 = 10.0;
 
-pub(super) fn show_extent<const D: usize>(bounds: Bounds<D>, frame: &Frame) -> String {
-    let corners = Bounds::<3>::between(
-        frame.to_file(bounds.min()).into(),
-        frame.to_file(bounds.max()).into(),
-    );
-    format!(
-        "{} to {}",
-        show_point(&corners.min().coords.as_slice()[..D]),
-        show_point(&corners.max().coords.as_slice()[..D])
-    )
-}
+/// Puts a suggested tolerance above the widest gap even if that is a round number. A choice: any
+/// margin that exceeds rounding and is lost in two digits would do.
+const GAP_MARGIN: f64 = 1.001;
 
+/// Refuses trace files that make no map, and warns of those that may make the wrong one.
 pub(super) fn check_trace_files(
     files: &[File],
     outline: Option<&File>,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
+) -> Result<Vec<ReadWarning>> {
     if files.is_empty() {
         return Err(ReadError::new("no trace file was given"));
     }
-    let any_traces = files.iter().any(|(_, content)| !content.features.is_empty());
-    for (index, (input, content)) in files.iter().enumerate() {
-        let refuse = |message: String| Err(ReadError::new(message).in_file(input.name()));
-        let has_polygons = !content.areas.is_empty();
-        if files[..index].iter().any(|(earlier, _)| earlier.is_same(input)) {
-            return refuse(
-                "the file is given twice, which would double its traces; name it once".into(),
-            );
+    let may_give_window = options.window.is_none() && files.iter().any(File::has_lines);
+    let mut warnings = Vec::new();
+    for (index, file) in files.iter().enumerate() {
+        if files[..index].iter().any(|earlier| earlier.input.is_same(file.input)) {
+            let message = "the file is given twice, which would double its traces; name it once";
+            return Err(file.error(message));
         }
-        if content.features.is_empty() && !(has_polygons && any_traces && options.window.is_none())
-        {
-            return refuse(match outline {
-                Some((window, lines)) if has_polygons && !lines.features.is_empty() => {
-                    format!("this holds polygons and {} holds lines, so the traces and the window seem swapped; exchange them", window.name())
-                }
-                _ if has_polygons => "the file holds no traces, only an outline; name the file with the lines (a table of vertices needs an id column)".into(),
-                _ if content.skipped > 0 => format!("the file holds no traces, only {} points or empty features; name the file with the lines", content.skipped),
-                _ => "the file holds no traces; name the file with the lines".into(),
-            });
+        if file.has_lines() {
+            check_set_column(file, options)?;
+        } else if !(file.has_polygons() && may_give_window) {
+            return Err(no_traces(file, outline));
         }
-        let wanted = match &options.by {
-            Some(SetKey::Column(name)) => Some(name.as_str()),
-            Some(SetKey::Colour) => Some("colour"),
-            _ => None,
-        };
-        if let Some(wanted) =
-            wanted.filter(|_| !content.has_set_column && !content.features.is_empty())
-        {
-            let message = format!(
-                "there is no column {} to make sets of; the file has {}",
-                list([wanted]),
-                list(&content.attributes.list)
-            );
-            return Err(ReadError::new(message).in_file(input.name()).cured_by("by"));
-        }
-        if find_name(content.attributes.list.iter().map(String::as_str), "replicate").is_some()
-            && find_name(wanted.into_iter(), "replicate").is_none()
-        {
-            warnings.push(format!("{}: the replicates are pooled as if they were one pattern, so intensities add up; give one replicate at a time, or make sets by \"replicate\"", input.name()));
-        }
-        if let Some((image, _)) = files.iter().find(|(_, other)| other.y_down)
-            && !(content.y_down || options.y_down)
-        {
-            warnings.push(format!(
-                "{}: y is taken to grow downwards, as it does in {}; if it grows upwards, the directions are mirrored, so read the files separately",
-                input.name(),
-                image.name()
-            ));
-        }
-        if has_polygons
-            && options.window.is_some()
-            && !outline.is_some_and(|(window, _)| window.is_same(input))
-        {
-            warnings.push(format!(
-                "{}: ignored {} polygons or closed shapes, since another window was given",
-                input.name(),
-                content.areas.len()
-            ));
-        }
+        warnings.extend(pooled_replicates(file, options));
+        warnings.extend(assumed_y_down(file, files, options));
+        warnings.extend(ignored_polygons(file, outline, options));
     }
-    Ok(())
+    Ok(warnings)
 }
 
-/// The frame that all the files share. It also passes on each file's own warnings.
-pub(crate) fn common_frame(
-    files: &[&File],
+fn no_traces(file: &File, outline: Option<&File>) -> ReadError {
+    let skipped = file.content.skipped;
+    match outline {
+        Some(outline) if file.has_polygons() && outline.has_lines() => file.error(format!(
+            "this holds polygons and {} holds lines, so the traces and the window seem swapped; exchange them",
+            outline.name()
+        )),
+        _ if file.has_polygons() => file.error(
+            "the file holds no traces, only an outline; name the file with the lines (a table of vertices needs an id column)",
+        ),
+        _ if skipped > 0 => file.error(format!(
+            "the file holds no traces, only {skipped} points or empty features; name the file with the lines"
+        )),
+        _ => file.error("the file holds no traces; name the file with the lines"),
+    }
+}
+
+fn check_set_column(file: &File, options: &ReadOptions) -> Result<()> {
+    match options.set_column() {
+        Some(wanted) if !file.content.has_set_column => {
+            let wanted = list([wanted]);
+            let present = list(&file.content.attributes.list);
+            let message =
+                format!("there is no column {wanted} to make sets of; the file has {present}");
+            Err(file.error(message).cured_by("by"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn pooled_replicates(file: &File, options: &ReadOptions) -> Option<ReadWarning> {
+    let attributes = file.content.attributes.list.iter().map(String::as_str);
+    let has_replicates = find_name(attributes, "replicate").is_some();
+    let are_sets = find_name(options.set_column().into_iter(), "replicate").is_some();
+    let message = "the replicates are pooled as if they were one pattern, so intensities add up; give one replicate at a time, or make sets by \"replicate\"";
+    (has_replicates && !are_sets).then(|| file.warning(ReadWarningKind::PooledReplicates, message))
+}
+
+fn assumed_y_down(file: &File, files: &[File], options: &ReadOptions) -> Option<ReadWarning> {
+    if file.content.y_down || options.y_down {
+        return None;
+    }
+    let image = files.iter().find(|other| other.content.y_down)?.name();
+    let message = format!(
+        "y is taken to grow downwards, as it does in {image}; if it grows upwards, the directions are mirrored, so read the files separately"
+    );
+    Some(file.warning(ReadWarningKind::AssumedYDown, message))
+}
+
+fn ignored_polygons(
+    file: &File,
+    outline: Option<&File>,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Frame> {
-    let layers = || files.iter().flat_map(|(_, content)| &content.layers.list).map(String::as_str);
-    if let Some(missing) = options.layer.iter().find(|name| find_name(layers(), name).is_none()) {
-        let known = match layers().next() {
-            Some(_) => format!("the layers are {}", list(layers())),
-            None => "these files have no layers, so name none".into(),
-        };
-        let message = format!("there is no layer {}; {known}", list([missing]));
-        return Err(ReadError::new(message).in_file(files[0].0.name()).cured_by("layer"));
+) -> Option<ReadWarning> {
+    let is_the_window = || outline.is_some_and(|outline| outline.input.is_same(file.input));
+    if !file.has_polygons() || options.window.is_none() || is_the_window() {
+        return None;
     }
-    let mut declared: Option<(&str, &Crs)> = None;
-    for (input, content) in files {
-        for warning in content.warnings.iter().map(|warning| format!("{}: {warning}", input.name()))
-        {
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
-        let Some(crs) = &content.crs else { continue };
-        if crs.is_geographic() {
-            let message = format!(
-                "the coordinates are longitude and latitude in {crs}, and degrees distort lengths and directions; project the map first, for example to UTM"
-            );
-            return Err(ReadError::new(message).in_file(input.name()));
-        }
-        let (first, known) = *declared.get_or_insert((input.name(), crs));
-        match known.matches(crs) {
-            Some(true) => {}
-            Some(false) => {
-                return Err(ReadError::new(format!("this declares {crs}, but {first} declares {known}; reproject one to the other's system")).in_file(input.name()));
-            }
-            None => warnings.push(format!(
-                "{} declares {crs} and {first} declares {known}; they were taken to be one system",
-                input.name()
-            )),
-        }
-    }
-    // A spelling with a code is understood by more programs.
-    let all = || files.iter().filter_map(|(_, content)| content.crs.as_ref());
-    let crs = all().find(|crs| crs.epsg().is_some()).or(all().next()).cloned();
-    if crs.as_ref().is_some_and(Crs::is_web_mercator) {
-        warnings.push("Web Mercator stretches lengths by 1/cos(latitude); project the map to UTM for true lengths".into());
-    }
-    Frame::new(
-        options.scale.unwrap_or(1.0),
-        options.y_down || files.iter().any(|(_, content)| content.y_down),
-        crs,
-    )
+    let count = file.content.areas.len();
+    let message =
+        format!("ignored {count} polygons or closed shapes, since another window was given");
+    Some(file.warning(ReadWarningKind::IgnoredPolygons, message))
 }
 
 /// Warnings that need the clipped map.
@@ -157,38 +112,67 @@ pub(super) fn check_observation<const D: usize>(
     observation: &Observation<D>,
     frame: &Frame,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) {
-    if let Some(bounds) =
-        observation.bounds().filter(|_| D == 2 && frame.crs().is_none() && !frame.y_down())
-    {
-        let on_globe = [bounds.min(), bounds.max()]
-            .iter()
-            .map(|corner| frame.to_file(*corner))
-            .all(|[x, y, _]| x.abs() <= 180.0 && y.abs() <= 90.0);
-        if on_globe && bounds.sides().max() < bounds.centre().coords.norm() / 10.0 {
-            warnings.push("the coordinates look like longitude and latitude; if they are, project the map first, for example to UTM, since degrees distort lengths and directions".into());
-        }
+) -> Vec<ReadWarning> {
+    let mut warnings = Vec::new();
+    warnings.extend(looks_geographic(observation, frame));
+    warnings.extend(mostly_outside(observation));
+    if !options.whole {
+        warnings.extend(short_ends(observation));
     }
+    warnings
+}
+
+fn looks_geographic<const D: usize>(
+    observation: &Observation<D>,
+    frame: &Frame,
+) -> Option<ReadWarning> {
+    if D != 2 || frame.crs().is_some() || frame.y_down() {
+        return None;
+    }
+    let bounds = observation.bounds()?;
+    let corners = [bounds.min(), bounds.max()].map(|corner| frame.to_file(corner));
+    let on_globe = corners.iter().all(|[x, y, _]| x.abs() <= 180.0 && y.abs() <= 90.0);
+    let is_remote = bounds.sides().max() < bounds.centre().coords.norm() / REMOTENESS;
+    let message = "the coordinates look like longitude and latitude; if they are, project the map first, for example to UTM, since degrees distort lengths and directions";
+    (on_globe && is_remote).then(|| ReadWarning::new(ReadWarningKind::LooksGeographic, message))
+}
+
+fn mostly_outside<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
     let all = observation.traces().len();
-    let outside = all - observation.fragments().chunk_by(|a, b| a.trace() == b.trace()).count();
-    if 2 * outside > all {
-        warnings.push(format!(
+    let seen = observation.fragments().chunk_by(|a, b| a.trace() == b.trace()).count();
+    let outside = all - seen;
+    (outside > seen).then(|| {
+        let message = format!(
             "{outside} of the {all} traces lie outside the window and were left out; if that is not meant, check that the window is in the files' own units, before any scaling, and that the traces are not in one of its holes"
-        ));
-    }
-    if let Some(short) =
-        observation.short_ends().filter(|short| short.is_suspicious() && !options.whole)
-    {
-        // Two digits, rounded up.
-        let unit = 10f64.powf(short.widest_gap().log10().floor() - 1.0);
-        let suggestion: f64 = format!("{:.1e}", (short.widest_gap() * 1.001 / unit).ceil() * unit)
-            .parse()
-            .unwrap_or(short.widest_gap());
-        warnings.push(format!(
-            "{} ends stop just short of the boundary, where chance would put {:.1}; if they were meant to reach it, lengths come out too short, and a tolerance of {suggestion} would count them as cut",
-            short.count(),
-            short.by_chance(),
-        ));
+        );
+        ReadWarning::new(ReadWarningKind::MostlyOutside, message)
+    })
+}
+
+fn short_ends<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
+    let short = observation.short_ends().filter(|short| short.is_suspicious())?;
+    let message = format!(
+        "{} ends stop just short of the boundary, where chance would put {:.1}; if they were meant to reach it, lengths come out too short, and a tolerance of {} would count them as cut",
+        short.count(),
+        short.by_chance(),
+        two_digits_above(short.widest_gap()),
+    );
+    Some(ReadWarning::new(ReadWarningKind::ShortEnds, message))
+}
+
+fn two_digits_above(gap: f64) -> f64 {
+    let unit = 10f64.powf(gap.log10().floor() - 1.0);
+    let above = (gap * GAP_MARGIN / unit).ceil() * unit;
+    // The product is a few bits off the decimal, which would print with seventeen digits.
+    format!("{above:.1e}").parse().unwrap_or(gap)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_suggested_tolerance_is_short_and_covers_the_gap() {
+        assert_eq!([0.0123, 0.03, 99.5].map(two_digits_above), [0.013, 0.031, 100.0]);
     }
 }

@@ -1,17 +1,16 @@
-//! The one reader that every command uses: files to an observation.
+//! A map: traces clipped to their window, with their labels.
 
 mod assemble;
 mod checks;
+mod features;
+mod read;
 
-use segproc_geom::{Bounds, Observation, Polygon, Window};
+use segproc_geom::{Bounds, Observation, Trace, Window};
 
-pub(crate) use self::checks::{common_frame, show_point};
-use crate::content::{Content, Request};
-use crate::error::{ReadError, Result};
-use crate::window::{self, Source};
-use crate::{AnyWindow, Frame, Input, ReadOptions, formats};
-
-type File<'a> = (&'a Input, Content);
+use self::assemble::Assembly;
+use self::features::Features;
+pub use self::read::read_map;
+use crate::{Frame, ReadError, ReadOptions, ReadWarning};
 
 /// Traces read from files and clipped to their window, with what is needed to report on them and
 /// to write results in the files' own coordinates.
@@ -20,20 +19,10 @@ pub struct Map<const D: usize> {
     observation: Observation<D>,
     frame: Frame,
     has_positions: bool,
-    /// For each trace, its index in `features`.
-    feature_of: Vec<u32>,
-    features: Vec<Label>,
-    file_names: Vec<String>,
-    set_names: Vec<String>,
-    warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-struct Label {
-    file: u32,
-    number: u32,
-    id: Option<Box<str>>,
-    set: u32,
+    features: Features,
+    warnings: Vec<ReadWarning>,
+    /// The warnings as text, which [`Map::warnings`] lends.
+    sentences: Vec<String>,
 }
 
 /// A map of either dimension.
@@ -46,7 +35,53 @@ pub enum AnyMap {
     Spatial(Map<3>),
 }
 
+impl From<Map<2>> for AnyMap {
+    fn from(map: Map<2>) -> Self {
+        Self::Planar(map)
+    }
+}
+
+impl From<Map<3>> for AnyMap {
+    fn from(map: Map<3>) -> Self {
+        Self::Spatial(map)
+    }
+}
+
 impl<const D: usize> Map<D> {
+    /// A map of traces in memory, in the default [`Frame`], checked and clipped as by [`read_map`].
+    ///
+    /// Each trace is one feature, numbered from 1. `sets` gives each trace a label; an empty one
+    /// becomes "(none)". The tolerance is that of [`ReadOptions::tolerance`], with the same default.
+    ///
+    /// ```
+    /// use segproc_io::Map;
+    /// use segproc_io::geom::{Trace, Window};
+    ///
+    /// let traces = vec![Trace::straight([1.0, 1.0], [4.0, 5.0])?, Trace::straight([8.0, 2.0], [14.0, 2.0])?];
+    /// let window = Window::aligned_box([0.0, 0.0], [10.0, 10.0])?;
+    /// let sets = ["joint", "vein"].map(String::from);
+    /// let map = Map::from_traces(traces, Some(&window), Some(&sets), None)?;
+    /// assert_eq!(map.observation().censored(), [1, 1, 0]);
+    /// assert_eq!(map.set_of(1), Some(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there are no traces, none meets the window, the labels are not as many as the
+    /// traces, or the tolerance is negative or not finite.
+    pub fn from_traces(
+        traces: Vec<Trace<D>>,
+        window: Option<&Window<D>>,
+        sets: Option<&[String]>,
+        tolerance: Option<f64>,
+    ) -> Result<Self, ReadError> {
+        let features = Features::numbered(traces.len(), sets)?;
+        let extent = Bounds::of(traces.iter().flat_map(Trace::vertices).copied());
+        let options = ReadOptions { tolerance, ..ReadOptions::default() };
+        let assembly = Assembly::new(extent, window, Frame::default(), &options, Vec::new())?;
+        assembly.finish(traces, features)
+    }
+
     /// The traces and their fragments, scaled and with north up.
     pub fn observation(&self) -> &Observation<D> {
         &self.observation
@@ -64,123 +99,99 @@ impl<const D: usize> Map<D> {
 
     /// The index of the feature that a trace came from. A feature whose parts do not join gives several.
     pub fn feature_of(&self, trace: usize) -> Option<usize> {
-        Some(*self.feature_of.get(trace)? as usize)
+        self.features.feature_of(trace)
     }
 
     /// A trace's id in its file, or else its feature's number there. With several files, the file's
     /// name comes first.
     pub fn id_of(&self, trace: usize) -> Option<String> {
-        let label = &self.features[self.feature_of(trace)?];
-        let id = label.id.as_deref().map_or_else(|| label.number.to_string(), String::from);
-        Some(if self.file_names.len() > 1 {
-            format!("{}:{id}", self.file_names[label.file as usize])
-        } else {
-            id
-        })
+        self.features.id_of(trace)
     }
 
-    /// The sets' names in order of first appearance; empty unless [`ReadOptions::by`] was given.
+    /// The sets' names in order of first appearance; empty unless [`ReadOptions::by`] or set labels
+    /// were given.
     pub fn set_names(&self) -> &[String] {
-        &self.set_names
+        self.features.set_names()
     }
 
     /// The index in [`Map::set_names`] of a trace's set.
     pub fn set_of(&self, trace: usize) -> Option<usize> {
-        Some(self.features[self.feature_of(trace)?].set as usize)
-            .filter(|_| !self.set_names.is_empty())
+        self.features.set_of(trace)
     }
 
     /// What was skipped, ignored or guessed, each in a sentence.
     pub fn warnings(&self) -> &[String] {
+        &self.sentences
+    }
+
+    /// The same warnings, with their causes and cures.
+    pub fn typed_warnings(&self) -> &[ReadWarning] {
         &self.warnings
     }
 }
 
-/// Reads and pools `inputs`, joins each feature's parts, and clips them to the window.
-///
-/// The pattern is 3D if the window is, or if there is no planar window and the tables have z
-/// columns. With no window, each trace is one uncut fragment.
-pub fn read_map(inputs: &[Input], options: &ReadOptions) -> Result<AnyMap, ReadError> {
-    let source = options.window.as_ref().map(|source| &source.0);
-    let request = Request { options, traces: false, window: true, y_down: options.y_down };
-    let outline: Option<File> = match source {
-        Some(Source::File(input)) => Some((input, formats::read(input, request)?)),
-        _ => None,
-    };
-    let y_down = options.y_down || outline.as_ref().is_some_and(|(_, content)| content.y_down);
-    let request = Request { traces: true, window: source.is_none(), y_down, ..request };
-    let files: Vec<File> = inputs
-        .iter()
-        .map(|input| Ok((input, formats::read(input, request)?)))
-        .collect::<Result<_>>()?;
-    let mut warnings = Vec::new();
-    checks::check_trace_files(&files, outline.as_ref(), options, &mut warnings)?;
-    let frame =
-        common_frame(&files.iter().chain(&outline).collect::<Vec<_>>(), options, &mut warnings)?;
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Input, ReadWarningKind, SetKey};
 
-    let vertices = || files.iter().flat_map(|(_, content)| content.line_vertices());
-    let tables_are_spatial = files.iter().all(|(_, content)| content.is_spatial);
-    let round_traces = |window: Result<AnyWindow, _>| {
-        window.map(Some).map_err(|error| window::explain(error, &frame).in_file(inputs[0].name()))
-    };
-    let mut window = match (source, &outline) {
-        (_, Some((input, content))) => {
-            let window = window::from_contents(&[content], &frame, &mut warnings)
-                .and_then(|window| window.ok_or_else(window::no_outline));
-            Some(window.map_err(|error| error.in_file(input.name()))?)
-        }
-        (Some(Source::Shape(shape)), _) => Some(shape.build(&frame)?),
-        (Some(Source::BoundingBox), _) if tables_are_spatial => {
-            round_traces(bounding_box(vertices(), &frame).map(AnyWindow::Spatial))?
-        }
-        (Some(Source::BoundingBox), _) => {
-            round_traces(bounding_box(vertices(), &frame).map(AnyWindow::Planar))?
-        }
-        (Some(_), _) if tables_are_spatial => {
-            return Err(ReadError::new(
-                "a hull is planar, and these traces are 3D; use bbox, a box or a cylinder",
-            )
-            .in_file(inputs[0].name())
-            .cured_by("window"));
-        }
-        (Some(_), _) => {
-            let hull = Polygon::hull(vertices().map(|vertex| frame.to_point(vertex)));
-            round_traces(hull.and_then(|hull| Window::polygons(&[hull])).map(AnyWindow::Planar))?
-        }
-        (None, _) => {
-            let holders: Vec<&File> =
-                files.iter().filter(|(_, content)| !content.areas.is_empty()).collect();
-            let contents: Vec<&Content> = holders.iter().map(|(_, content)| content).collect();
-            window::from_contents(&contents, &frame, &mut warnings)
-                .map_err(|error| error.in_file(holders[0].0.name()))?
-        }
-    };
-    if matches!(source, Some(Source::BoundingBox | Source::Hull)) {
-        warnings.push("the window was drawn round the traces, so the outermost ends count as cut; give the real outline or image size if it is known".into());
-    }
-    if files.iter().any(|(_, content)| content.unplaced) {
-        warnings.push("CT-FIRE gives only one point of each fibre, which is too little to place or clip it, so no window applies, lengths are as seen, and a map of the fibres is only a sketch".into());
-        window = None;
-    }
-    match window {
-        Some(AnyWindow::Planar(window)) => {
-            assemble::map(files, Some(window), frame, options, warnings).map(AnyMap::Planar)
-        }
-        Some(AnyWindow::Spatial(window)) => {
-            assemble::map(files, Some(window), frame, options, warnings).map(AnyMap::Spatial)
-        }
-        None if tables_are_spatial => {
-            assemble::map(files, None, frame, options, warnings).map(AnyMap::Spatial)
-        }
-        None => assemble::map(files, None, frame, options, warnings).map(AnyMap::Planar),
-    }
-}
+    const TABLE: &str = "x1,y1,x2,y2,set\n1,1,4,5,b\n20,1,24,1,\n30,1,34,1,b\n";
 
-fn bounding_box<const D: usize>(
-    vertices: impl Iterator<Item = [f64; 3]>,
-    frame: &Frame,
-) -> Result<Window<D>, segproc_geom::GeomError> {
-    let bounds = Bounds::<D>::of(vertices.map(|vertex| frame.to_point(vertex)))
-        .ok_or(segproc_geom::GeomError::ZeroLength)?;
-    Window::aligned_box(bounds.min(), bounds.max())
+    fn traces() -> Vec<Trace<2>> {
+        let ends = [[1.0, 1.0, 4.0, 5.0], [20.0, 1.0, 24.0, 1.0], [30.0, 1.0, 34.0, 1.0]];
+        ends.map(|[x1, y1, x2, y2]| Trace::straight([x1, y1], [x2, y2]).unwrap()).to_vec()
+    }
+
+    fn square(low: f64) -> Window<2> {
+        Window::aligned_box([low, low], [low + 10.0, low + 10.0]).unwrap()
+    }
+
+    fn read(window: Option<&Window<2>>) -> Result<Map<2>, ReadError> {
+        let options = ReadOptions {
+            window: window.cloned().map(Into::into),
+            by: Some(SetKey::Column("set".into())),
+            ..ReadOptions::default()
+        };
+        match read_map(&[Input::bytes("t.csv", TABLE)], &options)? {
+            AnyMap::Planar(map) => Ok(map),
+            AnyMap::Spatial(_) => panic!("the table is planar"),
+        }
+    }
+
+    #[test]
+    fn traces_in_memory_make_the_same_map_as_their_file() {
+        let sets = ["b", "", "b"].map(String::from);
+        for window in [None, Some(&square(0.0))] {
+            let file = read(window).unwrap();
+            let memory = Map::from_traces(traces(), window, Some(&sets), None).unwrap();
+            assert_eq!(memory.observation().tolerance(), file.observation().tolerance());
+            assert_eq!(memory.observation().censored(), file.observation().censored());
+            assert_eq!(memory.typed_warnings(), file.typed_warnings());
+            assert_eq!(memory.set_names(), file.set_names());
+            for trace in 0..4 {
+                assert_eq!(memory.id_of(trace), file.id_of(trace));
+                assert_eq!(memory.set_of(trace), file.set_of(trace));
+            }
+        }
+    }
+
+    #[test]
+    fn a_warning_has_its_kind_cure_and_sentence() {
+        let map = Map::from_traces(traces(), Some(&square(0.0)), None, None).unwrap();
+        let [warning] = map.typed_warnings() else { panic!("{:?}", map.warnings()) };
+        assert_eq!(warning.kind(), ReadWarningKind::MostlyOutside);
+        assert_eq!(warning.option(), Some("window"));
+        assert_eq!(map.warnings(), [warning.to_string()]);
+        assert_eq!(map.set_of(0), None);
+    }
+
+    #[test]
+    fn traces_in_memory_are_refused_as_a_file_is() {
+        let far = square(100.0);
+        let error = Map::from_traces(traces(), Some(&far), None, None).unwrap_err();
+        assert_eq!(read(Some(&far)).unwrap_err().to_string(), format!("t.csv: {error}"));
+        assert!(Map::<2>::from_traces(Vec::new(), None, None, None).is_err());
+        assert!(Map::from_traces(traces(), None, None, Some(-1.0)).is_err());
+        assert!(Map::from_traces(traces(), None, Some(&["a".into()]), None).is_err());
+    }
 }

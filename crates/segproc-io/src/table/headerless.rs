@@ -1,9 +1,9 @@
 //! Tables of numbers alone: FracPaQ's node rows, CT-FIRE's features and bare outlines.
 
 use super::number::is_number;
-use super::traces::centred;
 use super::{Body, Header, Row, Table};
-use crate::content::{Content, Nesting};
+use crate::ReadWarningKind;
+use crate::content::{Content, Nesting, centred};
 use crate::error::{ReadError, Result};
 
 /// The body of a table whose first row of several cells is all numbers. Any row of several words
@@ -49,7 +49,7 @@ pub(super) fn read(mut body: Body, named_ct_fire: bool, content: &mut Content) -
         return content.add_area(vec![ring], Nesting::WithinFile);
     }
     if all_rows(|row| row.width() == 6) {
-        content.warnings.push("each row was read as three planar vertices; if the rows are 3D end points, add the header x1,y1,z1,x2,y2,z2".into());
+        content.warn(ReadWarningKind::AmbiguousRows, "each row was read as three planar vertices; if the rows are 3D end points, add the header x1,y1,z1,x2,y2,z2");
     }
     body.each(|row| {
         let first = (0..row.width()).find(|index| !row.cell(*index).is_empty()).unwrap_or(0);
@@ -92,7 +92,10 @@ let length = number(5)?;
         Ok(())
     })?;
     if repeats > 0 {
-        content.warnings.push(format!("skipped {repeats} rows that repeat the fibre above them"));
+        content.warn(
+            ReadWarningKind::RepeatedRows,
+            format!("skipped {repeats} rows that repeat the fibre above them"),
+        );
     }
     Ok(())
 }

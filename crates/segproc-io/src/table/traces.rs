@@ -2,10 +2,9 @@
 
 use super::layout::{ACCEPTED, AngleColumn, Layout};
 use super::{Body, Row, Table, headerless};
-use crate::Angles;
-use crate::content::{Content, ID_NAMES, Names, Nesting, Request, Vertex};
+use crate::content::{Content, ID_NAMES, Names, Nesting, Request, Vertex, centred};
 use crate::error::{ReadError, Result};
-use crate::formats::wkt;
+use crate::{Angles, ReadWarningKind, wkt};
 
 /// `is_ct_fire` says that the file's name marks it as CT-FIRE's, since it has no header.
 pub(crate) fn read(
@@ -158,7 +157,7 @@ fn warn_of_unused_depths(body: &Body, content: &mut Content) {
     };
     let depths: Vec<&String> = body.header.headings.iter().filter(is_depth).collect();
     if depths.len() >= 2 {
-        content.warnings.push(format!(
+        content.warn(ReadWarningKind::UnusedDepths, format!(
             "the ends were read as planar, without the columns {}; if those are depths, name them z1 and z2",
             crate::error::list(depths)
         ));
@@ -171,13 +170,6 @@ fn vertex(body: &Body, row: &Row, place: &[usize]) -> Result<Vertex> {
         *coordinate = body.number(row, *column)?;
     }
     Ok(vertex)
-}
-
-/// The ends of a segment whose `angle` is anticlockwise from +x as seen, with north up.
-pub(super) fn centred([x, y, z]: Vertex, length: f64, angle: f64, y_down: bool) -> [Vertex; 2] {
-    let dx = angle.cos() * length / 2.0;
-    let dy = angle.sin() * length / if y_down { -2.0 } else { 2.0 };
-    [[x - dx, y - dy, z], [x + dx, y + dy, z]]
 }
 
 /// One vertex a row. Rows with one id make one trace, wherever in the file they are.

@@ -47,10 +47,7 @@ impl Geometry {
 
     /// A rectangle.
     pub fn rectangle(bounds: Bounds<2>, frame: &Frame) -> Self {
-        let corners = Bounds::<3>::between(
-            frame.to_file(bounds.min()).into(),
-            frame.to_file(bounds.max()).into(),
-        );
+        let corners = frame.bounds_in_file(bounds);
         let min = corners.min();
         let max = corners.max();
         let ring = [(min, min), (max, min), (max, max), (min, max), (min, min)]

@@ -6,6 +6,7 @@ mod geometry;
 #[cfg(feature = "geopackage")]
 mod geopackage;
 mod table;
+mod window;
 
 use std::io::Write;
 use std::path::Path;

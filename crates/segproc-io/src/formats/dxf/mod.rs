@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 use self::pairs::unescape;
 use self::records::{Drawing, Record, code};
 use self::shapes::Shape;
+use crate::ReadWarningKind;
 use crate::content::{Content, Request};
 use crate::error::Result;
 
@@ -41,7 +42,10 @@ fn read(drawing: &Drawing, request: Request, content: &mut Content) -> Result<()
         }
     }
     for (kind, count) in unread {
-        content.warnings.push(format!("skipped {count} {kind} entities; explode them or convert them to polylines if they are traces"));
+        let message = format!(
+            "skipped {count} {kind} entities; explode them or convert them to polylines if they are traces"
+        );
+        content.warn(ReadWarningKind::SkippedEntities, message);
     }
     Ok(())
 }

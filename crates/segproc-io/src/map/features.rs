@@ -1,0 +1,82 @@
+//! Which feature, file and set each trace belongs to.
+
+use crate::content::Names;
+use crate::error::{ReadError, Result};
+
+/// The set of a feature whose label is missing.
+pub(super) const NO_SET: &str = "(none)";
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Features {
+    /// For each trace, its index in `labels`.
+    feature_of: Vec<u32>,
+    labels: Vec<Label>,
+    file_names: Vec<String>,
+    sets: Names,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Label {
+    pub(super) file: u32,
+    /// The feature's place in its file, from 1.
+    pub(super) number: u32,
+    pub(super) id: Option<Box<str>>,
+    pub(super) set: u32,
+}
+
+impl Features {
+    pub(super) fn of_files(file_names: Vec<String>) -> Self {
+        Self { file_names, ..Self::default() }
+    }
+
+    /// One feature for each of `count` traces that came from no file.
+    pub(super) fn numbered(count: usize, sets: Option<&[String]>) -> Result<Self> {
+        if let Some(sets) = sets.filter(|sets| sets.len() != count) {
+            return Err(ReadError::new(format!(
+                "the number of set labels, {}, is not the number of traces, {count}; give one label for each trace",
+                sets.len()
+            )));
+        }
+        let mut features = Self::default();
+        for index in 0..count {
+            let name = sets.map(|sets| if sets[index].is_empty() { NO_SET } else { &sets[index] });
+            let set = features.number_set(name);
+            features.add(Label { file: 0, number: index as u32 + 1, id: None, set }, 1);
+        }
+        Ok(features)
+    }
+
+    /// The index of the set with this name, or 0 if the map has no sets.
+    pub(super) fn number_set(&mut self, name: Option<&str>) -> u32 {
+        name.map_or(0, |name| self.sets.number(name))
+    }
+
+    /// Adds a feature that gave the next `traces` traces.
+    pub(super) fn add(&mut self, label: Label, traces: usize) {
+        self.feature_of.extend(std::iter::repeat_n(self.labels.len() as u32, traces));
+        self.labels.push(label);
+    }
+
+    pub(super) fn feature_of(&self, trace: usize) -> Option<usize> {
+        Some(*self.feature_of.get(trace)? as usize)
+    }
+
+    pub(super) fn id_of(&self, trace: usize) -> Option<String> {
+        let label = &self.labels[self.feature_of(trace)?];
+        let id = label.id.as_deref().map_or_else(|| label.number.to_string(), String::from);
+        Some(if self.file_names.len() > 1 {
+            format!("{}:{id}", self.file_names[label.file as usize])
+        } else {
+            id
+        })
+    }
+
+    pub(super) fn set_names(&self) -> &[String] {
+        &self.sets.list
+    }
+
+    pub(super) fn set_of(&self, trace: usize) -> Option<usize> {
+        let label = &self.labels[self.feature_of(trace)?];
+        (!self.sets.list.is_empty()).then_some(label.set as usize)
+    }
+}

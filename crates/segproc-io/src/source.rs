@@ -1,0 +1,281 @@
+//! Where a window comes from.
+
+use std::panic::AssertUnwindSafe;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use segproc_geom::{Bounds, GeomError, Outline, Point, Polygon, Window};
+
+use crate::error::{ReadError, Result};
+use crate::text::starts_wkt;
+use crate::{Frame, Input};
+
+/// A window as a user gives it, in the coordinates of the trace files. It parses from
+/// `box:XMIN,YMIN,XMAX,YMAX`, `box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX`, `disc:X,Y,RADIUS`,
+/// `cylinder:X,Y,RADIUS,ZMIN,ZMAX`, `bbox`, `hull`, a WKT polygon, or else a path.
+///
+/// It is also made from an [`Input`] or a [`Window`]. That window too is in the files' coordinates,
+/// so it is scaled and flipped with them.
+///
+/// ```
+/// use segproc_io::geom::Window;
+/// use segproc_io::{AnyWindow, ReadOptions, WindowSource, read_window_typed};
+///
+/// let source = WindowSource::from(Window::aligned_box([0.0, 0.0], [4.0, 2.0])?);
+/// let mut options = ReadOptions::default();
+/// options.scale = Some(10.0);
+/// let (window, _) = read_window_typed(&source, &options, &mut Vec::new())?;
+/// assert!(matches!(window, AnyWindow::Planar(window) if window.size() == 800.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct WindowSource(pub(crate) Source);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source {
+    File(Input),
+    Shape(Shape),
+    Given(Given),
+    BoundingBox,
+    Hull,
+}
+
+/// A window's numbers, in the files' coordinates.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Rectangle { min: [f64; 3], max: [f64; 3] },
+    Box { min: [f64; 3], max: [f64; 3] },
+    Disc { x: f64, y: f64, radius: f64 },
+    Cylinder { x: f64, y: f64, radius: f64, bottom: f64, top: f64 },
+    Polygons(Vec<Polygon>),
+}
+
+/// A window from memory. It is kept beside its shape, since building it again would round it.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    shape: Shape,
+    /// A window's value never changes, so no panic can leave it half changed.
+    window: Arc<AssertUnwindSafe<AnyWindow>>,
+}
+
+/// A window of either dimension.
+#[derive(Clone, Debug)]
+#[expect(clippy::exhaustive_enums, reason = "windows are planar or spatial")]
+pub enum AnyWindow {
+    /// A window in the plane.
+    Planar(Window<2>),
+    /// A window in space.
+    Spatial(Window<3>),
+}
+
+impl From<Input> for WindowSource {
+    fn from(input: Input) -> Self {
+        Self(Source::File(input))
+    }
+}
+
+impl From<Window<2>> for WindowSource {
+    fn from(window: Window<2>) -> Self {
+        Self::given(Shape::of(&window), AnyWindow::Planar(window))
+    }
+}
+
+impl From<Window<3>> for WindowSource {
+    fn from(window: Window<3>) -> Self {
+        Self::given(Shape::of(&window), AnyWindow::Spatial(window))
+    }
+}
+
+impl FromStr for WindowSource {
+    type Err = ReadError;
+
+    /// # Errors
+    /// Fails if the numbers after `box:`, `disc:` or `cylinder:` make no such shape. A file or WKT
+    /// is not looked at until it is read.
+    fn from_str(text: &str) -> Result<Self> {
+        let lower = text.trim().to_ascii_lowercase();
+        Ok(Self(match lower.split_once(':') {
+            Some((kind @ ("box" | "disc" | "disk" | "cylinder"), numbers)) => {
+                let shape = Shape::parse(kind, numbers)?;
+                shape.build(&Frame::default())?;
+                Source::Shape(shape)
+            }
+            _ if lower == "bbox" => Source::BoundingBox,
+            _ if lower == "hull" => Source::Hull,
+            _ if starts_wkt(&lower) && lower.ends_with(')') => {
+                Source::File(Input::bytes("the window", text))
+            }
+            _ => Source::File(Input::file(text)),
+        }))
+    }
+}
+
+impl WindowSource {
+    fn given(shape: Shape, window: AnyWindow) -> Self {
+        Self(Source::Given(Given { shape, window: Arc::new(AssertUnwindSafe(window)) }))
+    }
+
+    /// The file that holds the window, if one does.
+    pub fn input(&self) -> Option<&Input> {
+        match &self.0 {
+            Source::File(input) => Some(input),
+            _ => None,
+        }
+    }
+}
+
+impl Given {
+    pub(crate) fn build(&self, frame: &Frame) -> Result<AnyWindow> {
+        if frame.is_identity() { Ok(self.window.0.clone()) } else { self.shape.build(frame) }
+    }
+}
+
+impl PartialEq for Given {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape == other.shape
+    }
+}
+
+impl Shape {
+    fn parse(kind: &str, numbers: &str) -> Result<Self> {
+        let finite = |text: &str| text.trim().parse().ok().filter(|x: &f64| x.is_finite());
+        let numbers: Option<Vec<f64>> = numbers.split(',').map(finite).collect();
+        match (kind, numbers.as_deref().unwrap_or_default()) {
+            ("box", &[x0, y0, x1, y1]) if x0 != x1 && y0 != y1 => {
+                Ok(Self::Rectangle { min: [x0, y0, 0.0], max: [x1, y1, 0.0] })
+            }
+            ("box", &[x0, y0, z0, x1, y1, z1]) if x0 != x1 && y0 != y1 && z0 != z1 => {
+                Ok(Self::Box { min: [x0, y0, z0], max: [x1, y1, z1] })
+            }
+            ("box", _) => Err(ReadError::new(
+                "a box is box:XMIN,YMIN,XMAX,YMAX or box:XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX, with each maximum above its minimum",
+            )),
+            ("disc" | "disk", &[x, y, radius]) => Ok(Self::Disc { x, y, radius }),
+            ("disc" | "disk", _) => Err(ReadError::new("a disc is disc:X,Y,RADIUS")),
+            (_, &[x, y, radius, bottom, top]) => Ok(Self::Cylinder { x, y, radius, bottom, top }),
+            _ => Err(ReadError::new("a cylinder is cylinder:X,Y,RADIUS,ZMIN,ZMAX")),
+        }
+    }
+
+    fn of<const D: usize>(window: &Window<D>) -> Self {
+        let bounds = Frame::default().bounds_in_file(window.bounds());
+        let min: [f64; 3] = bounds.min().into();
+        let max: [f64; 3] = bounds.max().into();
+        let [x, y, _] = bounds.centre().into();
+        let radius = bounds.sides().x / 2.0;
+        match window.outline() {
+            Outline::Box if D == 2 => Self::Rectangle { min, max },
+            Outline::Box => Self::Box { min, max },
+            Outline::Disc => Self::Disc { x, y, radius },
+            Outline::Cylinder => Self::Cylinder { x, y, radius, bottom: min[2], top: max[2] },
+            _ => Self::Polygons(window.footprint()),
+        }
+    }
+
+    /// The window in the libraries' coordinates.
+    pub(crate) fn build(&self, frame: &Frame) -> Result<AnyWindow> {
+        let scale = frame.scale();
+        let window = match *self {
+            Self::Rectangle { min, max } => aligned_box(min, max, frame).map(AnyWindow::Planar),
+            Self::Box { min, max } => aligned_box(min, max, frame).map(AnyWindow::Spatial),
+            Self::Disc { x, y, radius } => {
+                Window::disc(frame.to_point([x, y, 0.0]), radius * scale).map(AnyWindow::Planar)
+            }
+            Self::Cylinder { x, y, radius, bottom, top } => {
+                let centre = frame.to_point([x, y, 0.0]);
+                Window::cylinder(centre, radius * scale, [bottom * scale, top * scale])
+                    .map(AnyWindow::Spatial)
+            }
+            Self::Polygons(ref polygons) => region(polygons, frame).map(AnyWindow::Planar),
+        };
+        window.map_err(ReadError::new)
+    }
+}
+
+fn aligned_box<const D: usize>(
+    min: [f64; 3],
+    max: [f64; 3],
+    frame: &Frame,
+) -> Result<Window<D>, GeomError> {
+    // The sides are checked first, since flipping y sorts the corners.
+    for k in 0..D {
+        GeomError::positive("each side of a box, its maximum less its minimum,", max[k] - min[k])?;
+    }
+    let bounds = Bounds::between(frame.to_point(min), frame.to_point(max));
+    Window::aligned_box(bounds.min(), bounds.max())
+}
+
+fn region(polygons: &[Polygon], frame: &Frame) -> Result<Window<2>, GeomError> {
+    let place_ring = |ring: &Vec<Point<2>>| -> Vec<Point<2>> {
+        ring.iter().map(|vertex| frame.to_point([vertex.x, vertex.y, 0.0])).collect()
+    };
+    let place = |polygon: &Polygon| {
+        let mut rings = polygon.rings().iter().map(place_ring);
+        let exterior = rings.next().unwrap_or_default();
+        Polygon::new(exterior, rings.collect())
+    };
+    Window::polygons(&polygons.iter().map(place).collect::<Result<Vec<_>, _>>()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+
+    use super::*;
+    use crate::{ReadOptions, read_window_typed};
+
+    fn read(source: impl Into<WindowSource>, options: &ReadOptions) -> AnyWindow {
+        read_window_typed(&source.into(), options, &mut Vec::new()).unwrap().0
+    }
+
+    fn describe(window: &AnyWindow) -> String {
+        match window {
+            AnyWindow::Planar(window) => WindowSource::describe(window, &Frame::default()),
+            AnyWindow::Spatial(window) => WindowSource::describe(window, &Frame::default()),
+        }
+    }
+
+    #[test]
+    fn a_window_in_memory_is_scaled_and_flipped_like_its_text() {
+        let options = ReadOptions { scale: Some(2.0), y_down: true, ..ReadOptions::default() };
+        let holed = "POLYGON ((0 0, 8 0, 0 8, 0 0), (1 1, 2 1, 1 2, 1 1))";
+        for text in ["box:1,2,3,5", "box:1,2,3,4,6,8", "disk:1,2,3", "cylinder:1,2,3,4,5", holed] {
+            let parsed: WindowSource = text.parse().unwrap();
+            let given = match read(parsed.clone(), &ReadOptions::default()) {
+                AnyWindow::Planar(window) => WindowSource::from(window),
+                AnyWindow::Spatial(window) => WindowSource::from(window),
+            };
+            assert_eq!(describe(&read(given, &options)), describe(&read(parsed, &options)));
+        }
+    }
+
+    #[test]
+    fn an_unscaled_window_is_not_rounded() {
+        let disc = Window::disc([7e6, 0.3], 0.1).unwrap();
+        let same = read(disc.clone(), &ReadOptions::default());
+        assert!(matches!(same, AnyWindow::Planar(same) if same.size() == disc.size()));
+    }
+
+    #[test]
+    fn sources_compare_by_shape_and_cross_threads_and_panics() {
+        fn disc(radius: f64) -> impl PartialEq + Send + Sync + UnwindSafe + RefUnwindSafe {
+            WindowSource::from(Window::disc([0.0, 0.0], radius).unwrap())
+        }
+        assert!(disc(1.0) == disc(1.0));
+        assert!(disc(1.0) != disc(2.0));
+    }
+
+    #[test]
+    fn a_bad_shape_is_told_its_form() {
+        for (text, want) in [
+            ("box:0,0,0,1", "a box is"),
+            ("box:0,0,1,inf", "a box is"),
+            ("box:1,0,0,1", "each side of a box"),
+            ("disk:0,0", "a disc is"),
+            ("cylinder:0,0,1,x,1", "a cylinder is"),
+        ] {
+            let error = text.parse::<WindowSource>().unwrap_err().to_string();
+            assert!(error.starts_with(want), "{text}: {error}");
+        }
+    }
+}
