@@ -15,8 +15,23 @@ use crate::GeomError;
 /// assert_eq!((law.mean(), law.cdf(3.0)), (1.5, 0.875));
 /// # Ok::<(), segproc_geom::GeomError>(())
 /// ```
+///
+/// # As text
+///
+/// A law is written as its parts, each a [`LengthSpec`](crate::LengthSpec), with `;` between them.
+/// A table is written as its uniform steps. Reading checks what the constructors check, and gives
+/// back an equal law. The feature `serde` stores the same text.
+///
+/// ```
+/// use segproc_geom::LengthLaw;
+///
+/// let law: LengthLaw = "fixed:1@3; uniform:2,4".parse()?;
+/// assert_eq!(law.to_string(), "fixed:1@0.75; uniform:2,4@0.25");
+/// assert!("exponential:-1".parse::<LengthLaw>().is_err());
+/// # Ok::<(), segproc_geom::LawError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct LengthLaw(Mixture<Family>);
+pub struct LengthLaw(pub(super) Mixture<Family>);
 
 fn shape_parameter(name: &'static str, value: f64) -> Result<f64, GeomError> {
     GeomError::require(name, "above 0 and at most 1e6", value, value > 0.0 && value <= 1e6)
@@ -28,11 +43,17 @@ impl LengthLaw {
     }
 
     /// Every segment has this length.
+    ///
+    /// # Errors
+    /// Fails unless `length` is positive and finite.
     pub fn fixed(length: f64) -> Result<Self, GeomError> {
         Self::of(Family::Fixed(GeomError::positive("the length", length)?))
     }
 
     /// Uniform on `(low, high)`.
+    ///
+    /// # Errors
+    /// Fails unless `0 ≤ low < high < ∞`.
     pub fn uniform(low: f64, high: f64) -> Result<Self, GeomError> {
         let low = GeomError::non_negative("the lower end", low)?;
         Self::of(Family::Uniform {
@@ -42,11 +63,17 @@ impl LengthLaw {
     }
 
     /// `P(L > y) = exp(−y/mean)`.
+    ///
+    /// # Errors
+    /// Fails unless `mean` is positive and finite.
     pub fn exponential(mean: f64) -> Result<Self, GeomError> {
         Self::of(Family::Exponential { mean: GeomError::positive("the mean", mean)? })
     }
 
     /// `ln L` is normal with mean `ln median` and standard deviation `sigma`.
+    ///
+    /// # Errors
+    /// Fails unless both are positive and finite.
     pub fn lognormal(median: f64, sigma: f64) -> Result<Self, GeomError> {
         Self::of(Family::Lognormal {
             median: GeomError::positive("the median", median)?,
@@ -55,6 +82,9 @@ impl LengthLaw {
     }
 
     /// Density `∝ y^(shape−1) exp(−y/scale)`.
+    ///
+    /// # Errors
+    /// Fails unless both are positive and finite, and `shape` is at most 10⁶.
     pub fn gamma(shape: f64, scale: f64) -> Result<Self, GeomError> {
         let shape = shape_parameter("the shape", shape)?;
         let scale = GeomError::positive("the scale", scale)?;
@@ -62,6 +92,9 @@ impl LengthLaw {
     }
 
     /// `P(L > y) = exp(−(y/scale)^shape)`.
+    ///
+    /// # Errors
+    /// Fails unless `shape` is from 0.01 to 10⁶, and `scale` is positive and finite.
     pub fn weibull(shape: f64, scale: f64) -> Result<Self, GeomError> {
         let shape = GeomError::require(
             "the shape",
@@ -74,6 +107,9 @@ impl LengthLaw {
 
     /// `P(L > y) = (xmin/y)^alpha` from `xmin` up. The density's exponent is `alpha + 1`, and the
     /// mean is infinite unless `alpha > 1`.
+    ///
+    /// # Errors
+    /// Fails unless both are positive and finite.
     pub fn pareto(xmin: f64, alpha: f64) -> Result<Self, GeomError> {
         Self::of(Family::Pareto {
             xmin: GeomError::positive("xmin", xmin)?,
@@ -82,6 +118,9 @@ impl LengthLaw {
     }
 
     /// `L/max` has the density `∝ s^(a−1) (1−s)^(b−1)` on `(0, 1)`.
+    ///
+    /// # Errors
+    /// Fails unless all are positive and finite, and `a` and `b` are at most 10⁶.
     pub fn beta(a: f64, b: f64, max: f64) -> Result<Self, GeomError> {
         let a = shape_parameter("the first shape", a)?;
         let b = shape_parameter("the second shape", b)?;
@@ -96,12 +135,19 @@ impl LengthLaw {
 
     /// A step density proportional to `values` at the increasing lengths `at`. It steps midway
     /// between them and ends half a spacing beyond the first and the last.
+    ///
+    /// # Errors
+    /// Fails unless there are two or more increasing lengths, none negative, with one value each.
+    /// The values must be finite, not negative and not all zero.
     pub fn tabulated(at: &[f64], values: &[f64]) -> Result<Self, GeomError> {
         Mixture::tabulated(at, values, [0.0, f64::MAX], |low, high| Family::Uniform { low, high })
             .map(Self)
     }
 
     /// A mixture of `(weight, law)` pairs. The weights need not sum to 1.
+    ///
+    /// # Errors
+    /// Fails unless the weights are finite, not negative and not all zero.
     pub fn mixture(parts: impl IntoIterator<Item = (f64, Self)>) -> Result<Self, GeomError> {
         Mixture::flatten(parts.into_iter().map(|(weight, law)| (weight, law.0))).map(Self)
     }
@@ -156,10 +202,14 @@ impl LengthLaw {
         // Positive floats are ordered as their bits, so this bisects on a log scale over all of them.
         let mut low = 0;
         let mut high = self.max().min(f64::MAX).to_bits();
+        // The last 12 of the 52 bits are left open, a relative error of 10⁻¹² at most.
         while high - low > 1 << 12 {
             let middle = low + (high - low) / 2;
-            *if self.survival(f64::from_bits(middle)) <= tail { &mut high } else { &mut low } =
-                middle;
+            if self.survival(f64::from_bits(middle)) <= tail {
+                high = middle;
+            } else {
+                low = middle;
+            }
         }
         f64::from_bits(high)
     }

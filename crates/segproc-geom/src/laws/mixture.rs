@@ -15,12 +15,22 @@ impl<T: Clone> Mixture<T> {
     }
 
     pub(super) fn new(parts: impl IntoIterator<Item = (f64, T)>) -> Result<Self, GeomError> {
-        let mut parts: Vec<(f64, T)> = parts.into_iter().collect();
-        parts
-            .iter()
-            .try_for_each(|(weight, _)| GeomError::non_negative("a weight", *weight).map(drop))?;
-        let total =
-            GeomError::positive("the sum of the weights", parts.iter().map(|part| part.0).sum())?;
+        let parts: Vec<(f64, T)> = parts.into_iter().collect();
+        let total = total_weight(&parts)?;
+        Ok(Self::divided(parts, total))
+    }
+
+    /// As [`Mixture::new`], but weights that sum to 1 within rounding are kept. Dividing them again
+    /// would move their last digits each time that a law is written and read.
+    pub(super) fn restore(parts: Vec<(f64, T)>) -> Result<Self, GeomError> {
+        let total = total_weight(&parts)?;
+        // Each part was rounded in the first sum, in the division and in this sum.
+        let rounding = 2.0 * (parts.len() - 1) as f64 * f64::EPSILON;
+        let divisor = if (total - 1.0).abs() <= rounding { 1.0 } else { total };
+        Ok(Self::divided(parts, divisor))
+    }
+
+    fn divided(mut parts: Vec<(f64, T)>, total: f64) -> Self {
         parts.retain(|(weight, _)| *weight > 0.0);
         let mut sum = 0.0;
         let mut cumulative = Vec::with_capacity(parts.len());
@@ -29,7 +39,7 @@ impl<T: Clone> Mixture<T> {
             sum += *weight;
             cumulative.push(sum);
         }
-        Ok(Self { parts, cumulative })
+        Self { parts, cumulative }
     }
 
     /// A mixture of mixtures, as one.
@@ -92,4 +102,11 @@ impl<T: Clone> Mixture<T> {
         let draw: f64 = rng.random();
         &self.parts[self.cumulative[..last].partition_point(|sum| *sum <= draw)].1
     }
+}
+
+fn total_weight<T>(parts: &[(f64, T)]) -> Result<f64, GeomError> {
+    for (weight, _) in parts {
+        GeomError::non_negative("a weight", *weight)?;
+    }
+    GeomError::positive("the sum of the weights", parts.iter().map(|(weight, _)| weight).sum())
 }

@@ -66,7 +66,7 @@ impl DirectionSpec {
         }
     }
 
-    fn from_word(word: &Word) -> Result<Self, LawError> {
+    pub(super) fn from_word(word: &Word) -> Result<Self, LawError> {
         let form = match (word.name.as_str(), word.numbers.as_slice()) {
             ("isotropic", []) => Form::Isotropic,
             ("axes", []) => Form::Axes,
@@ -79,7 +79,7 @@ impl DirectionSpec {
 }
 
 /// `law` itself, if its dimension is `D`. The compiler does not learn that from `D == 2`.
-fn in_dimension<const D: usize>(law: &dyn Any) -> Result<DirectionLaw<D>, LawError> {
+pub(super) fn in_dimension<const D: usize>(law: &dyn Any) -> Result<DirectionLaw<D>, LawError> {
     law.downcast_ref().cloned().ok_or_else(wrong_dimension::<D>)
 }
 

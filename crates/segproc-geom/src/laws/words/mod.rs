@@ -4,6 +4,7 @@ mod direction;
 mod length;
 #[cfg(feature = "serde")]
 mod serde;
+mod whole;
 
 use std::fmt;
 
