@@ -55,6 +55,15 @@ impl Crossing {
     }
 }
 
+/// The point of one trace that is nearest to a given place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Nearest {
+    pub(crate) trace: usize,
+    pub(crate) distance: f64,
+    /// The length of the trace before the point.
+    pub(crate) along: f64,
+}
+
 /// Each leg with the length of the path before it.
 pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2>, f64)> + '_ {
     trace
@@ -158,28 +167,28 @@ impl<'a> TraceIndex<'a> {
         Ok(all)
     }
 
-    /// For each trace but `own` within `reach` of `point`: its index, its distance, and how far along it
-    /// its nearest point is.
+    /// The nearest point of each trace but `own` within `reach` of `point`.
     pub(crate) fn nearest_points(
         &self,
         point: Point<2>,
         own: usize,
         reach: f64,
-        found: &mut Vec<(usize, f64, f64)>,
+        found: &mut Vec<Nearest>,
     ) {
         found.clear();
         self.grid.near_point(point, reach, |index, leg| {
             let other = self.legs[index].0 as usize;
             let before = self.legs[index].1;
             if other != own && leg.distance_to(point) <= reach {
-                found.push((
-                    other,
-                    leg.distance_to(point),
-                    before + leg.nearest(point) * leg.length(),
-                ));
+                found.push(Nearest {
+                    trace: other,
+                    distance: leg.distance_to(point),
+                    along: before + leg.nearest(point) * leg.length(),
+                });
             }
         });
-        found.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        found.dedup_by_key(|nearest| nearest.0);
+        found
+            .sort_unstable_by(|a, b| a.trace.cmp(&b.trace).then(a.distance.total_cmp(&b.distance)));
+        found.dedup_by_key(|nearest| nearest.trace);
     }
 }

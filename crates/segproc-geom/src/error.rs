@@ -43,6 +43,9 @@ impl GeomError {
     /// Returns `value` if it is finite and `valid` holds, else [`GeomError::Parameter`].
     ///
     /// Custom models can use it to refuse bad parameters in the same words as the built-in ones.
+    ///
+    /// # Errors
+    /// Fails if `value` is not finite, or `valid` is false.
     pub fn require(
         name: &'static str,
         range: &'static str,
@@ -57,11 +60,17 @@ impl GeomError {
     }
 
     /// [`GeomError::require`] for a value above zero.
+    ///
+    /// # Errors
+    /// Fails unless `value` is positive and finite.
     pub fn positive(name: &'static str, value: f64) -> Result<f64, Self> {
         Self::require(name, "positive and finite", value, value > 0.0)
     }
 
     /// [`GeomError::require`] for a value of zero or more.
+    ///
+    /// # Errors
+    /// Fails if `value` is negative or not finite.
     pub fn non_negative(name: &'static str, value: f64) -> Result<f64, Self> {
         Self::require(name, "zero or more, and finite", value, value >= 0.0)
     }

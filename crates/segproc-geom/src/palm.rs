@@ -38,6 +38,9 @@ fn over_directions(function: impl Fn(Axis<2>) -> f64) -> f64 {
 
 impl<'a> PalmMarks<'a> {
     /// From an intensity for each unit of length, on `(0, max_length]`, and each radian.
+    ///
+    /// # Errors
+    /// Fails unless `max_length` and the intensity's integral are positive and finite.
     pub fn new(
         max_length: f64,
         intensity: impl Fn(Stick<2>) -> f64 + Send + Sync + 'a,
@@ -47,6 +50,9 @@ impl<'a> PalmMarks<'a> {
     }
 
     /// From an intensity for each radian, where direction is the only mark.
+    ///
+    /// # Errors
+    /// Fails unless the intensity's integral is positive and finite.
     pub fn of_directions(
         intensity: impl Fn(Axis<2>) -> f64 + Send + Sync + 'a,
     ) -> Result<Self, GeomError> {

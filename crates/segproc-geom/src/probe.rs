@@ -19,6 +19,9 @@ pub struct Probe<const D: usize> {
 
 impl<const D: usize> Probe<D> {
     /// Probes with this normal and this total area or length.
+    ///
+    /// # Errors
+    /// Fails unless `size` is positive and finite.
     pub fn new(normal: Axis<D>, size: f64) -> Result<Self, GeomError> {
         Ok(Self { normal, size: GeomError::positive("a probe's area or length", size)? })
     }
@@ -42,6 +45,9 @@ impl<const D: usize> Probe<D> {
 
 impl Probe<2> {
     /// Test lines that run along `direction`.
+    ///
+    /// # Errors
+    /// Fails unless `length` is positive and finite.
     pub fn line(direction: Axis<2>, length: f64) -> Result<Self, GeomError> {
         Self::new(direction.perpendicular(), length)
     }

@@ -18,12 +18,18 @@ pub struct Segment<const D: usize> {
 
 impl<const D: usize> Segment<D> {
     /// The segment between two distinct points with finite coordinates.
+    ///
+    /// # Errors
+    /// Fails if the points coincide, or a coordinate is not finite or reaches 10⁵⁰ in size.
     pub fn new(start: impl Into<Point<D>>, end: impl Into<Point<D>>) -> Result<Self, GeomError> {
         let segment = Self::between(check_point(start.into())?, check_point(end.into())?);
         if segment.vector().norm_squared() > 0.0 { Ok(segment) } else { Err(GeomError::ZeroLength) }
     }
 
     /// The segment with this centre, length and axis.
+    ///
+    /// # Errors
+    /// Fails as [`Segment::new`] does for the two ends, so also if `length` is lost in rounding.
     pub fn centred(centre: Point<D>, length: f64, axis: Axis<D>) -> Result<Self, GeomError> {
         let half = axis.vector() * (length / 2.0);
         Self::new(centre - half, centre + half)

@@ -25,6 +25,10 @@ enum Vertices<const D: usize> {
 
 impl<const D: usize> Trace<D> {
     /// The path through `vertices`. Repeated vertices are dropped; two distinct ones must remain.
+    ///
+    /// # Errors
+    /// Fails if there are not two distinct vertices, or a coordinate is not finite or reaches 10⁵⁰
+    /// in size.
     pub fn new(vertices: impl IntoIterator<Item = Point<D>>) -> Result<Self, GeomError> {
         let mut vertices = vertices.into_iter().map(check_point).collect::<Result<Vec<_>, _>>()?;
         vertices.dedup_by(|next, last| (*next - *last).norm_squared() == 0.0);
@@ -36,6 +40,9 @@ impl<const D: usize> Trace<D> {
     }
 
     /// The straight trace between two distinct points.
+    ///
+    /// # Errors
+    /// Fails as [`Segment::new`] does.
     pub fn straight(
         start: impl Into<Point<D>>,
         end: impl Into<Point<D>>,
@@ -80,6 +87,9 @@ impl<const D: usize> Trace<D> {
     }
 
     /// The same path moved by `shift`.
+    ///
+    /// # Errors
+    /// Fails as [`Trace::new`] does for the moved vertices.
     pub fn moved(&self, shift: Vector<D>) -> Result<Self, GeomError> {
         match &self.0 {
             Vertices::Straight([start, end]) => Self::straight(start + shift, end + shift),

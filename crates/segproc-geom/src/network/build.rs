@@ -5,7 +5,7 @@
 
 use super::groups::Groups;
 use super::{Branch, Contact, Network, Node, NodeKind, slips};
-use crate::crossings::measured_legs;
+use crate::crossings::{Nearest, measured_legs};
 use crate::{Fragment, Point, Stop, Stopped, Trace, TraceIndex};
 
 /// A site that lies on a fragment.
@@ -85,7 +85,7 @@ fn find_abutments(
         let first_station = stations.len();
         for side in (0..2).filter(|side| !fragment.cut()[*side]) {
             index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);
-            for &(host, _, along) in &hosts {
+            for &Nearest { trace: host, along, .. } in &hosts {
                 // A trace no longer than the tolerance must not abut one place with both ends.
                 if stations[first_station..].iter().any(|station| {
                     station.fragment == host && (station.along - along).abs() <= index.tolerance

@@ -163,3 +163,21 @@ impl Network {
         &self.slips
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_long_stage_heeds_a_stop() {
+        let traces = vec![Trace::straight([0.0, 0.0], [1.0, 0.0]).unwrap()];
+        let seen = Observation::without_window(traces, 0.0).unwrap();
+        let index = TraceIndex::new(seen.traces(), 0.0);
+        let stop = Stop::new();
+        assert_eq!(Network::with_stop(&seen, &stop).unwrap().branches().len(), 1);
+        stop.request();
+        assert_eq!(Network::with_stop(&seen, &stop).err(), Some(Stopped));
+        assert_eq!(index.all_crossings_until(&stop), Err(Stopped));
+        assert_eq!(slips::find(seen.fragments(), &index, &[], &stop), Err(Stopped));
+    }
+}

@@ -1,5 +1,6 @@
 //! Places where the drawing probably differs from what was meant.
 
+use crate::crossings::Nearest;
 use crate::{Crossing, Fragment, Point, Segment, Stop, Stopped, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
@@ -80,24 +81,14 @@ pub(super) fn find(
             (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
         {
             index.nearest_points(end, own, NEAR_MISS * tolerance, &mut near);
-            let Some(&(other, distance, along)) = near.iter().min_by(|a, b| a.1.total_cmp(&b.1))
-            else {
-                continue;
-            };
+            let nearest = near.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
+            let Some(&Nearest { trace: other, distance, along }) = nearest else { continue };
             let kind = if distance > tolerance {
-                // The crossings are sorted by both their traces.
-                let pair = (own.min(other), own.max(other));
-                let start = crossings
-                    .partition_point(|(first, crossing)| (*first, crossing.other()) < pair);
-                let mut shared = crossings[start..]
-                    .iter()
-                    .take_while(|(first, crossing)| (*first, crossing.other()) == pair);
-                let has_crossed = shared.any(|(_, crossing)| {
-                    (crossing.point() - end).norm() <= 5.0 * NEAR_MISS * tolerance
-                });
+                let has_crossed = crossings_between(crossings, own, other)
+                    .any(|crossing| (crossing.point() - end).norm() <= 5.0 * NEAR_MISS * tolerance);
                 if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }
             } else {
-                let ends_meet = near.iter().filter(|host| host.1 <= tolerance).count() == 1
+                let ends_meet = near.iter().filter(|host| host.distance <= tolerance).count() == 1
                     && along.min(fragments[other].length() - along) <= tolerance;
                 if !ends_meet
                     || other < own
@@ -114,25 +105,46 @@ pub(super) fn find(
     Ok(slips)
 }
 
+/// `crossings` must be sorted by both their traces.
+fn crossings_between(
+    crossings: &[(usize, Crossing)],
+    a: usize,
+    b: usize,
+) -> impl Iterator<Item = &Crossing> {
+    let pair = (a.min(b), a.max(b));
+    let start = crossings.partition_point(|(first, crossing)| (*first, crossing.other()) < pair);
+    crossings[start..]
+        .iter()
+        .take_while(move |(first, crossing)| (*first, crossing.other()) == pair)
+        .map(|(_, crossing)| crossing)
+}
+
+/// The part of one of our legs that runs beside a leg of another fragment.
+struct Stretch {
+    other: usize,
+    other_leg: usize,
+    own_leg: usize,
+    part: Segment<2>,
+}
+
 /// Adds the duplicates and overlaps between fragment `own` and later ones.
 fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slips: &mut Vec<Slip>) {
-    // Each is (the other fragment, its leg, our leg, the stretch that they share).
     let mut stretches = Vec::new();
-    for (number, leg) in fragments[own].path().legs().enumerate() {
+    for (own_leg, leg) in fragments[own].path().legs().enumerate() {
         index.grid.near(&leg, index.tolerance, |other_leg, other| {
             let fragment = index.legs[other_leg].0 as usize;
             if fragment > own
-                && let Some(stretch) = shared_stretch(&leg, other, index.tolerance)
+                && let Some(part) = shared_stretch(&leg, other, index.tolerance)
             {
-                stretches.push((fragment, other_leg, number, stretch));
+                stretches.push(Stretch { other: fragment, other_leg, own_leg, part });
             }
         });
     }
-    stretches.sort_unstable_by_key(|stretch| (stretch.0, stretch.1, stretch.2));
-    stretches.dedup_by_key(|stretch| (stretch.1, stretch.2));
-    for shared in stretches.chunk_by(|a, b| a.0 == b.0) {
-        let other = shared[0].0;
-        let length = shared.iter().map(|stretch| stretch.3.length()).sum::<f64>();
+    stretches.sort_unstable_by_key(|stretch| (stretch.other, stretch.other_leg, stretch.own_leg));
+    stretches.dedup_by_key(|stretch| (stretch.other_leg, stretch.own_leg));
+    for shared in stretches.chunk_by(|a, b| a.other == b.other) {
+        let other = shared[0].other;
+        let length = shared.iter().map(|stretch| stretch.part.length()).sum::<f64>();
         let a = fragments[own].length();
         let b = fragments[other].length();
         if length > (LEAST_OVERLAP * index.tolerance).min(a.min(b) / 2.0).max(2.0 * index.tolerance)
@@ -141,7 +153,7 @@ fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slip
                 if length >= 0.95 * a.max(b) { SlipKind::Duplicate } else { SlipKind::Overlap };
             slips.push(Slip {
                 kind,
-                point: shared[shared.len() / 2].3.centre(),
+                point: shared[shared.len() / 2].part.centre(),
                 fragments: [own, other],
             });
         }

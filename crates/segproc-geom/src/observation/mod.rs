@@ -75,6 +75,9 @@ impl<const D: usize> Observation<D> {
     }
 
     /// Clips with a tolerance of the caller's choice, raised to [`Window::resolution`] if below it.
+    ///
+    /// # Errors
+    /// Fails if `tolerance` is negative or not finite.
     pub fn with_tolerance(
         traces: Vec<Trace<D>>,
         window: &Window<D>,
@@ -96,6 +99,9 @@ impl<const D: usize> Observation<D> {
     }
 
     /// Traces with no known window. Each is one uncut fragment, so estimators describe them as seen.
+    ///
+    /// # Errors
+    /// Fails if `tolerance` is negative or not finite.
     pub fn without_window(traces: Vec<Trace<D>>, tolerance: f64) -> Result<Self, GeomError> {
         let tolerance = GeomError::non_negative("the tolerance", tolerance)?;
         let fragments = (traces.iter().enumerate())

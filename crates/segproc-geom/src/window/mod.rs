@@ -101,12 +101,19 @@ impl Erosion {
 
 impl Window<2> {
     /// The disc with this centre and radius.
+    ///
+    /// # Errors
+    /// Fails if `radius` is not positive or is lost in rounding, or a coordinate is not finite or
+    /// reaches 10⁵⁰ in size.
     pub fn disc(centre: impl Into<Point<2>>, radius: f64) -> Result<Self, GeomError> {
         Self::new(round::Disc::new(centre.into(), radius)?)
     }
 
     /// The union of `polygons`. An edge that two of them share is not boundary; nor is a hairline
     /// between them, narrower than `10⁻⁵` of the root of their area, that rounding has left.
+    ///
+    /// # Errors
+    /// Fails if the union has no area.
     pub fn polygons(polygons: &[Polygon]) -> Result<Self, GeomError> {
         Self::new(polygon::Region::new(polygons)?)
     }
@@ -114,6 +121,9 @@ impl Window<2> {
 
 impl Window<3> {
     /// The cylinder along z over the disc with this centre and radius.
+    ///
+    /// # Errors
+    /// Fails as [`Window::disc`] does, or unless `bottom < top` by more than rounding.
     pub fn cylinder(
         centre: impl Into<Point<2>>,
         radius: f64,
@@ -127,6 +137,10 @@ impl Window<3> {
 
 impl<const D: usize> Window<D> {
     /// The rectangle or box between two corners, each coordinate of `min` below that of `max`.
+    ///
+    /// # Errors
+    /// Fails if a side is not positive or is lost in rounding, or a coordinate is not finite or
+    /// reaches 10⁵⁰ in size.
     pub fn aligned_box(
         min: impl Into<Point<D>>,
         max: impl Into<Point<D>>,

@@ -63,6 +63,9 @@ impl Polygon {
     }
 
     /// The convex hull of `points` (Andrew's monotone chain).
+    ///
+    /// # Errors
+    /// Fails if the points lie on one line, or a coordinate is not finite or reaches 10⁵⁰ in size.
     pub fn hull(points: impl IntoIterator<Item = Point<2>>) -> Result<Self, GeomError> {
         let mut points = points.into_iter().map(check_point).collect::<Result<Ring, _>>()?;
         points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
