@@ -9,13 +9,12 @@ pub struct Level(f64);
 
 impl Level {
     /// A level from 0.5 to 0.9999.
+    ///
+    /// # Errors
+    /// Fails outside that range.
     pub fn new(level: f64) -> Result<Self, EstimateError> {
-        Ok(Self(GeomError::require(
-            "the level",
-            "from 0.5 to 0.9999",
-            level,
-            (0.5..=0.9999).contains(&level),
-        )?))
+        let in_range = (0.5..=0.9999).contains(&level);
+        Ok(Self(GeomError::require("the level", "from 0.5 to 0.9999", level, in_range)?))
     }
 
     /// The level as a probability.
@@ -54,6 +53,52 @@ fn finite(x: f64) -> Option<f64> {
 }
 
 impl Estimate {
+    /// A value with the ends of its interval. `None` leaves an end open.
+    ///
+    /// ```
+    /// use segproc_est::Estimate;
+    ///
+    /// let estimate = Estimate::between(2.0, Some(1.0), None)?.with_standard_error(0.5)?;
+    /// assert!(estimate.covers(100.0) && !estimate.covers(0.0));
+    /// assert!(Estimate::between(2.0, Some(3.0), None).is_err());
+    /// # Ok::<(), segproc_est::EstimateError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails unless all the numbers are finite and `lower ≤ value ≤ upper`.
+    pub fn between(
+        value: f64,
+        lower: Option<f64>,
+        upper: Option<f64>,
+    ) -> Result<Self, EstimateError> {
+        GeomError::require("an estimate", "finite", value, true)?;
+        if let Some(lower) = lower {
+            GeomError::require(
+                "the lower end",
+                "finite and at most the estimate",
+                lower,
+                lower <= value,
+            )?;
+        }
+        if let Some(upper) = upper {
+            GeomError::require(
+                "the upper end",
+                "finite and at least the estimate",
+                upper,
+                upper >= value,
+            )?;
+        }
+        Ok(Self { value, lower, upper, standard_error: None })
+    }
+
+    /// The same estimate with a standard error. The interval stays as it is.
+    ///
+    /// # Errors
+    /// Fails if `error` is negative or not finite.
+    pub fn with_standard_error(self, error: f64) -> Result<Self, EstimateError> {
+        Ok(self.with_error(GeomError::non_negative("the standard error", error)?))
+    }
+
     /// Ends that are not finite are left open.
     pub(crate) fn new(value: f64, [lower, upper]: [f64; 2]) -> Self {
         Self { lower: finite(lower), upper: finite(upper), ..Self::point(value) }
@@ -109,8 +154,48 @@ impl Estimate {
     }
 
     /// Whether `truth` is in the interval, an open end excluding nothing.
+    ///
+    /// So it is true of everything where there is no interval at all. To count coverage or judge
+    /// significance, use [`Estimate::checked_covers`].
     pub fn covers(&self, truth: f64) -> bool {
         self.lower.is_none_or(|lower| lower <= truth)
             && self.upper.is_none_or(|upper| truth <= upper)
+    }
+
+    /// As [`Estimate::covers`], but `None` if the interval has neither end.
+    ///
+    /// ```
+    /// use segproc_est::Estimate;
+    ///
+    /// let bare = Estimate::between(2.0, None, None)?;
+    /// assert!(bare.covers(9.0));
+    /// assert_eq!(bare.checked_covers(9.0), None);
+    /// assert_eq!(Estimate::between(2.0, None, Some(3.0))?.checked_covers(9.0), Some(false));
+    /// # Ok::<(), segproc_est::EstimateError>(())
+    /// ```
+    pub fn checked_covers(&self, truth: f64) -> Option<bool> {
+        let has_an_end = self.lower.is_some() || self.upper.is_some();
+        has_an_end.then(|| self.covers(truth))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_are_those_of_the_normal_law() {
+        assert!((Level::default().z() - 1.959_963_984_540).abs() < 1e-9);
+        assert!((Level::default().joint_z(5) - 2.575_829_303_549).abs() < 1e-9);
+    }
+
+    #[test]
+    fn an_interval_must_be_finite_and_hold_its_value() {
+        assert!(Estimate::between(f64::NAN, None, None).is_err());
+        assert!(Estimate::between(1.0, None, Some(0.5)).is_err());
+        assert!(Estimate::between(1.0, Some(f64::NEG_INFINITY), None).is_err());
+        let exact = Estimate::between(1.0, Some(1.0), Some(1.0)).unwrap();
+        assert_eq!(exact.checked_covers(1.0), Some(true));
+        assert!(exact.with_standard_error(-1.0).is_err());
     }
 }
