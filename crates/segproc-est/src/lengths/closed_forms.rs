@@ -41,44 +41,90 @@ fn true_ends<const D: usize>(item: &Item<D>) -> f64 {
     (2 - item.cut_ends) as f64
 }
 
+/// The sums of which the closed forms are ratios.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Totals {
+    /// `Σ(y − c)`, which is `Y` if there is no cut-off.
+    pub(super) excess: f64,
+    /// `E`.
+    pub(super) true_ends: f64,
+    /// `X`.
+    pub(super) cut_ends: f64,
+}
+
+impl Totals {
+    /// The mean length in excess of the cut-off.
+    pub(super) fn mean_excess(&self) -> f64 {
+        2.0 * self.excess / self.true_ends
+    }
+}
+
 impl<const D: usize> LengthSample<'_, D> {
-    /// `[Σ(y − c), E, X]`.
-    pub(super) fn totals(&self) -> [f64; 3] {
-        let ends: f64 = self.items.iter().map(true_ends).sum();
-        [
-            self.items.iter().map(|item| self.excess(item)).sum(),
-            ends,
-            2.0 * self.items.len() as f64 - ends,
-        ]
+    pub(super) fn totals(&self) -> Totals {
+        let true_ends: f64 = self.items.iter().map(true_ends).sum();
+        Totals {
+            excess: self.items.iter().map(|item| self.excess(item)).sum(),
+            true_ends,
+            cut_ends: 2.0 * self.items.len() as f64 - true_ends,
+        }
     }
 
     /// The mean length `2Y/E`: visible length for each pair of true ends. It holds in any window
     /// and for any directions. The interval is `mean·exp(±z·s)`, `s² = Σ(y/Y − (2 − δ)/E)²`.
     ///
     /// With a cut-off `c` the same is done with `y − c`, and `c` added back.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// // Y = 9 and E = 5.
+    /// assert!((sample.mean(Level::default())?.value() - 3.6).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if no true end is seen.
     pub fn mean(&self, level: Level) -> Result<Estimate, EstimateError> {
-        let [length, ends, _] = self.totals();
-        if ends == 0.0 {
+        let totals = self.totals();
+        if totals.true_ends == 0.0 {
             return Err(EstimateError::AllEndsCut);
         }
-        let variance: f64 = self
-            .items
-            .iter()
-            .map(|item| (self.excess(item) / length - true_ends(item) / ends).powi(2))
-            .sum();
+        // The delta method: what one fragment adds to ln Y − ln E.
+        let influence =
+            |item: &Item<D>| self.excess(item) / totals.excess - true_ends(item) / totals.true_ends;
+        let variance: f64 = self.items.iter().map(|item| influence(item).powi(2)).sum();
         // One fragment says nothing about the spread.
         let error = if self.items.len() > 1 { variance.sqrt() } else { f64::NAN };
-        Ok(Estimate::log_normal(2.0 * length / ends, error, level)
-            .map(|excess| excess + self.min_length))
+        let mean_excess = Estimate::log_normal(totals.mean_excess(), error, level);
+        Ok(mean_excess.map(|excess| excess + self.min_length))
     }
 
     /// Segments per unit area or volume (P20, P30): `E/(2A)`. With a cut-off, each end is weighted
     /// by the window eroded along its fragment. The interval is for Poisson germs.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let intensity = sample.count_intensity(Level::default())?;
+    /// assert!((intensity.value() - 5.0 / 200.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window, or the cut-off has no room in it.
     pub fn count_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
         self.intensity(|item| true_ends(item) / 2.0, level)
     }
 
     /// Length per unit area or volume (P21, P31): `Y/A`, otherwise as [`Self::count_intensity`].
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let intensity = sample.length_intensity(Level::default())?;
+    /// assert!((intensity.value() - 9.0 / 100.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window, or the cut-off has no room in it.
     pub fn length_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
         self.intensity(|item| self.excess(item) + self.min_length * true_ends(item) / 2.0, level)
     }
@@ -99,6 +145,18 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// Compares the cut ends with the number that a stationary pattern would have.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let check = sample.edge_check()?;
+    /// assert_eq!(check.cut_ends(), 1);
+    /// assert!((check.expected() - 2.0 * 9.0 * 10.0 / 100.0).abs() < 1e-12);
+    /// assert!(!check.fails());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window, or the cut-off has no room in it.
     pub fn edge_check(&self) -> Result<EdgeCheck, EstimateError> {
         let mut cut_ends = 0;
         let mut expected = 0.0;
@@ -115,6 +173,16 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// The length intensity from boundary crossings alone, `X/(2κ)`, for isotropic directions.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let kappa = 40.0 / std::f64::consts::PI;
+    /// assert!((sample.length_intensity_from_crossings()? - 1.0 / (2.0 * kappa)).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window.
     pub fn length_intensity_from_crossings(&self) -> Result<f64, EstimateError> {
         let cut_ends: usize =
             self.observation.fragments().iter().map(|fragment| fragment.cut_ends()).sum();
@@ -122,15 +190,51 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// Mauldon's mean length from counts of ends alone, `(A/κ)·X/E`, for isotropic directions.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let kappa = 40.0 / std::f64::consts::PI;
+    /// assert!((sample.mauldon_mean()? - 100.0 / kappa / 5.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if no true end is seen, there is no window, or the cut-off has no room in it.
     pub fn mauldon_mean(&self) -> Result<f64, EstimateError> {
-        let [_, ends, cut_ends] = self.totals();
+        let Totals { true_ends, cut_ends, .. } = self.totals();
         let room = self.window()?.mean_erosion(self.min_length);
-        if ends == 0.0 {
+        if true_ends == 0.0 {
             return Err(EstimateError::AllEndsCut);
         }
         if room.size() <= 0.0 {
             return Err(EstimateError::NoRoom(self.min_length));
         }
-        Ok(self.min_length + room.size() / room.projection() * cut_ends / ends)
+        Ok(self.min_length + room.size() / room.projection() * cut_ends / true_ends)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::fixtures::{SIDE, poisson};
+
+    #[test]
+    fn the_truth_is_within_four_standard_errors_with_and_without_a_cut_off() {
+        let seen = poisson(2000);
+        let level = Level::default();
+        for cut_off in [0.0, 2.0] {
+            let sample = LengthSample::new(&seen).unwrap().above(cut_off).unwrap();
+            let mean = (cut_off + 8.0) / 2.0;
+            let count = 2000.0 / (SIDE * SIDE) * (1.0 - cut_off / 8.0);
+            for (estimate, truth) in [
+                (sample.mean(level).unwrap(), mean),
+                (sample.count_intensity(level).unwrap(), count),
+                (sample.length_intensity(level).unwrap(), count * mean),
+            ] {
+                let z = (estimate.value() - truth) / estimate.standard_error().unwrap();
+                assert!(z.abs() < 4.0, "{estimate:?} for {truth}");
+            }
+            assert!(sample.edge_check().unwrap().z().abs() < 4.0);
+        }
     }
 }

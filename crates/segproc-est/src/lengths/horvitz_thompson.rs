@@ -16,6 +16,16 @@ fn stick<const D: usize>(trace: &Trace<D>) -> Stick<D> {
 impl<'a, const D: usize> LengthSample<'a, D> {
     /// Minus sampling: the uncut fragments, weighted by `1/A_y(u)`. It estimates the law of the
     /// segments that fit in the window.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let [short, long] = [1.0 / 80.0, 1.0 / 60.0];
+    /// assert!((sample.minus_sampling()?.at(2.0) - short / (short + long)).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window or no uncut fragment, or one of those has no room to move.
     pub fn minus_sampling(&self) -> Result<StepCdf, EstimateError> {
         let complete = || self.items.iter().filter(|item| item.cut_ends == 0);
         let sticks: Vec<Stick<D>> = complete().map(|item| stick(item.fragment.path())).collect();
@@ -32,8 +42,15 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// Unbiased sampling: the whole lengths of the segments whose reference end is in the window.
     ///
+    /// ```
+    #[doc = three_traces!()]
+    /// assert_eq!(sample.unbiased_sampling(ReferenceEnd::Min)?.jumps(), [2.0, 4.0, 5.0]);
+    /// assert_eq!(sample.unbiased_sampling(ReferenceEnd::Max)?.jumps(), [2.0, 4.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// Refuses traces that were evidently clipped.
+    /// Fails if there is no window, no trace is sampled, or the traces were evidently clipped.
     pub fn unbiased_sampling(&self, end: ReferenceEnd) -> Result<StepCdf, EstimateError> {
         let window = self.window()?;
         let traces = self.whole_traces()?;
@@ -51,8 +68,15 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// Plus sampling: the whole length of each segment that meets the window, weighted by the
     /// inverse size of the window swept along it.
     ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let total = 1.0 / 120.0 + 1.0 / 140.0 + 1.0 / 150.0;
+    /// assert!((sample.plus_sampling()?.at(2.0) - 1.0 / 120.0 / total).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// Refuses traces that were evidently clipped.
+    /// Fails if there is no window, no trace is sampled, or the traces were evidently clipped.
     pub fn plus_sampling(&self) -> Result<StepCdf, EstimateError> {
         let traces = self.whole_traces()?;
         let swept =
@@ -81,11 +105,28 @@ impl<'a, const D: usize> LengthSample<'a, D> {
                 outside += 1;
             }
         }
-        let by_chance =
-            2.0 * traces.len() as f64 * 2.0 * tolerance * window.boundary() / window.size();
+        // Evenly scattered ends fall in a band of one tolerance on each side of the boundary. The
+        // margin above that is a tuning choice, with the numbers of `ShortEnds::is_suspicious`.
+        let ends = 2.0 * traces.len() as f64;
+        let by_chance = ends * 2.0 * tolerance * window.boundary() / window.size();
         if on_boundary > outside || on_boundary as f64 >= 5.0 + 3.0 * by_chance {
             return Err(EstimateError::Clipped { ends: on_boundary });
         }
         Ok(traces)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::fixtures::{SIDE, along_x};
+
+    #[test]
+    fn traces_that_stop_on_the_boundary_are_not_taken_for_whole_ones() {
+        let seen = along_x(&[[1.0, 3.0], [7.0, SIDE]]);
+        let sample = LengthSample::new(&seen).unwrap();
+        let refusal = Err(EstimateError::Clipped { ends: 1 });
+        assert_eq!(sample.plus_sampling(), refusal);
+        assert_eq!(sample.unbiased_sampling(ReferenceEnd::Both), refusal);
     }
 }

@@ -2,10 +2,18 @@
 
 use segproc_geom::{Axis, Stick, Stop};
 
+use super::closed_forms::Totals;
 use super::npmle::{Masses, Npmle};
 use super::sample::{LengthSample, Room};
-use super::table::Row;
+use super::table::{Counts, Row};
 use crate::EstimateError;
+
+/// With unknown directions, `κ` has settled once a round changes it by less than this share. That is
+/// ten times the certificate of the NPMLE from which it comes.
+const SETTLED: f64 = 1e-8;
+
+/// Only a guard; the last round's `κ` stands.
+const MOST_ROUNDS: usize = 100;
 
 /// How the length bias is found. A segment of length `x` leaves `A + κx` fragments for each unit of
 /// intensity, and these are the ways to get `κ`.
@@ -65,8 +73,17 @@ impl LengthLikelihood {
 impl<const D: usize> LengthSample<'_, D> {
     /// The sample's likelihood. Without a window it is that of plain independent lengths.
     ///
+    /// ```
+    #[doc = three_traces!()]
+    /// // A·X/(2Y), and the width of the square across the traces.
+    /// assert!((sample.likelihood(Exposure::Observed)?.kappa() - 100.0 / 18.0).abs() < 1e-9);
+    /// assert!((sample.likelihood(Exposure::Unknown)?.kappa() - 10.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// Fails if no true end is seen, or the cut-off has no room in the window.
+    /// Fails if no true end is seen, the cut-off has no room in the window, or a stop is requested.
+    /// [`Exposure::Unknown`] also fails as [`LengthLikelihood::npmle`] does.
     pub fn likelihood(&self, exposure: Exposure) -> Result<LengthLikelihood, EstimateError> {
         let mut likelihood = self.relative_likelihood(exposure)?;
         if exposure == Exposure::Observed && self.observation.window().is_some() {
@@ -89,47 +106,48 @@ impl<const D: usize> LengthSample<'_, D> {
         exposure: Exposure,
     ) -> Result<LengthLikelihood, EstimateError> {
         self.stop.check()?;
-        let [length, ends, _] = self.totals();
-        if ends == 0.0 {
+        let totals = self.totals();
+        if totals.true_ends == 0.0 {
             return Err(EstimateError::AllEndsCut);
         }
-        let room = self.room_above(self.min_length, exposure, 2.0 * length / ends)?;
+        let room = self.room_above(self.min_length, exposure, totals.mean_excess())?;
         if !(room.size > 0.0 && (room.kappa / room.size).is_finite()) {
             return Err(EstimateError::NoRoom(self.min_length));
         }
         let rows = self.items.chunk_by(|a, b| a.length == b.length).map(|tie| {
-            let counts = [0, 1, 2]
-                .map(|cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64);
-            Row::new(tie[0].length - self.min_length, counts)
+            let count =
+                |cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64;
+            Row::new(tie[0].length - self.min_length, Counts::by_cut_ends(count))
         });
-        let min_length = self.min_length;
-        let resolution = self.resolution;
         let mut likelihood = LengthLikelihood {
             rows: rows.collect(),
-            min_length,
-            resolution,
+            min_length: self.min_length,
+            resolution: self.resolution,
             room,
             rooms: Vec::new(),
             start: None,
             stop: self.stop.clone(),
         };
         if exposure == Exposure::Unknown && self.observation.window().is_some() {
-            likelihood.rooms = self.rooms()?.to_vec();
-            // The law gives the directions' weights, and they give κ; a few rounds settle both.
-            for _ in 0..100 {
-                let npmle = likelihood.npmle()?;
-                let next = Room::mean(
-                    self.direction_weights(npmle.mean() - min_length)?
-                        .zip(likelihood.rooms.iter().copied()),
-                );
-                likelihood.start = Some(npmle.into_masses());
-                if (next.kappa - likelihood.room.kappa).abs() <= 1e-8 * next.kappa {
-                    break;
-                }
-                likelihood.room = next;
-            }
+            self.settle_directions(&mut likelihood)?;
         }
         Ok(likelihood)
+    }
+
+    /// The length law gives the directions' weights, and they give `κ`; a few rounds settle both.
+    fn settle_directions(&self, likelihood: &mut LengthLikelihood) -> Result<(), EstimateError> {
+        likelihood.rooms = self.rooms()?.to_vec();
+        for _ in 0..MOST_ROUNDS {
+            let npmle = likelihood.npmle()?;
+            let weights = self.direction_weights(npmle.mean() - self.min_length)?;
+            let next = Room::mean(weights.zip(likelihood.rooms.iter().copied()));
+            likelihood.start = Some(npmle.into_masses());
+            if (next.kappa - likelihood.room.kappa).abs() <= SETTLED * next.kappa {
+                break;
+            }
+            likelihood.room = next;
+        }
+        Ok(())
     }
 
     /// The room of a length at or above the cut-off, given the mean length in excess of the cut-off.
@@ -143,12 +161,9 @@ impl<const D: usize> LengthSample<'_, D> {
         let Some(window) = self.observation.window() else { return Ok(Room::UNBOUNDED) };
         Ok(match exposure {
             Exposure::Observed => {
-                let longer = self.above(length)?;
-                let [excess, _, cut_ends] = longer.totals();
-                Room {
-                    size: 1.0,
-                    kappa: if cut_ends > 0.0 { cut_ends / (2.0 * excess) } else { 0.0 },
-                }
+                let Totals { excess, cut_ends, .. } = self.above(length)?.totals();
+                let kappa = if cut_ends > 0.0 { cut_ends / (2.0 * excess) } else { 0.0 };
+                Room { size: 1.0, kappa }
             }
             Exposure::Isotropic => window.mean_erosion(length).into(),
             Exposure::Axes => Room::mean(
@@ -164,6 +179,7 @@ impl<const D: usize> LengthSample<'_, D> {
         })
     }
 
+    /// For each item, the inverse of the rate at which segments of its direction are seen.
     fn direction_weights(
         &self,
         mean_excess: f64,
@@ -173,6 +189,18 @@ impl<const D: usize> LengthSample<'_, D> {
 
     /// The NPMLE of the typical segment's direction law (Pawlas and Zikmundová 2019, equation 4):
     /// each fragment's axis with a weight `∝ 1/(A + μ·w(u))`. The weights sum to 1.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let npmle = sample.likelihood(Exposure::Unknown)?.npmle()?;
+    /// for (weight, axis) in sample.direction_law(&npmle)? {
+    ///     assert!((weight - 1.0 / 3.0).abs() < 1e-12 && axis.angle() == 0.0);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there is no window, or the cut-off has no room in it.
     pub fn direction_law(&self, npmle: &Npmle) -> Result<Vec<(f64, Axis<D>)>, EstimateError> {
         let weights = self.direction_weights((npmle.mean() - self.min_length).max(0.0))?;
         let law: Vec<(f64, Axis<D>)> = weights

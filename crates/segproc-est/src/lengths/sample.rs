@@ -37,9 +37,14 @@ impl Room {
     pub(super) const UNBOUNDED: Self = Self { size: 1.0, kappa: 0.0 };
 
     pub(super) fn mean(weighted: impl IntoIterator<Item = (f64, Self)>) -> Self {
-        let [total, size, kappa] = (weighted.into_iter()).fold([0.0; 3], |sum, (weight, room)| {
-            [sum[0] + weight, sum[1] + weight * room.size, sum[2] + weight * room.kappa]
-        });
+        let mut total = 0.0;
+        let mut size = 0.0;
+        let mut kappa = 0.0;
+        for (weight, room) in weighted {
+            total += weight;
+            size += weight * room.size;
+            kappa += weight * room.kappa;
+        }
         Self { size: size / total, kappa: kappa / total }
     }
 }
@@ -51,7 +56,18 @@ impl From<segproc_geom::Erosion> for Room {
 }
 
 impl<'a, const D: usize> LengthSample<'a, D> {
-    /// All the fragments of `observation`; there must be at least one.
+    /// All the fragments of `observation`.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// assert_eq!(sample.censored(), [2, 1, 0]);
+    /// assert_eq!(sample.visible_mean(), 3.0);
+    /// assert_eq!(sample.above(2.5)?.censored(), [1, 1, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if there are none.
     pub fn new(observation: &'a Observation<D>) -> Result<Self, EstimateError> {
         let bounds = observation.bounds().filter(|_| !observation.fragments().is_empty());
         let resolution =
@@ -63,6 +79,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
                 fragment,
             })
             .collect();
+        // Positive floats are ordered as their bits.
         items.sort_unstable_by_key(|item| item.length.to_bits());
         // Measuring from the run's start, not from the last length, stops a dense sample from
         // chaining into one long tie.
@@ -93,6 +110,9 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// The sample of a map on which fragments shorter than `min_length` were not drawn. Every
     /// estimate from it describes the segments that are at least that long.
+    ///
+    /// # Errors
+    /// Fails if `min_length` is negative or not finite, or no fragment is that long.
     pub fn above(&self, min_length: f64) -> Result<Self, EstimateError> {
         let min_length =
             GeomError::non_negative("the minimum length", min_length)?.max(self.min_length);
@@ -165,19 +185,25 @@ impl<'a, const D: usize> LengthSample<'a, D> {
                 .unwrap_or_else(|| *mean.get_or_init(|| window.mean_erosion(length).into()))
         };
         if length == 0.0 {
-            return axes()
-                .map(|axis| {
-                    or_mean(
-                        axis.map(|axis| Room {
-                            size: window.size(),
-                            kappa: window.projection(axis),
-                        }),
-                    )
-                })
-                .collect();
+            let uneroded = |axis| Room { size: window.size(), kappa: window.projection(axis) };
+            return axes().map(|axis| or_mean(axis.map(uneroded))).collect();
         }
         let sticks: Vec<Stick<D>> = axes().flatten().map(|axis| Stick::new(length, axis)).collect();
         let mut erosions = window.erosions(&sticks).into_iter();
         axes().map(|axis| or_mean(axis.and_then(|_| erosions.next()).map(Room::from))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::fixtures::uncut;
+
+    #[test]
+    fn near_ties_are_joined_but_do_not_chain() {
+        let resolution = LengthSample::new(&uncut([1.0])).unwrap().resolution;
+        let seen = uncut([0.0, 0.6, 1.2].map(|steps| 1.0 + steps * resolution));
+        let visible = LengthSample::new(&seen).unwrap().visible();
+        assert_eq!(visible.jumps(), [1.0, 1.0 + 1.2 * resolution]);
     }
 }

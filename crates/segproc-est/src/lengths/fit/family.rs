@@ -24,20 +24,28 @@ pub enum Family {
     Uniform,
 }
 
+/// One law of a family. A family with one parameter ignores the shape.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Parameters {
+    pub(super) scale: f64,
+    pub(super) shape: f64,
+}
+
 /// Where the logarithm of one parameter is searched.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Search {
     pub(super) start: f64,
-    pub(super) range: [f64; 2],
+    pub(super) low: f64,
+    pub(super) high: f64,
 }
 
 impl Search {
-    fn new(start: f64, range: [f64; 2]) -> Self {
-        Self { start: log(start), range: range.map(log) }
+    fn new(start: f64, [low, high]: [f64; 2]) -> Self {
+        Self { start: log(start), low: log(low), high: log(high) }
     }
 
     pub(super) fn is_fixed(&self) -> bool {
-        self.range[0] == self.range[1]
+        self.low == self.high
     }
 }
 
@@ -76,7 +84,7 @@ impl Family {
 
     /// The parameters at a point of the search, held within what the data allow so that the round
     /// trip through logarithms cannot put a fragment outside the law's support.
-    pub(super) fn parameters(self, surface: &Surface, [ln_scale, ln_shape]: [f64; 2]) -> [f64; 2] {
+    pub(super) fn parameters(self, surface: &Surface, ln_scale: f64, ln_shape: f64) -> Parameters {
         let scale = exp(ln_scale);
         let shape = exp(ln_shape);
         match self {
@@ -87,14 +95,17 @@ impl Family {
                     scale.min(surface.shortest_whole)
                 };
                 // With anything cut, the likelihood exists only where the mean does.
-                [xmin, shape + f64::from(surface.is_length_biased())]
+                Parameters { scale: xmin, shape: shape + f64::from(surface.is_length_biased()) }
             }
-            Self::Uniform => [scale.max(surface.longest), shape],
-            _ => [scale, shape],
+            Self::Uniform => Parameters { scale: scale.max(surface.longest), shape },
+            _ => Parameters { scale, shape },
         }
     }
 
-    pub(super) fn law(self, [scale, shape]: [f64; 2]) -> Result<LengthLaw, GeomError> {
+    pub(super) fn law(
+        self,
+        Parameters { scale, shape }: Parameters,
+    ) -> Result<LengthLaw, GeomError> {
         match self {
             Self::Exponential => LengthLaw::exponential(scale),
             Self::Lognormal => LengthLaw::lognormal(scale, shape),
@@ -105,6 +116,7 @@ impl Family {
         }
     }
 
+    /// The limits are tuning choices that stand for 0 and ∞. A fit that reaches one runs off.
     pub(super) fn shape_search(self) -> Search {
         match self {
             Self::Exponential | Self::Uniform => Search::new(1.0, [1.0; 2]),
@@ -115,6 +127,7 @@ impl Family {
         }
     }
 
+    /// The limits that are not set by the data are as in [`Self::shape_search`].
     pub(super) fn scale_search(self, surface: &Surface, ln_shape: f64) -> Search {
         let typical = surface.typical;
         match self {

@@ -1,17 +1,21 @@
 //! Parametric laws fitted by the window-exact likelihood.
 
 mod family;
+mod peak;
 mod surface;
 mod whole;
 
 use segproc_geom::LengthLaw;
 
 pub use self::family::Family;
-use self::family::Search;
+use self::family::Parameters;
+use self::peak::{Parameter, Peak};
 use self::surface::Surface;
 use super::LengthLikelihood;
-use crate::solve::{first_root, maximise};
 use crate::{Estimate, EstimateError, Level};
+
+/// A tuning choice. A Pareto mean is `xmin·α/(α − 1)`, which below this `α` is over 21 `xmin`.
+const LEAST_TRUSTED_EXPONENT: f64 = 1.05;
 
 /// A law that maximises, within its [`Family`] and with the cut-off `c`,
 ///
@@ -92,7 +96,10 @@ impl LawFit {
     /// The whole law's mean. `None` where it is infinite or a wild extrapolation: a Pareto exponent
     /// below 1.05, or a fit that [runs off](Caveat::RunsOff).
     pub fn mean(&self) -> Option<f64> {
-        let near_one = self.family == Family::Pareto && self.parameters[1].1.value() < 1.05;
+        let near_one = match self.parameters[..] {
+            [_, ("alpha", alpha)] => alpha.value() < LEAST_TRUSTED_EXPONENT,
+            _ => false,
+        };
         (!near_one && !self.caveats.contains(&Caveat::RunsOff)).then(|| self.law.mean())
     }
 
@@ -122,11 +129,34 @@ impl LengthLikelihood {
     ///
     /// The search groups lengths where there are over 1500 with the same number of cut ends. The
     /// reported likelihood is that of the lengths themselves.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let fit = sample.likelihood(Exposure::Observed)?.fit(Family::Exponential, None)?;
+    /// // With the observed exposure, the exponential mean is the closed form 2Y/E.
+    /// assert!((fit.law().mean() - 3.6).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if two parameters are free and under two lengths are seen whole, if the family gives
+    /// the lengths no probability, or if a stop is requested.
     pub fn fit(&self, family: Family, level: Option<Level>) -> Result<LawFit, EstimateError> {
         fit(family, &Surface::new(self, true), &Surface::new(self, false), level)
     }
 
-    /// Fits several families and ranks them.
+    /// Fits several families and ranks them. After a stop, the unfinished ones are among the
+    /// [failures](Ranking::failures).
+    ///
+    /// ```
+    #[doc = twenty_lengths!()]
+    /// let ranking = likelihood.rank(Family::ALL, None);
+    /// let best = &ranking.fits()[0];
+    /// assert_eq!(best.family(), Family::Uniform);
+    /// assert!((best.log_likelihood() + 20.0 * 20f64.ln()).abs() < 1e-6);
+    /// assert_eq!(best.caveats(), [Caveat::OnBound("upper")]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rank(&self, families: &[Family], level: Option<Level>) -> Ranking {
         let grouped = Surface::new(self, true);
         let exact = Surface::new(self, false);
@@ -159,28 +189,12 @@ fn fit(
 
 fn search(
     family: Family,
-    surface: &Surface,
+    grouped: &Surface,
     exact: &Surface,
     level: Option<Level>,
 ) -> Result<LawFit, EstimateError> {
-    let height =
-        |point: [f64; 2]| surface.log_likelihood(family, family.parameters(surface, point));
-    let climb = |f: &dyn Fn(f64) -> f64, search: Search, tolerance: f64| {
-        maximise(f, search.start, search.range, tolerance)
-    };
-    let shapes = family.shape_search();
-    let best_scale = |shape: f64, tolerance: f64| {
-        climb(&|scale| height([scale, shape]), family.scale_search(surface, shape), tolerance)
-    };
-
-    let free = [!family.scale_search(surface, 0.0).is_fixed(), !shapes.is_fixed()];
-    if free == [true; 2] && surface.whole_lengths() < 2 {
-        return Err(EstimateError::TooFew("uncut traces of at least two lengths"));
-    }
-    let (shape, maximum) = climb(&|shape| best_scale(shape, 1e-7).1, shapes, 1e-6);
-    let best = [best_scale(shape, 1e-8).0, shape];
-    let ranges = [family.scale_search(surface, shape).range, shapes.range];
-    let values = family.parameters(surface, best);
+    let peak = Peak::find(family, grouped)?;
+    let values = peak.parameters();
     let law = family.law(values)?;
     let log_likelihood = exact.log_likelihood(family, values);
     if !log_likelihood.is_finite() {
@@ -188,56 +202,78 @@ fn search(
             "the family gives these lengths no probability",
         ));
     }
-
-    // Only these ends of the search are set by the data; the others stand for infinity.
-    let is_data_bound = |k: usize, side: usize| {
-        k == 0 && matches!((family, side), (Family::Pareto, 1) | (Family::Uniform, 0))
-    };
-    let profile = |k: usize, at: f64| match k {
-        0 => climb(&|shape| height([at, shape]), Search { start: shape, ..shapes }, 1e-4).1,
-        _ => best_scale(at, 1e-5).1,
-    };
-    let interval_end = |k: usize, side: usize, level: Level| {
-        let floor = maximum - level.z().powi(2) / 2.0;
-        let end = first_root(|at| profile(k, at) - floor, best[k], 0.1, ranges[k][side], 1e-5);
-        let end = end.or(is_data_bound(k, side).then_some(ranges[k][side]));
-        end.map_or(f64::NAN, |end| family.parameters(surface, [end; 2])[k])
-    };
-    let names = family.parameter_names();
-    let estimate = |k: usize| match level.filter(|_| free[k]) {
-        Some(level) => Estimate::new(values[k], [0, 1].map(|side| interval_end(k, side, level))),
-        None => Estimate::point(values[k]),
-    };
-
-    let mut caveats = Vec::new();
-    for (k, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        if free[k]
-            && (best[k] - ranges[k][side]).abs() < if is_data_bound(k, side) { 1e-6 } else { 1e-2 }
-        {
-            caveats.push(if is_data_bound(k, side) {
-                Caveat::OnBound(names[k])
-            } else {
-                Caveat::RunsOff
-            });
-        }
-    }
-    caveats.dedup();
-    if law.survival(surface.min_length) < 0.01 {
+    let mut caveats = peak.caveats();
+    if law.survival(exact.min_length) < 0.01 {
         caveats.push(Caveat::MostlyUnseen);
     }
     if family == Family::Pareto {
-        let (exponent, error) = exact.free_exponent(values[0]);
-        if values[1] < 1.05 || exponent - 2.0 * error <= 1.0 {
-            caveats.push(Caveat::NoFiniteMean { exponent });
-        }
+        caveats.extend(doubt_of_a_finite_mean(exact, values));
     }
+    let named = family.parameter_names().iter().zip(Parameter::BOTH);
     Ok(LawFit {
         family,
-        parameters: names.iter().enumerate().map(|(k, name)| (*name, estimate(k))).collect(),
-        free_parameters: free.iter().filter(|free| **free).count(),
+        parameters: named.map(|(name, which)| (*name, peak.estimate(which, level))).collect(),
+        free_parameters: peak.free_parameters().count(),
         intensity: exact.intensity(&law),
         law,
         log_likelihood,
         caveats,
     })
+}
+
+/// The fitted Pareto exponent is near 1, or the free one is within two standard errors of it.
+fn doubt_of_a_finite_mean(surface: &Surface, fitted: Parameters) -> Option<Caveat> {
+    let free = surface.free_exponent(fitted.scale);
+    let least_plausible = free.value - 2.0 * free.standard_error;
+    (fitted.shape < LEAST_TRUSTED_EXPONENT || least_plausible <= 1.0)
+        .then_some(Caveat::NoFiniteMean { exponent: free.value })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::fixtures::{poisson, uncut};
+    use crate::lengths::{Exposure, LengthSample};
+
+    /// The likelihood of an exponential mean `θ` peaks where `κEθ² − (κY + (n₂ − n₀)A)θ − AY = 0`.
+    #[test]
+    fn the_exponential_fit_solves_its_quadratic() {
+        let seen = poisson(100);
+        let sample = LengthSample::new(&seen).unwrap().above(0.5).unwrap();
+        let likelihood = sample.likelihood(Exposure::Isotropic).unwrap();
+        let totals = sample.totals();
+        let [whole, _, cut_twice] = sample.censored().map(|count| count as f64);
+        let a = likelihood.kappa() * totals.true_ends;
+        let b = likelihood.kappa() * totals.excess + (cut_twice - whole) * likelihood.size();
+        let c = likelihood.size() * totals.excess;
+        let root = (b + (b * b + 4.0 * a * c).sqrt()) / (2.0 * a);
+        let fit = likelihood.fit(Family::Exponential, None).unwrap();
+        assert!((fit.law().mean() / root - 1.0).abs() < 1e-6);
+    }
+
+    /// The logarithms are a normal sample, whose profile likelihoods have closed forms.
+    #[test]
+    fn lognormal_intervals_end_where_the_deviance_is_z_squared() {
+        let logs = [-1.5, -0.5, -0.5, 0.0, 0.25, 0.75, 1.5];
+        let count = logs.len() as f64;
+        let variance = logs.iter().map(|x| x * x).sum::<f64>() / count;
+        let seen = uncut(logs.map(f64::exp));
+        let likelihood = LengthSample::new(&seen).unwrap().likelihood(Exposure::Observed).unwrap();
+        let level = Level::default();
+        let fit = likelihood.fit(Family::Lognormal, Some(level)).unwrap();
+        let &[("median", median), ("sigma", sigma)] = fit.parameters() else { panic!("{fit:?}") };
+        assert!((median.value() - 1.0).abs() < 1e-5);
+        assert!((sigma.value() - variance.sqrt()).abs() < 1e-5);
+
+        let ends = |estimate: Estimate| [estimate.lower().unwrap(), estimate.upper().unwrap()];
+        let of_median = |median: f64| count * (median.ln().powi(2) / variance).ln_1p();
+        let of_sigma = |sigma: f64| {
+            let ratio = variance / (sigma * sigma);
+            count * (ratio - 1.0 - ratio.ln())
+        };
+        for deviance in [ends(median).map(of_median), ends(sigma).map(of_sigma)].concat() {
+            // The ends are sought to 10⁻⁵, and the deviance's slope there is below 100.
+            assert!((deviance - level.z().powi(2)).abs() < 1e-3, "{deviance}");
+        }
+    }
 }

@@ -3,19 +3,27 @@
 use segproc_geom::{LengthLaw, Stop};
 
 use super::Family;
+use super::family::Parameters;
 use super::whole::WholeLengths;
 use crate::lengths::LengthLikelihood;
 use crate::lengths::sample::Room;
-use crate::lengths::table::{LogSum, Row, coarsen};
+use crate::lengths::table::{Counts, LogSum, Row, coarsen};
 
 /// A search evaluates the likelihood about a thousand times, so it groups longer lists than this.
 const MOST_EXACT_TERMS: usize = 1500;
 
+/// About how many groups. Both numbers are tuning choices, which trade accuracy for time.
+const GROUPS: usize = 500;
+
+/// `(length, count)` pairs in increasing order of length.
+type Terms = Vec<(f64, f64)>;
+
 #[derive(Clone, Debug)]
 pub(super) struct Surface {
-    /// `(length, count)` for the fragments with 0, 1 and 2 cut ends.
-    classes: [Vec<(f64, f64)>; 3],
-    whole: WholeLengths,
+    whole: Terms,
+    cut_once: Terms,
+    cut_twice: Terms,
+    whole_moments: WholeLengths,
     /// Each exposure with the number of fragments that have it.
     rooms: Vec<(Room, f64)>,
     pub(super) min_length: f64,
@@ -27,38 +35,55 @@ pub(super) struct Surface {
     pub(super) stop: Stop,
 }
 
+/// A Pareto exponent that is not forced above 1.
+pub(super) struct FreeExponent {
+    pub(super) value: f64,
+    pub(super) standard_error: f64,
+}
+
+/// The lengths of the fragments that `class` counts.
+fn terms(likelihood: &LengthLikelihood, grouped: bool, class: fn(&Counts) -> f64) -> Terms {
+    let alone = |row: &Row| {
+        let counts = Counts { whole: class(&row.counts), ..Counts::default() };
+        Row::new(row.x + likelihood.min_length, counts)
+    };
+    let mut rows: Vec<Row> =
+        likelihood.rows.iter().map(alone).filter(|row| row.total() > 0.0).collect();
+    if grouped && rows.len() > MOST_EXACT_TERMS {
+        rows = coarsen(&rows, GROUPS);
+    }
+    rows.iter().map(|row| (row.x, row.total())).collect()
+}
+
+/// Each exposure with its number of fragments. A group holds neighbours in `κ/A`.
+fn counted_rooms(likelihood: &LengthLikelihood, grouped: bool) -> Vec<(Room, f64)> {
+    if likelihood.rooms.is_empty() {
+        return vec![(likelihood.room, likelihood.count())];
+    }
+    let mut rooms = likelihood.rooms.clone();
+    rooms.sort_by(|a, b| (a.kappa / a.size).total_cmp(&(b.kappa / b.size)));
+    let group = if grouped { rooms.len() / MOST_EXACT_TERMS + 1 } else { 1 };
+    let mean = |alike: &[Room]| Room::mean(alike.iter().map(|room| (1.0, *room)));
+    rooms.chunks(group).map(|alike| (mean(alike), alike.len() as f64)).collect()
+}
+
 impl Surface {
     pub(super) fn new(likelihood: &LengthLikelihood, grouped: bool) -> Self {
-        let min_length = likelihood.min_length;
-        let classes = [0, 1, 2].map(|class| {
-            let rows = likelihood.rows.iter().filter(|row| row.counts[class] > 0.0);
-            let mut rows: Vec<Row> = rows
-                .map(|row| Row::new(row.x + min_length, [row.counts[class], 0.0, 0.0]))
-                .collect();
-            if grouped && rows.len() > MOST_EXACT_TERMS {
-                rows = coarsen(&rows, 500);
-            }
-            rows.iter().map(|row| (row.x, row.total())).collect::<Vec<_>>()
-        });
-        let mut rooms = likelihood.rooms.clone();
-        rooms.sort_by(|a, b| (a.kappa / a.size).total_cmp(&(b.kappa / b.size)));
-        let group = if grouped { rooms.len() / MOST_EXACT_TERMS + 1 } else { 1 };
-        let mut rooms: Vec<(Room, f64)> = rooms
-            .chunks(group)
-            .map(|alike| (Room::mean(alike.iter().map(|room| (1.0, *room))), alike.len() as f64))
-            .collect();
-        if rooms.is_empty() {
-            rooms.push((likelihood.room, likelihood.count()));
-        }
-        let longest = likelihood.rows[likelihood.rows.len() - 1].x + min_length;
+        let whole = terms(likelihood, grouped, |counts| counts.whole);
+        let cut_once = terms(likelihood, grouped, |counts| counts.cut_once);
+        let cut_twice = terms(likelihood, grouped, |counts| counts.cut_twice);
+        let all = whole.iter().chain(&cut_once).chain(&cut_twice);
+        let total_length: f64 = all.map(|(y, count)| y * count).sum();
+        let longest = likelihood.rows[likelihood.rows.len() - 1].x + likelihood.min_length;
         Self {
-            shortest_whole: classes[0].first().map_or(longest, |term| term.0),
-            typical: classes.iter().flatten().map(|(y, count)| y * count).sum::<f64>()
-                / likelihood.count(),
-            whole: WholeLengths::new(&classes[0]),
-            classes,
-            rooms,
-            min_length,
+            shortest_whole: whole.first().map_or(longest, |(y, _)| *y),
+            typical: total_length / likelihood.count(),
+            whole_moments: WholeLengths::new(&whole),
+            whole,
+            cut_once,
+            cut_twice,
+            rooms: counted_rooms(likelihood, grouped),
+            min_length: likelihood.min_length,
             longest,
             stop: likelihood.stop.clone(),
         }
@@ -70,7 +95,7 @@ impl Surface {
 
     /// The number of different lengths at which a fragment is seen whole.
     pub(super) fn whole_lengths(&self) -> usize {
-        self.classes[0].len()
+        self.whole.len()
     }
 
     /// For each exposure, its count and `A_c·S(c) + κ_c·T(c)`: the fragments due to unit intensity.
@@ -85,19 +110,18 @@ impl Surface {
     }
 
     /// −∞ everywhere once a stop is requested, so that a search runs out at no cost.
-    pub(super) fn log_likelihood(&self, family: Family, parameters: [f64; 2]) -> f64 {
+    pub(super) fn log_likelihood(&self, family: Family, parameters: Parameters) -> f64 {
         if self.stop.is_requested() {
             return f64::NEG_INFINITY;
         }
         let Ok(law) = &family.law(parameters) else { return f64::NEG_INFINITY };
-        let [whole, cut_once, cut_twice] = &self.classes;
         let mut sum = LogSum::new();
-        cut_once.iter().for_each(|&(y, count)| sum.add(count, law.survival(y)));
-        cut_twice.iter().for_each(|&(y, count)| sum.add(count, law.excess(y)));
+        self.cut_once.iter().for_each(|&(y, count)| sum.add(count, law.survival(y)));
+        self.cut_twice.iter().for_each(|&(y, count)| sum.add(count, law.excess(y)));
         self.rates(law).for_each(|(count, rate)| sum.add(count, rate.recip()));
-        let term_by_term = || whole.iter().map(|&(y, count)| count * law.ln_density(y)).sum();
-        let total = sum.total()
-            + self.whole.ln_density_sum(family, parameters, law).unwrap_or_else(term_by_term);
+        let term_by_term = || self.whole.iter().map(|&(y, count)| count * law.ln_density(y)).sum();
+        let from_whole = self.whole_moments.ln_density_sum(family, parameters, law);
+        let total = sum.total() + from_whole.unwrap_or_else(term_by_term);
         if total.is_finite() { total } else { f64::NEG_INFINITY }
     }
 
@@ -107,12 +131,15 @@ impl Surface {
 
     /// The Pareto exponent and its standard error from following each true end until the fragment
     /// stops. Unlike the full likelihood, this allows an exponent of 1 or less.
-    pub(super) fn free_exponent(&self, xmin: f64) -> (f64, f64) {
-        let time = |class: usize| -> f64 {
-            self.classes[class].iter().map(|(y, count)| count * libm::log(y / xmin).max(0.0)).sum()
+    ///
+    /// `ln(L/xmin)` is exponential, so its rate is the number of ends reached over the time at risk.
+    /// A whole fragment is followed from both its ends.
+    pub(super) fn free_exponent(&self, xmin: f64) -> FreeExponent {
+        let time = |terms: &Terms| -> f64 {
+            terms.iter().map(|(y, count)| count * libm::log(y / xmin).max(0.0)).sum()
         };
-        let whole: f64 = self.classes[0].iter().map(|term| term.1).sum();
-        let alpha = 2.0 * whole / (2.0 * time(0) + time(1));
-        (alpha, alpha / whole.sqrt())
+        let whole: f64 = self.whole.iter().map(|(_, count)| count).sum();
+        let value = 2.0 * whole / (2.0 * time(&self.whole) + time(&self.cut_once));
+        FreeExponent { value, standard_error: value / whole.sqrt() }
     }
 }

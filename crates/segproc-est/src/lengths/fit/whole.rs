@@ -4,12 +4,14 @@ use libm::{exp, log};
 use segproc_geom::LengthLaw;
 
 use super::Family;
+use super::family::Parameters;
 
 /// Lengths measured against their geometric mean, so that no sum cancels.
 #[derive(Clone, Debug)]
 pub(super) struct WholeLengths {
     count: f64,
-    range: [f64; 2],
+    shortest: f64,
+    longest: f64,
     geometric_mean: f64,
     /// `Σ(y − geometric mean)`.
     surplus: f64,
@@ -27,7 +29,8 @@ impl WholeLengths {
         let logs: Vec<_> = terms.iter().map(|&(y, n)| (log(y / geometric_mean), n)).collect();
         Self {
             count,
-            range: [terms.first(), terms.last()].map(|term| term.map_or(0.0, |term| term.0)),
+            shortest: terms.first().map_or(0.0, |(y, _)| *y),
+            longest: terms.last().map_or(0.0, |(y, _)| *y),
             geometric_mean,
             surplus: sum(&|y| y - geometric_mean),
             log_squares: logs.iter().map(|(x, n)| n * x * x).sum(),
@@ -40,7 +43,7 @@ impl WholeLengths {
     pub(super) fn ln_density_sum(
         &self,
         family: Family,
-        [scale, shape]: [f64; 2],
+        Parameters { scale, shape }: Parameters,
         law: &LengthLaw,
     ) -> Option<f64> {
         let anchor = self.count * law.ln_density(self.geometric_mean);
@@ -54,8 +57,8 @@ impl WholeLengths {
                 let powers: f64 = self.logs.iter().map(|(x, n)| n * exp(shape * x)).sum();
                 (powers - self.count) * exp(shape * log(self.geometric_mean / scale))
             }
-            Family::Pareto if self.range[0] >= scale => 0.0,
-            Family::Uniform if self.range[1] <= scale => 0.0,
+            Family::Pareto if self.shortest >= scale => 0.0,
+            Family::Uniform if self.longest <= scale => 0.0,
             Family::Pareto | Family::Uniform => f64::INFINITY,
         };
         (!rest.is_nan()).then_some(anchor - rest)
@@ -70,7 +73,8 @@ mod tests {
     fn the_moments_give_the_sum_of_the_terms() {
         let terms = [(0.4, 1.0), (0.9, 3.0), (2.5, 1.0), (7.0, 2.0)];
         for &family in Family::ALL {
-            let parameters = [if family == Family::Uniform { 8.0 } else { 0.3 }, 1.7];
+            let scale = if family == Family::Uniform { 8.0 } else { 0.3 };
+            let parameters = Parameters { scale, shape: 1.7 };
             let law = family.law(parameters).unwrap();
             let expected: f64 = terms.iter().map(|&(y, n)| n * law.ln_density(y)).sum();
             let found = WholeLengths::new(&terms).ln_density_sum(family, parameters, &law).unwrap();

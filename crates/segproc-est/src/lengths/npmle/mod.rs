@@ -5,6 +5,7 @@ mod icm;
 mod newton;
 mod problem;
 mod profile;
+mod riccati;
 mod van_zwet;
 
 use std::sync::OnceLock;
@@ -16,6 +17,20 @@ use self::profile::Profile;
 pub use self::van_zwet::VanZwet;
 use super::LengthLikelihood;
 use crate::{EstimateError, StepCdf};
+
+/// The interior-point solver leaves dust where the maximiser has nothing. Masses below this share
+/// of the mean mass are dropped, which moves the curve by no more than the same share.
+const DUST: f64 = 1e-7;
+
+/// ICM alone is tried on fewer rows than this, for [`TRIAL_ROUNDS`]. Both are tuning choices.
+const SMALL_SAMPLE: usize = 200;
+const TRIAL_ROUNDS: usize = 60;
+
+/// A tenth of ICM's target, so that Newton's answer leaves ICM little to do.
+const NEWTON_GAP: f64 = 1e-10;
+
+/// Only a guard against a run that will never converge.
+const MOST_ROUNDS: usize = 10_000;
 
 /// The length law that maximises the [`LengthLikelihood`] among all laws (Wijers 1997; van Zwet).
 ///
@@ -36,6 +51,19 @@ pub struct Npmle {
 
 impl LengthLikelihood {
     /// Maximises over all laws, until [`Npmle::certificate`] is at most 10⁻⁹.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// let npmle = sample.likelihood(Exposure::Axes)?.npmle()?;
+    /// // The cut trace joins the length 4. A length x is seen at the rate 100 + 10x.
+    /// let [short, long] = [1.0 / 120.0, 2.0 / 140.0];
+    /// assert!((npmle.cdf().at(3.0) - short / (short + long)).abs() < 1e-6);
+    /// assert!((npmle.intensity() - (short + long)).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the solver does not reach that certificate, or a stop is requested.
     pub fn npmle(&self) -> Result<Npmle, EstimateError> {
         let problem = Problem {
             rows: self.rows.clone(),
@@ -49,16 +77,11 @@ impl LengthLikelihood {
     fn solve(&self, problem: Problem, start: Option<Masses>) -> Result<Npmle, EstimateError> {
         let (masses, certificate) = maximise(&problem, start)?;
         let total = total_mass(&masses);
-        // The interior-point start leaves dust where the maximiser has nothing.
-        let atoms = problem
-            .rows
-            .iter()
-            .zip(&masses)
-            .filter(|(_, mass)| **mass > 1e-7 * total / problem.rows.len() as f64);
-        let cdf = StepCdf::from_weighted(
-            atoms.map(|(row, mass)| (row.x + self.min_length, *mass)).collect(),
-            self.resolution,
-        );
+        let dust = DUST * total / problem.rows.len() as f64;
+        let atoms = (problem.rows.iter().zip(&masses))
+            .filter(|(_, mass)| **mass > dust)
+            .map(|(row, mass)| (row.x + self.min_length, *mass));
+        let cdf = StepCdf::from_weighted(atoms.collect(), self.resolution);
         Ok(Npmle {
             cdf: cdf.ok_or(EstimateError::AllEndsCut)?,
             problem,
@@ -76,14 +99,14 @@ impl LengthLikelihood {
 /// large or stubborn one is first brought close by Newton steps.
 fn maximise(problem: &Problem, start: Option<Masses>) -> Result<(Masses, f64), EstimateError> {
     let mut masses = start.unwrap_or_else(|| problem.start());
-    let mut certificate =
-        icm::maximise(problem, &mut masses, if problem.rows.len() < 200 { 60 } else { 0 });
+    let trial_rounds = if problem.rows.len() < SMALL_SAMPLE { TRIAL_ROUNDS } else { 0 };
+    let mut certificate = icm::maximise(problem, &mut masses, trial_rounds);
     if certificate > icm::TARGET {
         let mut close = masses.clone();
-        if newton::maximise(problem, &mut close, None, 1e-10).is_some() {
+        if newton::maximise(problem, &mut close, None, NEWTON_GAP).is_some() {
             masses = close;
         }
-        certificate = icm::maximise(problem, &mut masses, 10_000);
+        certificate = icm::maximise(problem, &mut masses, MOST_ROUNDS);
     }
     problem.stop.check()?;
     if certificate <= icm::TARGET {
@@ -135,8 +158,12 @@ impl Npmle {
     /// The least length at which the curve reaches `p`. `None` if that is the last atom and no whole
     /// fragment has that length, so that the quantile is only known to be longer.
     pub fn quantile(&self, p: f64) -> Option<f64> {
-        let seen_whole =
-            self.problem.rows.iter().rfind(|row| row.atom).is_some_and(|row| row.counts[0] > 0.0);
+        let seen_whole = self
+            .problem
+            .rows
+            .iter()
+            .rfind(|row| row.atom)
+            .is_some_and(|row| row.counts.whole > 0.0);
         self.cdf.quantile(p).filter(|length| seen_whole || *length < self.identified_below())
     }
 
@@ -151,7 +178,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::lengths::table::Row;
+    use crate::lengths::table::{Counts, Row};
 
     /// The two solvers share only the gradient, so each checks the other.
     #[test]
@@ -174,13 +201,13 @@ mod tests {
                     };
                     Row::new(
                         x,
-                        std::array::from_fn(|k| {
+                        Counts::by_cut_ends(|k| {
                             f64::from(k == class) * f64::from(rng.random_range(1..3))
                         }),
                     )
                 })
                 .collect();
-            rows[0] = Row::new(rows[0].x, [rows[0].counts[0], 1.0, rows[0].counts[2]]);
+            rows[0] = Row::new(rows[0].x, Counts { cut_once: 1.0, ..rows[0].counts });
             let problem = Problem {
                 rows,
                 kappa: 30f64.powf(rng.random_range(-1.0..1.5)) / x,

@@ -1,10 +1,52 @@
-//! A primal–dual interior-point solver, for the likelihood with or without one linear constraint.
+//! A primal–dual interior-point solver, for the likelihood with or without a constraint `b·m = 0`.
 //!
-//! `S` and `T` follow a two-state recursion along the rows, so a full Newton step is a Riccati sweep
-//! in linear time. The step count hardly grows with the sample, unlike ICM's, and the constraint
-//! costs one more right-hand side.
+//! Its step count hardly grows with the sample, unlike ICM's. The notation is that of
+//! [`super::problem`], and `m` includes `h`.
+//!
+//! # The Newton step
+//!
+//! A whole fragment's `n₀ⱼ ln mⱼ` keeps its mass off zero. Each other free mass gets a barrier
+//! `μ ln mⱼ`. So all have a term `wⱼ ln mⱼ`, and a dual variable `zⱼ` stands for its slope `wⱼ/mⱼ`.
+//! With the multiplier `η`, the maximum satisfies
+//!
+//! ```text
+//! rⱼ = gⱼ + (μ/mⱼ if barred) − eⱼ − ηbⱼ = 0        mⱼzⱼ = wⱼ        b·m = 0
+//! ```
+//!
+//! Linearising these gives
+//!
+//! ```text
+//! H δm + b δη = r        δzⱼ = (wⱼ − zⱼ δmⱼ)/mⱼ − zⱼ        b·(m + δm) = 0
+//! ```
+//!
+//! where `H` is `diag(z/m)` plus the curvature of the cut fragments' terms. With `Hu = r` and
+//! `Hv = b`, both solved by [`System`], `δη = (b·u + b·m)/(b·v)` and `δm = u − δη·v`.
+//!
+//! The barrier costs at most `μ` of log likelihood for each barred mass, so `μ` is lowered to the
+//! allowed gap over their number. The decrement `δmᵀHδm` is twice the gain that is still expected.
 
-use super::problem::{Masses, Pass, Problem, ratio};
+use super::problem::{Masses, Pass, Problem};
+use super::riccati::System;
+
+// The constants are tuning choices. They set the number of steps, and not the maximum.
+
+/// The first `μ`: a twentieth of a fragment, so that the data outweigh it from the start.
+const FIRST_BARRIER: f64 = 0.05;
+
+/// A step must leave this share of each variable, since the linearisation fails near zero.
+const KEPT_WHEN_FAR: f64 = 0.1;
+
+/// The same once the decrement is at most 1. Masses that belong at zero may then fall 200-fold.
+const KEPT_WHEN_NEAR: f64 = 0.005;
+
+/// After a full step `μ` falls twentyfold, well within what the masses can follow in the next.
+const FASTEST_SHRINK: f64 = 0.05;
+
+/// After a blocked step `μ` still aims below the mean of `mz`, so that the solver does not stall.
+const SLOWEST_SHRINK: f64 = 0.7;
+
+/// Only a guard against a run that will never converge.
+const MOST_STEPS: usize = 300;
 
 /// Maximises to within about `gap` in log likelihood, subject to `Σ constraint·masses = 0` if one
 /// is given, and returns the constraint's Lagrange multiplier. `None` if it does not converge.
@@ -14,163 +56,200 @@ pub(super) fn maximise(
     constraint: Option<&[f64]>,
     gap: f64,
 ) -> Option<f64> {
-    let free: Vec<usize> = (0..masses.len()).filter(|j| problem.is_free(*j)).collect();
-    // A complete fragment keeps its own mass off zero; the other masses need a barrier.
-    let complete = |j: usize| problem.rows.get(j).map_or(0.0, |row| row.counts[0]);
-    let barred: Vec<usize> = free.iter().copied().filter(|j| complete(*j) == 0.0).collect();
-    let least_barrier = gap / barred.len().max(1) as f64;
-    let mut barrier = least_barrier.max(0.05);
-    let weight = |j: usize, barrier: f64| complete(j).max(barrier);
-
-    barred.iter().for_each(|&j| masses[j] = masses[j].max(barrier / problem.exposure(j)));
-    if let Some(constraint) = constraint {
-        balance(masses, constraint)?;
-    }
-    problem.rescale(masses, problem.count());
-    let mut duals = vec![0.0; masses.len()];
-    free.iter().for_each(|&j| duals[j] = weight(j, barrier) / masses[j]);
-
-    let mut pass = Pass::default();
-    let mut system = System::default();
-    let mut residual = vec![0.0; masses.len()];
-    let mut step = Vec::new();
-    let mut tilt = Vec::new();
-    let mut multiplier = 0.0;
-    for _ in 0..300 {
+    let mut solver = Solver::new(problem, constraint, gap);
+    solver.start_inside(masses)?;
+    for _ in 0..MOST_STEPS {
         problem.stop.check().ok()?;
-        problem.differentiate(masses, &mut pass);
-        for &j in &free {
-            let pull = if complete(j) == 0.0 { barrier / masses[j] } else { 0.0 };
-            residual[j] = pass.gradient[j] + pull
-                - problem.exposure(j)
-                - constraint.map_or(0.0, |b| multiplier * b[j]);
-        }
-        system.factor(problem, masses, &duals, &pass);
-        system.solve(problem, &residual, &mut step);
-        let mut correction = 0.0;
-        if let Some(constraint) = constraint {
-            system.solve(problem, constraint, &mut tilt);
-            correction =
-                (dot(constraint, &step) + dot(constraint, masses)) / dot(constraint, &tilt);
-            step.iter_mut().zip(&tilt).for_each(|(step, tilt)| *step -= correction * tilt);
-            multiplier += correction;
-        }
-        let decrement =
-            dot(&residual, &step) - constraint.map_or(0.0, |b| correction * dot(b, &step));
+        let decrement = solver.find_step(masses);
         if !decrement.is_finite() {
             return None;
         }
-
-        let dual_step =
-            |j: usize, dual: f64| (weight(j, barrier) - dual * step[j]) / masses[j] - dual;
-        let keep = if decrement > 1.0 { 0.1 } else { 0.005 };
-        let share =
-            |steepest: f64| if steepest < keep - 1.0 { (keep - 1.0) / steepest } else { 1.0 };
-        let primal_share = share(free.iter().map(|&j| step[j] / masses[j]).fold(0.0, f64::min));
-        let dual_share =
-            share(free.iter().map(|&j| dual_step(j, duals[j]) / duals[j]).fold(0.0, f64::min));
-        free.iter().for_each(|&j| duals[j] += dual_share * dual_step(j, duals[j]));
-        free.iter().for_each(|&j| masses[j] += primal_share * step[j]);
-
-        if barrier == least_barrier && decrement <= gap && primal_share == 1.0 {
-            return Some(multiplier);
+        let kept = if decrement > 1.0 { KEPT_WHEN_FAR } else { KEPT_WHEN_NEAR };
+        let taken = solver.take_step(masses, kept);
+        if solver.barrier == solver.least_barrier && decrement <= gap && taken.primal == 1.0 {
+            return Some(solver.multiplier);
         }
-        let slackness =
-            barred.iter().map(|&j| masses[j] * duals[j]).sum::<f64>() / barred.len().max(1) as f64;
-        let shrink = (1.0 - primal_share.min(dual_share)).clamp(0.05, 0.7);
-        barrier = (shrink * slackness).clamp(least_barrier, barrier);
+        solver.lower_barrier(masses, taken);
     }
     None
+}
+
+/// All that the iteration holds besides the masses.
+struct Solver<'a> {
+    problem: &'a Problem,
+    /// `b`.
+    constraint: Option<&'a [f64]>,
+    /// The indices of the masses that may be positive.
+    free: Vec<usize>,
+    /// Those of them that have no whole fragment.
+    barred: Vec<usize>,
+    /// `μ`.
+    barrier: f64,
+    least_barrier: f64,
+    /// `z`.
+    duals: Vec<f64>,
+    /// `η`.
+    multiplier: f64,
+    /// `r`.
+    residual: Vec<f64>,
+    /// `δm`.
+    step: Vec<f64>,
+    /// `v`.
+    tilt: Vec<f64>,
+    pass: Pass,
+    system: System,
+}
+
+/// The shares of `δm` and of `δz` that a step takes.
+#[derive(Clone, Copy)]
+struct Shares {
+    primal: f64,
+    dual: f64,
+}
+
+impl<'a> Solver<'a> {
+    fn new(problem: &'a Problem, constraint: Option<&'a [f64]>, gap: f64) -> Self {
+        let size = problem.rows.len() + 1;
+        let free: Vec<usize> = (0..size).filter(|j| problem.is_free(*j)).collect();
+        let barred: Vec<usize> =
+            free.iter().copied().filter(|j| problem.whole(*j) == 0.0).collect();
+        let least_barrier = gap / barred.len().max(1) as f64;
+        Self {
+            problem,
+            constraint,
+            free,
+            barred,
+            barrier: least_barrier.max(FIRST_BARRIER),
+            least_barrier,
+            duals: vec![0.0; size],
+            multiplier: 0.0,
+            residual: vec![0.0; size],
+            step: Vec::new(),
+            tilt: Vec::new(),
+            pass: Pass::default(),
+            system: System::default(),
+        }
+    }
+
+    /// `wⱼ`. A count is 0 or at least 1, and the barrier lies between.
+    #[inline]
+    fn weight(&self, j: usize) -> f64 {
+        self.problem.whole(j).max(self.barrier)
+    }
+
+    /// Moves to a point with `m > 0`, `b·m = 0` and `mz = w`. `None` if the constraint allows none.
+    fn start_inside(&mut self, masses: &mut Masses) -> Option<()> {
+        for &j in &self.barred {
+            masses[j] = masses[j].max(self.barrier / self.problem.exposure(j));
+        }
+        if let Some(constraint) = self.constraint {
+            balance(masses, constraint)?;
+        }
+        self.problem.rescale(masses, self.problem.count());
+        for &j in &self.free {
+            self.duals[j] = self.weight(j) / masses[j];
+        }
+        Some(())
+    }
+
+    /// Finds `δm`, adds `δη` to the multiplier, and returns the decrement.
+    fn find_step(&mut self, masses: &Masses) -> f64 {
+        let problem = self.problem;
+        problem.differentiate(masses, &mut self.pass);
+        for &j in &self.free {
+            let from_barrier = if problem.whole(j) == 0.0 { self.barrier / masses[j] } else { 0.0 };
+            let from_constraint = self.constraint.map_or(0.0, |b| self.multiplier * b[j]);
+            self.residual[j] =
+                self.pass.gradient[j] + from_barrier - problem.exposure(j) - from_constraint;
+        }
+        self.system.factor(problem, masses, &self.duals, &self.pass);
+        self.system.solve(problem, &self.residual, &mut self.step);
+        let Some(b) = self.constraint else { return dot(&self.residual, &self.step) };
+
+        self.system.solve(problem, b, &mut self.tilt);
+        let multiplier_step = (dot(b, &self.step) + dot(b, masses)) / dot(b, &self.tilt);
+        for (step, tilt) in self.step.iter_mut().zip(&self.tilt) {
+            *step -= multiplier_step * tilt;
+        }
+        self.multiplier += multiplier_step;
+        dot(&self.residual, &self.step) - multiplier_step * dot(b, &self.step)
+    }
+
+    /// `δzⱼ`.
+    #[inline]
+    fn dual_step(&self, masses: &Masses, j: usize) -> f64 {
+        (self.weight(j) - self.duals[j] * self.step[j]) / masses[j] - self.duals[j]
+    }
+
+    /// Takes as much of `δm` and of `δz` as leaves the share `kept` of every variable.
+    fn take_step(&mut self, masses: &mut Masses, kept: f64) -> Shares {
+        let mass_changes = self.free.iter().map(|&j| self.step[j] / masses[j]);
+        let dual_changes = self.free.iter().map(|&j| self.dual_step(masses, j) / self.duals[j]);
+        let shares =
+            Shares { primal: safe_share(mass_changes, kept), dual: safe_share(dual_changes, kept) };
+        for &j in &self.free {
+            self.duals[j] += shares.dual * self.dual_step(masses, j);
+            masses[j] += shares.primal * self.step[j];
+        }
+        shares
+    }
+
+    /// Sets `μ` below the barrier that the point now fits, the more so the fuller the step was.
+    fn lower_barrier(&mut self, masses: &Masses, taken: Shares) {
+        let products = self.barred.iter().map(|&j| masses[j] * self.duals[j]);
+        let mean_product = products.sum::<f64>() / self.barred.len().max(1) as f64;
+        let shrink = (1.0 - taken.primal.min(taken.dual)).clamp(FASTEST_SHRINK, SLOWEST_SHRINK);
+        self.barrier = (shrink * mean_product).clamp(self.least_barrier, self.barrier);
+    }
+}
+
+/// The greatest share of a step, up to 1, after which no variable is below `kept` times its value.
+fn safe_share(relative_changes: impl Iterator<Item = f64>, kept: f64) -> f64 {
+    let steepest = relative_changes.fold(0.0, f64::min);
+    let allowed = kept - 1.0;
+    if steepest < allowed { allowed / steepest } else { 1.0 }
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Meets the constraint by scaling the masses on each side of it.
+/// Meets the constraint by scaling the masses on its positive side.
 fn balance(masses: &mut Masses, constraint: &[f64]) -> Option<()> {
     let side = |sign: f64| -> f64 {
         masses.iter().zip(constraint).map(|(mass, b)| (sign * mass * b).max(0.0)).sum()
     };
     let factor = side(-1.0) / side(1.0);
-    masses
-        .iter_mut()
-        .zip(constraint)
-        .filter(|(_, b)| **b > 0.0)
-        .for_each(|(mass, _)| *mass *= factor);
+    for (mass, _) in masses.iter_mut().zip(constraint).filter(|(_, b)| **b > 0.0) {
+        *mass *= factor;
+    }
     (factor > 0.0 && factor.is_finite()).then_some(())
 }
 
-/// The Newton system, eliminated from the bottom row up.
-#[derive(Default)]
-struct System {
-    /// For each mass, how its step answers the state `[δS, δT]` above it, and its inverse pivot.
-    gains: Vec<([f64; 2], f64)>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl System {
-    fn factor(&mut self, problem: &Problem, masses: &Masses, duals: &[f64], pass: &Pass) {
-        let endless = problem.rows.len();
-        self.gains.clear();
-        // The curvature, in [δS, δT] at the current row, of everything at or below it.
-        let mut ss = 0.0;
-        let mut st = 0.0;
-        let mut tt = 0.0;
-        let mut below = 0.0;
-        for (j, row) in problem.rows.iter().enumerate() {
-            let [survivors, excess] = pass.tails[j];
-            let gap = row.x - std::mem::replace(&mut below, row.x);
-            ss += gap * (2.0 * st + gap * tt) + ratio(row.counts[1], survivors * survivors);
-            st += gap * tt;
-            tt += ratio(row.counts[2], excess * excess);
-            if j + 1 == endless {
-                let curvature = ratio(problem.beyond.count, problem.beyond_rate(masses).powi(2));
-                let [a, b] = problem.beyond.weights;
-                ss += curvature * a * a;
-                st += curvature * a * b;
-                tt += curvature * b * b;
-            }
-            if row.atom {
-                let inverse = masses[j] / (duals[j] + ss * masses[j]);
-                let stiffness = duals[j] / (duals[j] + ss * masses[j]);
-                self.gains.push(([ss * inverse, st * inverse], inverse));
-                (ss, st, tt) = (ss * stiffness, st * stiffness, (tt - st * st * inverse).max(0.0));
-            } else {
-                self.gains.push(([0.0; 2], 0.0));
-            }
+    #[test]
+    fn a_constrained_maximum_meets_the_kuhn_tucker_conditions() {
+        let problem = Problem::example();
+        let constraint = [0.8, 0.8, -0.2, -0.2, 0.0];
+        let mut masses = problem.start();
+        let multiplier = maximise(&problem, &mut masses, Some(&constraint), 1e-10).unwrap();
+        assert!(dot(&constraint, &masses).abs() < 1e-12);
+        let mut pass = Pass::default();
+        problem.differentiate(&masses, &mut pass);
+        for j in (0..masses.len()).filter(|j| problem.is_free(*j)) {
+            let slope = pass.gradient[j] - problem.exposure(j) - multiplier * constraint[j];
+            // A gap of 10⁻¹⁰ in the likelihood leaves slopes of the order of its root.
+            assert!(slope < 1e-5 && (slope * masses[j]).abs() < 1e-5, "mass {j}: {slope}");
         }
-        let inverse = if problem.is_free(endless) {
-            masses[endless] / (duals[endless] + tt * masses[endless])
-        } else {
-            0.0
-        };
-        self.gains.push(([0.0; 2], inverse));
     }
 
-    fn solve(&self, problem: &Problem, right_side: &[f64], step: &mut Vec<f64>) {
-        let rows = &problem.rows;
-        step.clear();
-        let mut pull_s = 0.0;
-        let mut pull_t = 0.0;
-        let mut below = 0.0;
-        step.extend(rows.iter().zip(&self.gains).zip(right_side).map(
-            |((row, &(gain, inverse)), own)| {
-                pull_s += (row.x - std::mem::replace(&mut below, row.x)) * pull_t;
-                let pull = own + pull_s;
-                pull_s -= gain[0] * pull;
-                pull_t -= gain[1] * pull;
-                pull * inverse
-            },
-        ));
-        step.push((right_side[rows.len()] + pull_t) * self.gains[rows.len()].1);
-        let mut survivors = 0.0;
-        let mut excess = step[rows.len()];
-        let mut above = 0.0;
-        for (j, row) in rows.iter().enumerate().rev() {
-            excess += survivors * (std::mem::replace(&mut above, row.x) - row.x);
-            let (gain, _) = self.gains[j];
-            step[j] -= gain[0] * survivors + gain[1] * excess;
-            survivors += step[j];
-        }
+    #[test]
+    fn a_stop_ends_the_iteration() {
+        let problem = Problem::example();
+        problem.stop.request();
+        assert_eq!(maximise(&problem, &mut problem.start(), None, 1e-10), None);
     }
 }

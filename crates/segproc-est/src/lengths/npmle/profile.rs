@@ -10,6 +10,21 @@ use crate::{Estimate, EstimateError, Level};
 /// Past this many distinct lengths, the widths of intervals come from grouped lengths.
 const MOST_EXACT_ROWS: usize = 10_000;
 
+/// About how many groups. Both numbers are tuning choices, which trade accuracy for time.
+const GROUPS: usize = 2000;
+
+/// The error allowed in a constrained log likelihood: negligible beside the `z²/2` that is sought.
+const GAP: f64 = 1e-5;
+
+/// A root deviance this near to `z` ends the search, after one more Newton step.
+const NEAR_ENOUGH: f64 = 0.01;
+
+/// On the log or logit scale, an end this far off is open: `e⁻⁴⁰` is lost in rounding beside 1.
+const FARTHEST: f64 = 40.0;
+
+/// A tuning choice. It keeps a Newton step from leaping where the deviance is nearly flat.
+const LONGEST_STEP: f64 = 3.0;
+
 /// The problem on which intervals are worked out, with its maximiser.
 #[derive(Clone, Debug)]
 pub(super) struct Profile {
@@ -24,6 +39,21 @@ struct Slice {
     values: Vec<f64>,
     maximum: f64,
     estimate: f64,
+}
+
+/// The best law that has a given ratio, against the best of all.
+struct Deviance {
+    /// `√(2(ℓ_max − ℓ))`.
+    root: f64,
+    /// `dℓ/d ratio`.
+    slope: f64,
+}
+
+/// A ratio at some distance from the estimate, on a log or logit scale.
+struct PathPoint {
+    ratio: f64,
+    /// `d ratio/d distance`.
+    speed: f64,
 }
 
 impl Profile {
@@ -51,45 +81,53 @@ impl Profile {
 }
 
 impl Slice {
-    /// The root of the deviance at `ratio`, and the derivative of the log likelihood there.
-    fn root_deviance(&self, ratio: f64) -> Result<(f64, f64), EstimateError> {
+    /// Maximises subject to `Σ values·masses − ratio·Σ atoms = 0`.
+    fn deviance(&self, ratio: f64) -> Result<Deviance, EstimateError> {
+        let endless = self.problem.rows.len();
         let mut constraint: Vec<f64> = self.values.iter().map(|value| value - ratio).collect();
-        constraint[self.problem.rows.len()] = self.values[self.problem.rows.len()];
+        constraint[endless] = self.values[endless];
         let mut masses = self.masses.clone();
-        let multiplier = newton::maximise(&self.problem, &mut masses, Some(&constraint), 1e-5);
+        let multiplier = newton::maximise(&self.problem, &mut masses, Some(&constraint), GAP);
         self.problem.stop.check()?;
-        let slope = multiplier.ok_or(EstimateError::NotConverged("a profile likelihood"))?
-            * total_mass(&masses);
-        Ok(((2.0 * (self.maximum - self.problem.log_likelihood(&masses))).max(0.0).sqrt(), slope))
+        let multiplier = multiplier.ok_or(EstimateError::NotConverged("a profile likelihood"))?;
+        let fall = self.maximum - self.problem.log_likelihood(&masses);
+        // By the envelope theorem, the slope is that of the Lagrangian with the masses held fixed.
+        Ok(Deviance { root: (2.0 * fall).max(0.0).sqrt(), slope: multiplier * total_mass(&masses) })
     }
 
     /// How far along `path` the root deviance reaches `z`, by Newton steps kept within a bracket.
-    /// `path` maps a distance from the estimate to the ratio and its derivative. Infinite if never.
+    /// `path` maps a distance from the estimate to the ratio there. Infinite if never.
     fn reach(
         &self,
-        path: impl Fn(f64) -> (f64, f64),
+        path: impl Fn(f64) -> PathPoint,
         guess: f64,
         z: f64,
     ) -> Result<f64, EstimateError> {
-        const FARTHEST: f64 = 40.0;
         let mut inside = 0.0;
         let mut outside = f64::INFINITY;
         let mut distance = guess;
         for _ in 0..100 {
-            let (ratio, speed) = path(distance);
+            let PathPoint { ratio, speed } = path(distance);
             if distance > FARTHEST || speed.abs() < 1e-12 * ratio {
                 return Ok(f64::INFINITY);
             }
-            let (root, slope) = self.root_deviance(ratio)?;
-            *if root < z { &mut inside } else { &mut outside } = distance;
-            let newton = distance + ((z - root) * root / (-slope * speed)).clamp(-3.0, 3.0);
+            let Deviance { root, slope } = self.deviance(ratio)?;
+            if root < z {
+                inside = distance;
+            } else {
+                outside = distance;
+            }
+            // d root/d distance = −slope·speed/root.
+            let step = (z - root) * root / (-slope * speed);
+            let newton = distance + step.clamp(-LONGEST_STEP, LONGEST_STEP);
             let usable = root > 0.0 && (inside..=outside).contains(&newton);
-            if usable && (root - z).abs() < 0.01 {
+            if usable && (root - z).abs() < NEAR_ENOUGH {
                 return Ok(newton);
             }
             distance = if usable {
                 newton
             } else {
+                // Bisect, or double while no distance is known to be outside.
                 ((inside + outside) / 2.0).min(2.0 * inside.max(distance))
             };
         }
@@ -98,21 +136,20 @@ impl Slice {
 
     fn probability_interval(&self, z: f64) -> Result<[f64; 2], EstimateError> {
         let count = self.problem.count();
+        // The logit of 0 or 1 is infinite, so start a thousandth of a fragment inside.
         let start = self.estimate.clamp(1e-3 / count, 1.0 - 1e-3 / count);
-        let guess = (z / (count * start * (1.0 - start)).sqrt()).min(if start == self.estimate {
-            2.0
-        } else {
-            7.0
-        });
-        let end = |sign: f64| {
+        // The Wald distance is far too long near 0 and 1. Its caps are tuning choices; a factor of
+        // e⁷ brings a moved start to about one fragment.
+        let wald = z / (count * start * (1.0 - start)).sqrt();
+        let guess = wald.min(if start == self.estimate { 2.0 } else { 7.0 });
+        let end = |sign: f64| -> Result<f64, EstimateError> {
             let path = |distance: f64| {
                 let p = 1.0 / (1.0 + (1.0 - start) / start * exp(-sign * distance));
-                (p, sign * p * (1.0 - p))
+                PathPoint { ratio: p, speed: sign * p * (1.0 - p) }
             };
             let already_there = sign * (self.estimate - start) > 0.0;
-            Ok::<_, EstimateError>(
-                path(if already_there { f64::INFINITY } else { self.reach(path, guess, z)? }).0,
-            )
+            let distance = if already_there { f64::INFINITY } else { self.reach(path, guess, z)? };
+            Ok(path(distance).ratio)
         };
         Ok([end(-1.0)?, end(1.0)?])
     }
@@ -126,7 +163,7 @@ impl Npmle {
                 return Ok(Profile { problem: self.problem.clone(), masses: self.masses.clone() });
             }
             let problem = Problem {
-                rows: coarsen(&self.problem.rows, 2000),
+                rows: coarsen(&self.problem.rows, GROUPS),
                 stop: self.problem.stop.clone(),
                 ..self.problem
             };
@@ -138,6 +175,18 @@ impl Npmle {
     /// `F(t)` with its pointwise profile-likelihood interval, the exposure held fixed.
     ///
     /// Past 10,000 distinct lengths, its distances from the estimate come from about 2500 groups.
+    ///
+    /// ```
+    #[doc = twenty_lengths!()]
+    /// let half = likelihood.npmle()?.cdf_interval(10.0, Level::default())?;
+    /// // The binomial likelihood-ratio interval for 10 of 20.
+    /// assert!((half.lower().unwrap() - 0.291).abs() < 1e-3);
+    /// assert!((half.upper().unwrap() - 0.709).abs() < 1e-3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if a constrained maximum or an end is not found, or a stop is requested.
     pub fn cdf_interval(&self, t: f64, level: Level) -> Result<Estimate, EstimateError> {
         let value = self.cdf.at(t);
         let x = t - self.min_length + self.resolution;
@@ -155,6 +204,16 @@ impl Npmle {
 
     /// [`Npmle::quantile`] with the lengths `t` at which `F(t) = p` is not rejected. The interval is
     /// open above where it runs past the data.
+    ///
+    /// ```
+    #[doc = twenty_lengths!()]
+    /// let median = likelihood.npmle()?.quantile_interval(0.5, Level::default())?.unwrap();
+    /// assert_eq!((median.lower(), median.value(), median.upper()), (Some(6.0), 10.0, Some(15.0)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails unless `0 < p < 1`, if a constrained maximum is not found, or if a stop is requested.
     pub fn quantile_interval(
         &self,
         p: f64,
@@ -175,9 +234,9 @@ impl Npmle {
         let mut verdict = |x: f64| {
             let slice = profile.cdf_slice(x);
             let rejected = slice
-                .root_deviance(p)
+                .deviance(p)
                 .map_err(|error| failure = Some(error))
-                .is_ok_and(|(root, _)| root > level.z());
+                .is_ok_and(|deviance| deviance.root > level.z());
             if rejected { (slice.estimate - p).signum() } else { 0.0 }
         };
         let first = atoms.partition_point(|x| verdict(*x) < 0.0);
@@ -190,20 +249,64 @@ impl Npmle {
     }
 
     /// [`Npmle::mean`] with its profile-likelihood interval. It is open above if nothing is cut.
+    ///
+    /// ```
+    #[doc = twenty_lengths!()]
+    /// let mean = likelihood.npmle()?.mean_interval(Level::default())?;
+    /// assert!((mean.value() - 10.5).abs() < 1e-6);
+    /// assert!(mean.covers(9.0) && !mean.covers(7.0) && mean.upper().is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if a constrained maximum or an end is not found, or a stop is requested.
     pub fn mean_interval(&self, level: Level) -> Result<Estimate, EstimateError> {
         let slice = self.profile()?.slice(None, |row| row.map_or(1.0, |row| row.x));
         let guess = level.z() / slice.problem.count().sqrt();
-        let factor = |sign: f64| {
+        let factor = |sign: f64| -> Result<f64, EstimateError> {
             let path = |distance: f64| {
-                [1.0, sign].map(|scale| scale * exp(log(slice.estimate) + sign * distance)).into()
+                let ratio = exp(log(slice.estimate) + sign * distance);
+                PathPoint { ratio, speed: sign * ratio }
             };
-            Ok::<_, EstimateError>(exp(sign * slice.reach(path, guess, level.z())?))
+            Ok(exp(sign * slice.reach(path, guess, level.z())?))
         };
-        let factors =
-            [factor(-1.0)?, if self.problem.kappa > 0.0 { factor(1.0)? } else { f64::INFINITY }];
-        Ok(Estimate::new(
-            self.mean(),
-            factors.map(|factor| self.min_length + factor * (self.mean() - self.min_length)),
-        ))
+        let down = factor(-1.0)?;
+        let up = if self.problem.kappa > 0.0 { factor(1.0)? } else { f64::INFINITY };
+        let mean = self.mean();
+        let ends = [down, up].map(|factor| self.min_length + factor * (mean - self.min_length));
+        Ok(Estimate::new(mean, ends))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::{Exposure, LengthSample, fixtures};
+
+    fn npmle_of(lengths: impl IntoIterator<Item = f64>) -> Npmle {
+        let seen = fixtures::uncut(lengths);
+        LengthSample::new(&seen).unwrap().likelihood(Exposure::Observed).unwrap().npmle().unwrap()
+    }
+
+    #[test]
+    fn with_nothing_cut_the_interval_is_the_binomial_one() {
+        let npmle = npmle_of((1..=30).map(f64::from));
+        let level = Level::default();
+        for below in [1.0, 7.0, 15.0, 29.0] {
+            let interval = npmle.cdf_interval(below + 0.5, level).unwrap();
+            let binomial = |p: f64| below * log(p) + (30.0 - below) * log(1.0 - p);
+            for end in [interval.lower(), interval.upper()] {
+                let root = (2.0 * (binomial(below / 30.0) - binomial(end.unwrap()))).sqrt();
+                assert!((root - level.z()).abs() < NEAR_ENOUGH, "{below}: {root}");
+            }
+        }
+    }
+
+    /// A mean `μ` below 1 puts the mass `1 − μ` at zero, which costs `−n ln μ`.
+    #[test]
+    fn equal_lengths_bound_their_mean_through_mass_at_zero() {
+        let level = Level::default();
+        let lower = npmle_of([1.0; 10]).mean_interval(level).unwrap().lower().unwrap();
+        assert!(((-20.0 * log(lower)).sqrt() - level.z()).abs() < NEAR_ENOUGH);
     }
 }

@@ -18,6 +18,19 @@ pub struct VanZwet {
 
 impl<const D: usize> LengthSample<'_, D> {
     /// Van Zwet's estimator, censored at `tau`.
+    ///
+    /// ```
+    #[doc = three_traces!()]
+    /// // Censoring beyond the longest fragment loses nothing.
+    /// let estimate = sample.van_zwet(Exposure::Axes, 5.0)?;
+    /// let npmle = sample.likelihood(Exposure::Axes)?.npmle()?;
+    /// assert!((estimate.cdf().at(3.0) - npmle.cdf().at(3.0)).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails unless `tau` is finite and above the cut-off, and as [`Self::likelihood`] and
+    /// [`npmle`](crate::lengths::LengthLikelihood::npmle) do.
     pub fn van_zwet(&self, exposure: Exposure, tau: f64) -> Result<VanZwet, EstimateError> {
         GeomError::require(
             "the censoring length",
@@ -28,34 +41,32 @@ impl<const D: usize> LengthSample<'_, D> {
         let likelihood = self.likelihood(exposure)?;
         let below =
             likelihood.rows.partition_point(|row| row.x + self.min_length < tau - self.resolution);
-        let mut beyond = Beyond {
-            count: likelihood.rows[below..].iter().map(Row::total).sum(),
-            weights: [0.0; 2],
-        };
-        if beyond.count > 0.0 {
-            let [length, ends, _] = self.totals();
-            let room = self.room_above(tau, exposure, 2.0 * length / ends)?;
-            // Only the ratio matters. With no room for τ, only the endless part explains the count.
-            let ratio = room.kappa / room.size;
-            beyond.weights = if ratio.is_finite() { [1.0, ratio] } else { [0.0, 1.0] };
-        }
-        let rows =
-            likelihood.rows[..below].iter().map(|row| Row { atom: row.counts[0] > 0.0, ..*row });
-        let rows = rows.chain([Row::empty_atom(tau - self.min_length)]).collect();
-        let solution = likelihood.solve(
-            Problem {
-                rows,
-                kappa: likelihood.kappa() / likelihood.size(),
-                beyond,
-                stop: self.stop.clone(),
-            },
-            None,
-        )?;
-        let cdf = StepCdf::from_steps(
-            solution.cdf.steps().filter(|(t, _)| *t < tau - self.resolution),
-            self.resolution,
-        );
+        let (short, long) = likelihood.rows.split_at(below);
+        let beyond = self.beyond(long.iter().map(Row::total).sum(), tau, exposure)?;
+        let mut rows: Vec<Row> =
+            short.iter().map(|row| Row { atom: row.counts.whole > 0.0, ..*row }).collect();
+        rows.push(Row::empty_atom(tau - self.min_length));
+        let kappa = likelihood.kappa() / likelihood.size();
+        let problem = Problem { rows, kappa, beyond, stop: self.stop.clone() };
+        let solution = likelihood.solve(problem, None)?;
+        let steps = solution.cdf.steps().filter(|(t, _)| *t < tau - self.resolution);
+        let cdf = StepCdf::from_steps(steps, self.resolution);
         Ok(VanZwet { solution, cdf })
+    }
+
+    /// The term `count·ln(A_τ·m_τ + κ_τ·h)` of the fragments that are at least `tau` long.
+    fn beyond(&self, count: f64, tau: f64, exposure: Exposure) -> Result<Beyond, EstimateError> {
+        if count == 0.0 {
+            return Ok(Beyond::default());
+        }
+        let room = self.room_above(tau, exposure, self.totals().mean_excess())?;
+        // Only the ratio matters. With no room for τ, only the endless part explains the count.
+        let ratio = room.kappa / room.size;
+        Ok(if ratio.is_finite() {
+            Beyond { count, atom_weight: 1.0, endless_weight: ratio }
+        } else {
+            Beyond { count, atom_weight: 0.0, endless_weight: 1.0 }
+        })
     }
 }
 
@@ -86,5 +97,21 @@ impl VanZwet {
     /// As [`Npmle::certificate`].
     pub fn certificate(&self) -> f64 {
         self.solution.certificate
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lengths::fixtures::along_x;
+
+    /// `ℓ = ln m₂ + 2 ln(70·m_τ + 10·h) − 120·m₂ − 130·m_τ − 10·h` peaks at `(1/120, 0, 1/5)`.
+    #[test]
+    fn the_fragments_beyond_tau_go_to_the_part_that_explains_them_best() {
+        let seen = along_x(&[[1.0, 3.0], [4.0, 8.0], [6.5, 12.0]]);
+        let estimate = LengthSample::new(&seen).unwrap().van_zwet(Exposure::Axes, 3.0).unwrap();
+        let [at_tau, endless] = estimate.tail_masses();
+        assert!(at_tau < 1e-6 && (endless - 2.0 / 3.0).abs() < 1e-6);
+        assert!((estimate.mean() / (2.0 + 120.0 / 5.0) - 1.0).abs() < 1e-6);
     }
 }
