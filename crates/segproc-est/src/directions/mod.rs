@@ -2,6 +2,20 @@
 //!
 //! A fragment's direction is that of its chord. Closed loops have none and are left out.
 
+/// The start of an example: two sets at right angles.
+macro_rules! two_sets {
+    () => {
+        "# use segproc_est::directions::*;
+# use segproc_est::geom::{Axis, Observation, Point, Trace};
+// Unit traces: 15 about the azimuth 30° and 5 about 120°, a degree apart.
+let azimuths = (23..=37).chain(118..=122).map(|degrees| f64::from(degrees).to_radians());
+let ends = azimuths.map(|azimuth| Point::from(Axis::from_azimuth(azimuth).vector()));
+let traces = ends.map(|end| Trace::straight([0.0, 0.0], end).unwrap()).collect();
+let sample = DirectionSample::new(&Observation::without_window(traces, 0.0)?)?;
+"
+    };
+}
+
 mod isotropy;
 mod kernel;
 mod mixture;
@@ -10,7 +24,7 @@ pub(crate) mod von_mises;
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, SMatrix};
-use segproc_geom::{Axis, Observation, Stop, Vector};
+use segproc_geom::{Axis, Fragment, Observation, Stop, Vector};
 
 pub use self::mixture::{DirectionSet, Mixture};
 use crate::{EstimateError, Level};
@@ -95,20 +109,15 @@ impl<const D: usize> Tensor<D> {
 }
 
 impl<const D: usize> DirectionSample<D> {
-    /// The directions of the fragments of `observation`; at least one must have one.
+    /// The directions of the fragments of `observation`.
+    ///
+    /// # Errors
+    /// Fails if no fragment has a direction.
     pub fn new(observation: &Observation<D>) -> Result<Self, EstimateError> {
-        let fragments = observation.fragments().iter();
-        Self::normalised(
-            fragments
-                .filter_map(|fragment| {
-                    Some(Item {
-                        axis: fragment.axis()?,
-                        share: fragment.length(),
-                        trace: fragment.trace(),
-                    })
-                })
-                .collect(),
-        )
+        let item = |fragment: &Fragment<D>| {
+            Some(Item { axis: fragment.axis()?, share: fragment.length(), trace: fragment.trace() })
+        };
+        Self::normalised(observation.fragments().iter().filter_map(item).collect())
     }
 
     /// The same sample, whose [mixture](DirectionSample::mixture) ends early with
@@ -140,6 +149,12 @@ impl<const D: usize> DirectionSample<D> {
     }
 
     /// The length-weighted orientation tensor.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// assert!((sample.tensor().principal_axis().azimuth().to_degrees() - 30.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn tensor(&self) -> Tensor<D> {
         Tensor::of(self.weighted(Weighting::Length))
     }
@@ -157,9 +172,18 @@ impl<const D: usize> DirectionSample<D> {
     /// The angle within which the tensor's principal axis lies of the true one, for independent
     /// traces (delta method): half an interval in the plane, the half-angle of a cone in space.
     /// `None` if no direction stands out, or there are fewer than three fragments.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// let error = sample.principal_axis_error(segproc_est::Level::default()).unwrap();
+    /// assert!((2.0..4.0).contains(&error.to_degrees()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn principal_axis_error(&self, level: Level) -> Option<f64> {
         let tensor = self.tensor();
         let (top, along) = tensor.eigen[0];
+        // To first order, the axis tilts towards another by their entry in the tensor over the gap
+        // between their eigenvalues.
         let tilt = |&(value, across): &(f64, Axis<D>)| {
             let variance = self.variance(|axis| {
                 axis.vector().dot(&along.vector()) * axis.vector().dot(&across.vector())
@@ -167,6 +191,7 @@ impl<const D: usize> DirectionSample<D> {
             if top - value > 1e-12 { variance.sqrt() / (top - value) } else { f64::INFINITY }
         };
         let error = tensor.eigen[1..].iter().map(tilt).fold(0.0, f64::max);
+        // In space the tilt has two components, so its square is χ² with two degrees of freedom.
         let quantile =
             if D == 2 { level.z() } else { (-2.0 * libm::log(1.0 - level.get())).sqrt() };
         let sine = 2.0 * quantile * error;
@@ -174,7 +199,13 @@ impl<const D: usize> DirectionSample<D> {
     }
 
     /// The directions and lengths seen from above. Vertical fragments drop out.
+    ///
+    /// # Errors
+    /// Fails if all are vertical, or the sample has only one dimension.
     pub fn plan_view(&self) -> Result<DirectionSample<2>, EstimateError> {
+        if D < 2 {
+            return Err(EstimateError::Unsuitable("a plan view needs at least two dimensions"));
+        }
         let flatten = |item: &Item<D>| {
             let flat = Vector::<2>::new(item.axis.vector()[0], item.axis.vector()[1]);
             Some(Item {
@@ -196,6 +227,13 @@ impl DirectionSample<2> {
     }
 
     /// The shares in `bins` equal classes of azimuth, the first starting at north.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// let shares = sample.histogram(2, Weighting::Count);
+    /// assert!((shares[0] - 0.75).abs() < 1e-12 && (shares[1] - 0.25).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn histogram(&self, bins: usize, weighting: Weighting) -> Vec<f64> {
         let mut shares = vec![0.0; bins];
         for (weight, axis) in self.weighted(weighting).filter(|_| bins > 0) {
@@ -203,5 +241,38 @@ impl DirectionSample<2> {
             shares[(axis.azimuth() / PI * bins as f64 + 1e-9) as usize % bins] += weight;
         }
         shares
+    }
+}
+
+#[cfg(test)]
+impl<const D: usize> DirectionSample<D> {
+    /// One straight trace along each vector.
+    fn of_vectors(vectors: impl IntoIterator<Item = Vector<D>>) -> Self {
+        let trace = |vector| segproc_geom::Trace::straight([0.0; D], vector).unwrap();
+        let traces = vectors.into_iter().map(trace).collect();
+        Self::new(&Observation::without_window(traces, 0.0).unwrap()).unwrap()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_has_no_plan_view_and_nothing_against_isotropy() {
+        let sample = DirectionSample::<1>::of_vectors([[2.0].into()]);
+        assert!(matches!(sample.plan_view(), Err(EstimateError::Unsuitable(_))));
+        assert_eq!(sample.isotropy_p_value(), 1.0);
+    }
+
+    #[test]
+    fn the_plan_view_weights_by_projected_length_and_inherits_a_stop() {
+        let vectors = [[3.0, 0.0, 4.0], [0.0, 1.0, 0.0], [0.0, 0.0, 9.0]].map(Vector::from);
+        let stop = Stop::new();
+        let plan = DirectionSample::of_vectors(vectors).with_stop(&stop).plan_view().unwrap();
+        assert!((plan.resultant() - (3.0 - 1.0) / 4.0).abs() < 1e-12);
+        assert!(plan.mixture(None).is_ok());
+        stop.request();
+        assert!(matches!(plan.mixture(None), Err(EstimateError::Stopped(_))));
     }
 }

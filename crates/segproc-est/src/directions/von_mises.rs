@@ -12,8 +12,11 @@ pub(crate) fn peak(kappa: f64) -> f64 {
 
 /// The κ whose mean resultant is `resultant`, which must be below 1.
 pub(super) fn concentration(resultant: f64) -> f64 {
+    // This guess is right in both limits. Near them Newton's slope cancels, so it is kept as it is.
     let mut kappa = resultant * (2.0 - resultant * resultant) / (1.0 - resultant * resultant);
-    for _ in 0..if (1e-6..1e4).contains(&kappa) { 4 } else { 0 } {
+    let newton_steps = if (1e-6..1e4).contains(&kappa) { 4 } else { 0 };
+    for _ in 0..newton_steps {
+        // The mean resultant is A = I₁/I₀, and A′ = 1 − A/κ − A².
         let mean = f_i1e(kappa) / f_i0e(kappa);
         kappa -= (mean - resultant) / (1.0 - mean / kappa - mean * mean);
     }
@@ -31,8 +34,9 @@ pub(crate) fn doubled(
     }
     let mut classes = vec![(0.0, Vector::<2>::zeros()); bins];
     for (weight, axis) in weighted {
-        let class = &mut classes[(axis.angle() / PI * bins as f64) as usize % bins];
-        *class = (class.0 + weight, class.1 + axis.doubled() * weight);
+        let (total, sum) = &mut classes[(axis.angle() / PI * bins as f64) as usize % bins];
+        *total += weight;
+        *sum += axis.doubled() * weight;
     }
     classes
         .into_iter()
@@ -49,4 +53,17 @@ pub(crate) fn smooth(doubled: &[(f64, Vector<2>)], concentration: f64, at: Axis<
             .iter()
             .map(|(weight, datum)| weight * libm::exp(concentration * (datum.dot(&at) - 1.0)))
             .sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_concentration_inverts_the_mean_resultant() {
+        for kappa in [1e-3, 0.5, 2.0, 10.0, 300.0] {
+            let found = concentration(f_i1e(kappa) / f_i0e(kappa));
+            assert!((found / kappa - 1.0).abs() < 1e-9, "{found} for {kappa}");
+        }
+    }
 }
