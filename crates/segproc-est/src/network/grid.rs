@@ -1,9 +1,10 @@
 //! Intensities on a grid of squares.
 
-use segproc_geom::{Bounds, GeomError, Observation, Point, Vector};
+use segproc_geom::{Bounds, GeomError, Observation, Point, Vector, Window};
 
 use crate::EstimateError;
 
+/// A tuning choice that holds the grid to a few hundred megabytes.
 const MOST_CELLS: f64 = 4e6;
 
 /// Count and length intensity in square cells, each for its part inside the window.
@@ -49,23 +50,65 @@ impl Cell {
     }
 }
 
-/// The grid in its own units, in which a cell is 1 across.
+/// The squares' layout. A *place* is a position in its own units, in which a cell is 1 across.
 struct Lattice {
-    counts: [usize; 2],
+    origin: Point<2>,
+    side: f64,
+    columns: usize,
+    rows: usize,
+}
+
+/// The part of a leg that lies in one cell, in the lattice's units.
+struct Piece {
+    cell: usize,
+    middle: Vector<2>,
+    step: Vector<2>,
 }
 
 impl Lattice {
-    fn cell(&self, place: Vector<2>) -> (usize, usize) {
-        ((place.x as usize).min(self.counts[0] - 1), (place.y as usize).min(self.counts[1] - 1))
+    fn over(bounds: Bounds<2>, side: f64) -> Result<Self, GeomError> {
+        GeomError::positive("the cell size", side)?;
+        // The nudge keeps rounding from adding a row or column of slivers.
+        let counts = bounds.sides().map(|extent| (extent / side - 1e-9).ceil().max(1.0));
+        GeomError::require(
+            "the cell size",
+            "large enough to give at most 4 million cells",
+            side,
+            counts.product() <= MOST_CELLS,
+        )?;
+        Ok(Self { origin: bounds.min(), side, columns: counts.x as usize, rows: counts.y as usize })
     }
 
-    /// Visits the column, row, middle and vector of each piece into which the grid cuts a leg.
-    fn cut(
-        &self,
-        from: Vector<2>,
-        to: Vector<2>,
-        mut visit: impl FnMut((usize, usize), Vector<2>, Vector<2>),
-    ) {
+    fn place(&self, point: Point<2>) -> Vector<2> {
+        (point - self.origin) / self.side
+    }
+
+    fn column(&self, place: Vector<2>) -> usize {
+        (place.x as usize).min(self.columns - 1)
+    }
+
+    fn cell(&self, place: Vector<2>) -> usize {
+        let row = (place.y as usize).min(self.rows - 1);
+        row * self.columns + self.column(place)
+    }
+
+    fn empty_cells(&self) -> Vec<Cell> {
+        let corner = |column: usize, row: usize| {
+            self.origin + Vector::<2>::new(column as f64, row as f64) * self.side
+        };
+        let square = |index: usize| {
+            let column = index % self.columns;
+            let row = index / self.columns;
+            let bounds = Bounds::between(corner(column, row), corner(column + 1, row + 1));
+            Cell { bounds, area: 0.0, length: 0.0, true_ends: 0 }
+        };
+        (0..self.columns * self.rows).map(square).collect()
+    }
+
+    /// Visits each piece into which the grid cuts a leg.
+    fn cut(&self, from: Point<2>, to: Point<2>, mut visit: impl FnMut(Piece)) {
+        let from = self.place(from);
+        let to = self.place(to);
         let lines = |k: usize| {
             (from[k].min(to[k]) as usize + 1..=from[k].max(to[k]) as usize)
                 .map(move |line| (line as f64 - from[k]) / (to[k] - from[k]))
@@ -75,89 +118,95 @@ impl Lattice {
         fractions.sort_unstable_by(f64::total_cmp);
         for pair in fractions.windows(2) {
             let middle = from + (to - from) * (pair[0] + pair[1]) / 2.0;
-            visit(self.cell(middle), middle, (to - from) * (pair[1] - pair[0]));
+            let step = (to - from) * (pair[1] - pair[0]);
+            visit(Piece { cell: self.cell(middle), middle, step });
         }
     }
-}
 
-impl IntensityGrid {
-    /// The grid from the window's lower left corner, or over the traces' bounding box if there is no
-    /// window. The default side is a round number that puts about 10 fragments in a cell, with at
-    /// most about 10,000 cells; any side may give up to 4·10⁶.
-    pub fn new(observation: &Observation<2>, side: Option<f64>) -> Result<Self, EstimateError> {
-        let bounds = observation.bounds().ok_or(EstimateError::TooFew("a trace"))?;
-        let window = observation
-            .window()
-            .cloned()
-            .map_or_else(|| segproc_geom::Window::aligned_box(bounds.min(), bounds.max()), Ok)?;
-        let rough = (window.size() / (observation.fragments().len() as f64 / 10.0).max(9.0))
-            .sqrt()
-            .max(bounds.size().sqrt() / 100.0)
-            .max(bounds.sides().max() / 1e4);
-        let decade = 10f64.powf(rough.log10().floor());
-        let side = GeomError::positive(
-            "the cell size",
-            side.unwrap_or((rough / decade).round() * decade),
-        )?;
-        let counts = bounds.sides().map(|extent| (extent / side - 1e-9).ceil().max(1.0));
-        GeomError::require(
-            "the cell size",
-            "large enough to give at most 4 million cells",
-            side,
-            counts.product() <= MOST_CELLS,
-        )?;
-
-        let lattice = Lattice { counts: [counts.x as usize, counts.y as usize] };
-        let columns = lattice.counts[0];
-        let place = |point: Point<2>| (point - bounds.min()) / side;
-        let square = |index: usize| {
-            let corner = |step: usize| {
-                bounds.min()
-                    + Vector::<2>::new(
-                        (index % columns + step) as f64,
-                        (index / columns + step) as f64,
-                    ) * side
-            };
-            Cell {
-                bounds: Bounds::between(corner(0), corner(1)),
-                area: 0.0,
-                length: 0.0,
-                true_ends: 0,
-            }
-        };
-        let mut cells: Vec<Cell> = (0..counts.product() as usize).map(square).collect();
-        // By Green's theorem, a piece of boundary adds the area to its left: part of its own cell,
-        // and the full width of every cell before that in the row.
+    /// By Green's theorem, a piece of boundary adds the area to its left: part of its own cell,
+    /// and the full width of every cell before that in the row.
+    fn add_areas(&self, window: &Window<2>, cells: &mut [Cell]) {
+        let side = self.side;
         let mut to_the_left = vec![0.0; cells.len()];
         for ring in window.footprint().iter().flat_map(|polygon| polygon.rings()) {
             for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                lattice.cut(place(*from), place(*to), |(column, row), middle, step| {
-                    cells[row * columns + column].area +=
-                        step.y * (middle.x - column as f64) * side * side;
-                    to_the_left[row * columns + column] += step.y * side * side;
+                self.cut(*from, *to, |Piece { cell, middle, step }| {
+                    let width = middle.x - self.column(middle) as f64;
+                    cells[cell].area += step.y * width * side * side;
+                    to_the_left[cell] += step.y * side * side;
                 });
             }
         }
-        for (row, passed_on) in cells.chunks_mut(columns).zip(to_the_left.chunks(columns)) {
+        for (row, passed_on) in cells.chunks_mut(self.columns).zip(to_the_left.chunks(self.columns))
+        {
             let mut from_the_right = 0.0;
             for (cell, passed_on) in row.iter_mut().zip(passed_on).rev() {
                 cell.area = (cell.area + from_the_right).max(0.0);
                 from_the_right += passed_on;
             }
         }
+    }
+
+    fn add_fragments(&self, observation: &Observation<2>, cells: &mut [Cell]) {
         for fragment in observation.fragments() {
             for leg in fragment.path().legs() {
-                lattice.cut(place(leg.start()), place(leg.end()), |(column, row), _, step| {
-                    cells[row * columns + column].length += step.norm() * side
+                self.cut(leg.start(), leg.end(), |piece| {
+                    cells[piece.cell].length += piece.step.norm() * self.side;
                 });
             }
-            for (end, _) in
-                fragment.path().ends().into_iter().zip(fragment.cut()).filter(|(_, cut)| !cut)
-            {
-                let (column, row) = lattice.cell(place(end));
-                cells[row * columns + column].true_ends += 1;
+            for (end, is_cut) in fragment.path().ends().into_iter().zip(fragment.cut()) {
+                if !is_cut {
+                    cells[self.cell(self.place(end))].true_ends += 1;
+                }
             }
         }
+    }
+}
+
+/// A side with one significant digit. The numbers are tuning choices: about 10 fragments in a cell,
+/// at least 3 × 3 cells, and at most about 10⁴ over the bounds or along a thin strip.
+fn default_side(area: f64, bounds: Bounds<2>, fragments: usize) -> f64 {
+    let cells = (fragments as f64 / 10.0).max(9.0);
+    let rough =
+        (area / cells).sqrt().max(bounds.size().sqrt() / 100.0).max(bounds.sides().max() / 1e4);
+    let decade = 10f64.powf(rough.log10().floor());
+    (rough / decade).round() * decade
+}
+
+impl IntensityGrid {
+    /// The grid from the window's lower left corner, or over the traces' bounding box if there is no
+    /// window. The default side is a round number that puts about 10 fragments in a cell, with at
+    /// most about 10,000 cells; any side may give up to 4·10⁶.
+    ///
+    /// ```
+    /// use segproc_est::geom::{Observation, Trace, Window};
+    /// use segproc_est::network::IntensityGrid;
+    ///
+    /// let window = Window::aligned_box([0.0, 0.0], [3.0, 2.0])?;
+    /// let seen = Observation::new(vec![Trace::straight([1.0, 1.0], [3.0, 1.0])?], &window);
+    /// let grid = IntensityGrid::new(&seen, Some(2.0))?;
+    /// // Each cell holds a length of 1, but half of the second is outside the window.
+    /// let intensities: Vec<f64> = grid.cells().iter().map(|cell| cell.length_intensity()).collect();
+    /// assert_eq!(intensities, [0.25, 0.5]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if `side` is not positive and finite or gives too many cells, or if there is no window
+    /// and the traces span no area.
+    pub fn new(observation: &Observation<2>, side: Option<f64>) -> Result<Self, EstimateError> {
+        let bounds = observation.bounds().ok_or(EstimateError::TooFew("a trace"))?;
+        let window = match observation.window() {
+            Some(window) => window.clone(),
+            None => Window::aligned_box(bounds.min(), bounds.max())?,
+        };
+        let fragments = observation.fragments().len();
+        let side = side.unwrap_or_else(|| default_side(window.size(), bounds, fragments));
+        let lattice = Lattice::over(bounds, side)?;
+        let mut cells = lattice.empty_cells();
+        lattice.add_areas(&window, &mut cells);
+        lattice.add_fragments(observation, &mut cells);
+        // Rounding leaves a trace of area in cells outside the window.
         cells.retain(|cell| {
             cell.area > 1e-9 * window.size().min(side * side) || cell.length > window.resolution()
         });
@@ -172,5 +221,29 @@ impl IntensityGrid {
     /// The cells that meet the window, row by row from the bottom.
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::{Polygon, Trace};
+
+    use super::*;
+
+    #[test]
+    fn a_triangle_is_shared_out_among_the_cells_that_it_meets() {
+        let corners = [[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]].map(Point::from).to_vec();
+        let window = Window::polygons(&[Polygon::new(corners, Vec::new()).unwrap()]).unwrap();
+        let seen = Observation::exact([Trace::straight([0.5, 1.0], [9.0, 1.0]).unwrap()], &window);
+        let grid = IntensityGrid::new(&seen, Some(2.0)).unwrap();
+        let expected = [(4.0, 1.5, 1), (2.0, 1.0, 0), (2.0, 0.0, 0)];
+        assert_eq!(grid.cells().len(), expected.len());
+        for (cell, (area, length, true_ends)) in grid.cells().iter().zip(expected) {
+            assert!(
+                (cell.area - area).abs() < 1e-9 && (cell.length - length).abs() < 1e-9,
+                "{cell:?}"
+            );
+            assert_eq!(cell.true_ends, true_ends);
+        }
     }
 }

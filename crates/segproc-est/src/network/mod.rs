@@ -27,6 +27,13 @@ pub struct Connectivity<'a> {
     network: Network,
 }
 
+/// The numbers of nodes, by their customary letters.
+struct NodeCounts {
+    i: f64,
+    y: f64,
+    x: f64,
+}
+
 /// How often the traces of each set meet those of each other.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Relations {
@@ -65,43 +72,48 @@ impl<'a> Connectivity<'a> {
         &self.network
     }
 
-    fn counts(&self) -> [f64; 3] {
-        [NodeKind::Free, NodeKind::Abutting, NodeKind::Crossing]
-            .map(|kind| self.network.count(kind) as f64)
+    fn counts(&self) -> NodeCounts {
+        let count = |kind| self.network.count(kind) as f64;
+        NodeCounts {
+            i: count(NodeKind::Free),
+            y: count(NodeKind::Abutting),
+            x: count(NodeKind::Crossing),
+        }
     }
 
     /// `4(Y + X)/(I + Y)`. Counting by true ends makes it free of the window's bias.
     pub fn connections_per_trace(&self) -> Option<f64> {
-        let [i, y, x] = self.counts();
+        let NodeCounts { i, y, x } = self.counts();
         (i + y > 0.0).then(|| 4.0 * (y + x) / (i + y))
     }
 
     /// `2(3Y + 4X)/(I + 3Y + 4X)`: 0 for isolated traces, and 2 if no branch has a free end.
     pub fn connections_per_branch(&self) -> Option<f64> {
-        let [i, y, x] = self.counts();
+        let NodeCounts { i, y, x } = self.counts();
         (i + y + x > 0.0).then(|| 2.0 * (3.0 * y + 4.0 * x) / (i + 3.0 * y + 4.0 * x))
     }
 
     /// The share `Y/(I + Y)` of true ends that stop on another trace.
     pub fn abutting_share(&self) -> Option<f64> {
-        let [i, y, _] = self.counts();
+        let NodeCounts { i, y, .. } = self.counts();
         (i + y > 0.0).then(|| y / (i + y))
     }
 
     /// The visible length of each connected cluster, greatest first. A lone fragment is a cluster.
     pub fn cluster_lengths(&self) -> Vec<f64> {
-        let mut lengths =
-            vec![0.0; self.network.clusters().iter().max().map_or(0, |last| last + 1)];
-        self.network
-            .clusters()
-            .iter()
-            .zip(self.observation.fragments())
-            .for_each(|(cluster, fragment)| lengths[*cluster] += fragment.length());
+        let clusters = self.network.clusters();
+        let mut lengths = vec![0.0; clusters.iter().max().map_or(0, |last| last + 1)];
+        for (cluster, fragment) in clusters.iter().zip(self.observation.fragments()) {
+            lengths[*cluster] += fragment.length();
+        }
         lengths.sort_by(|a, b| b.total_cmp(a));
         lengths
     }
 
     /// The branches as an observation of their own, for [`crate::lengths`].
+    ///
+    /// # Errors
+    /// Does not fail, since the tolerance is that of a valid observation.
     pub fn branches(&self) -> Result<Observation<2>, GeomError> {
         let paths = self.network.branches().iter().map(|branch| branch.path().clone()).collect();
         match self.observation.window() {
@@ -113,6 +125,17 @@ impl<'a> Connectivity<'a> {
     }
 
     /// Which of `sets` sets abut and cross which. `set_of` gives a fragment's set from its index.
+    ///
+    /// ```
+    /// use segproc_est::geom::{Observation, Trace};
+    /// use segproc_est::network::Connectivity;
+    ///
+    /// // The second trace stops on the first, and each is a set.
+    /// let tee = vec![Trace::straight([0.0, 0.0], [2.0, 0.0])?, Trace::straight([1.0, 0.0], [1.0, 1.0])?];
+    /// let seen = Observation::without_window(tee, 1e-6)?;
+    /// assert_eq!(Connectivity::new(&seen).relations(2, Some).abutments(), [[0, 0], [1, 0]]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn relations(&self, sets: usize, set_of: impl Fn(usize) -> Option<usize>) -> Relations {
         let mut relations = Relations {
             abutments: vec![vec![0; sets]; sets],
@@ -134,5 +157,45 @@ impl<'a> Connectivity<'a> {
             }
         }
         relations
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Trace;
+
+    use super::*;
+
+    /// A bar, two traces that cross it, one that stops on it, and one apart: I = 9, Y = 1, X = 2.
+    fn comb() -> Observation<2> {
+        let tooth = |x: f64, from: f64| Trace::straight([x, from], [x, 1.0]);
+        let bar = Trace::straight([0.0, 0.0], [4.0, 0.0]);
+        let traces = [bar, tooth(1.0, -1.0), tooth(2.0, -1.0), tooth(3.0, 0.0), tooth(5.0, 0.5)];
+        Observation::without_window(traces.map(Result::unwrap).to_vec(), 1e-6).unwrap()
+    }
+
+    #[test]
+    fn the_measures_agree_with_counting_by_hand() {
+        let seen = comb();
+        let connectivity = Connectivity::new(&seen);
+        // Three junctions, each on two of the five traces; 11 joined ends on ten branches.
+        assert_eq!(connectivity.connections_per_trace(), Some(6.0 / 5.0));
+        assert_eq!(connectivity.branches().unwrap().fragments().len(), 10);
+        assert_eq!(connectivity.connections_per_branch(), Some(11.0 / 10.0));
+        assert_eq!(connectivity.abutting_share(), Some(0.1));
+        assert_eq!(connectivity.cluster_lengths(), [9.0, 0.5]);
+
+        let relations = connectivity.relations(2, |fragment| Some(usize::from(fragment > 1)));
+        assert_eq!(relations.crossings(), [[1, 1], [1, 0]]);
+        assert_eq!(relations.abutments(), [[0, 0], [1, 0]]);
+    }
+
+    #[test]
+    fn a_stop_ends_the_building_of_the_graph() {
+        let seen = comb();
+        let stop = Stop::new();
+        assert!(Connectivity::with_stop(&seen, &stop).is_ok());
+        stop.request();
+        assert!(matches!(Connectivity::with_stop(&seen, &stop), Err(EstimateError::Stopped(_))));
     }
 }
