@@ -13,6 +13,9 @@ use crate::{Crs, ReadOptions, ReadWarning, ReadWarningKind};
 /// Ten times the vertices of 10⁷ segments.
 const MOST_VERTICES: usize = 200_000_000;
 
+/// A choice: beyond any map, and small enough that products of several coordinates stay finite.
+const MOST_COORDINATE: f64 = 1e40;
+
 /// The deepest nesting of brackets, groups or collections. Parsers recurse, and real files stay under 20.
 pub(crate) const MOST_NESTING: usize = 100;
 
@@ -96,12 +99,25 @@ pub(crate) enum Nesting {
     WithinFile,
 }
 
+/// Where a feature's identifier and set are among its attributes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LabelColumns {
+    pub(crate) id: Option<usize>,
+    pub(crate) set: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Tally {
+    parts: u32,
+    areas: usize,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Content {
     vertices: Vec<Vertex>,
     part_ends: Vec<u32>,
-    /// The numbers of parts and areas when the last feature ended.
-    ended: (u32, usize),
+    /// What had been read when the last feature ended.
+    ended: Tally,
     seen: u32,
     pub(crate) features: Vec<Feature>,
     pub(crate) areas: Vec<Area>,
@@ -127,12 +143,12 @@ pub(crate) struct Content {
     pub(crate) warnings: Vec<ReadWarning>,
 }
 
-fn check_vertex(vertex: Vertex) -> Result<Vertex> {
-    match vertex.iter().find(|x| x.is_nan() || x.abs() >= 1e40) {
+pub(crate) fn check_coordinates(coordinates: &[f64]) -> Result<()> {
+    match coordinates.iter().find(|x| x.is_nan() || x.abs() >= MOST_COORDINATE) {
         Some(bad) => {
             Err(ReadError::new(format!("a coordinate is {bad:e}; mend or delete the feature")))
         }
-        None => Ok(vertex),
+        None => Ok(()),
     }
 }
 
@@ -149,7 +165,8 @@ impl Content {
                     "there are over {MOST_VERTICES} vertices, the limit; split the map into parts"
                 )));
             }
-            self.vertices.push(check_vertex(vertex)?);
+            check_coordinates(&vertex)?;
+            self.vertices.push(vertex);
         }
         if self.vertices.len() as u32 > self.part_ends.last().copied().unwrap_or(0) {
             self.part_ends.push(self.vertices.len() as u32);
@@ -159,7 +176,7 @@ impl Content {
 
     /// Adds a polygon to the feature being read.
     pub(crate) fn add_area(&mut self, mut rings: Vec<Vec<Vertex>>, nesting: Nesting) -> Result<()> {
-        rings.iter().flatten().try_for_each(|vertex| check_vertex(*vertex).map(drop))?;
+        rings.iter().flatten().try_for_each(|vertex| check_coordinates(vertex))?;
         rings.retain(|ring| !ring.is_empty());
         if !rings.is_empty() {
             self.areas.push(Area { rings, nesting, layer: self.current_layer });
@@ -208,11 +225,11 @@ impl Content {
     /// Ends the feature being read, with its identifier and the value of its set attribute.
     pub(crate) fn end_feature(&mut self, id: Option<&str>, value: Option<&str>) {
         self.seen += 1;
-        let now = (self.part_ends.len() as u32, self.areas.len());
+        let now = Tally { parts: self.part_ends.len() as u32, areas: self.areas.len() };
         let before = std::mem::replace(&mut self.ended, now);
-        if now.0 > before.0 {
+        if now.parts > before.parts {
             self.features.push(Feature {
-                parts: before.0..now.0,
+                parts: before.parts..now.parts,
                 number: self.seen,
                 id: id.filter(|id| !id.is_empty()).map(Into::into),
                 value: value
@@ -263,19 +280,15 @@ impl Content {
         }
     }
 
-    /// Records the attributes of a table whose rows all have the same, and finds `[id, set]` among them.
-    pub(crate) fn find_attributes(
-        &mut self,
-        names: &[String],
-        request: Request,
-    ) -> [Option<usize>; 2] {
+    /// Records the attributes of a table whose rows all have the same, and finds the labels among them.
+    pub(crate) fn find_attributes(&mut self, names: &[String], request: Request) -> LabelColumns {
         names.iter().for_each(|name| _ = self.attributes.number(name));
         let find = |wanted: &str| crate::text::find_name(names.iter().map(String::as_str), wanted);
         let set = request
             .set_column()
             .and_then(|name| find(name).or_else(|| find("color").filter(|_| name == "colour")));
         self.has_set_column |= set.is_some();
-        [ID_NAMES.iter().find_map(|name| find(name)), set]
+        LabelColumns { id: ID_NAMES.iter().find_map(|name| find(name)), set }
     }
 }
 

@@ -2,6 +2,11 @@
 
 use std::fmt::{self, Display};
 
+// EPSG codes.
+const WGS_84: u32 = 4326;
+const WGS_84_WITH_HEIGHT: u32 = 4979;
+const WEB_MERCATOR: u32 = 3857;
+
 /// A declared coordinate system. Coordinates are never transformed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Crs {
@@ -13,6 +18,11 @@ pub struct Crs {
 impl Crs {
     /// Reads an EPSG code in any of its spellings, or well-known text. `None` for a blank or an
     /// undefined system.
+    ///
+    /// ```
+    /// let crs = segproc_io::Crs::parse("urn:ogc:def:crs:EPSG::32633").unwrap();
+    /// assert_eq!(crs.definition(), "EPSG:32633");
+    /// ```
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         let upper = text.to_ascii_uppercase();
@@ -34,7 +44,7 @@ impl Crs {
                 .and_then(code_in)
         } else if upper.ends_with("CRS84") || upper.ends_with("CRS84H") || upper.ends_with("CRS:84")
         {
-            Some(4326)
+            Some(WGS_84)
         } else {
             Some(&upper[..]).filter(|name| name.contains("EPSG")).and_then(code_in)
         };
@@ -70,7 +80,7 @@ impl Crs {
                     && ["GEOGCS", "GEOGCRS", "GEODCRS"].iter().any(|node| wkt.contains(node))
             }
             None => {
-                self.epsg == Some(4979)
+                self.epsg == Some(WGS_84_WITH_HEIGHT)
                     || self.text.contains("=longlat")
                     || self.text.ends_with("CRS83")
             }
@@ -78,7 +88,7 @@ impl Crs {
     }
 
     pub(crate) fn is_web_mercator(&self) -> bool {
-        self.epsg == Some(3857)
+        self.epsg == Some(WEB_MERCATOR)
             || self.text.contains("Web_Mercator")
             || self.text.contains("Pseudo-Mercator")
     }
@@ -94,8 +104,7 @@ impl Crs {
                 let a = defining_numbers(a);
                 let b = defining_numbers(b);
                 let within = |some: &[f64], all: &[f64]| {
-                    some.iter()
-                        .all(|x| all.iter().any(|y| (x - y).abs() <= 1e-6 * x.abs().min(10.0)))
+                    some.iter().all(|x| all.iter().any(|y| nearly_equal(*x, *y)))
                 };
                 Some(within(&a, &b) && within(&b, &a))
             }
@@ -113,6 +122,12 @@ impl Display for Crs {
             (_, None) => f.write_str(&crate::error::shorten(&self.text, 80)),
         }
     }
+}
+
+/// Dialects round their numbers differently. The tolerance is a choice: 10⁻⁶ of a small number, and
+/// at most 10⁻⁵, so that it does not grow with a false easting or the earth's radius.
+fn nearly_equal(x: f64, y: f64) -> bool {
+    (x - y).abs() <= 1e-6 * x.abs().min(10.0)
 }
 
 fn quoted_name(wkt: &str) -> Option<&str> {
@@ -142,4 +157,28 @@ fn defining_numbers(wkt: &str) -> Vec<f64> {
         .flat_map(numbers_of)
         .filter(|x| ![0.0, 1.0, 90.0].contains(&x.abs()))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn crs(text: &str) -> Crs {
+        Crs::parse(text).unwrap()
+    }
+
+    #[test]
+    fn systems_are_compared_by_their_numbers() {
+        let zone = crs("EPSG:32633");
+        let unnamed = zone.wkt().unwrap().replace("AUTHORITY", "REMARK");
+        assert_eq!(zone.matches(&crs(&unnamed)), Some(true));
+        assert_eq!(zone.matches(&crs("EPSG:32634")), Some(false));
+        assert_eq!(zone.matches(&crs("quarry grid")), None);
+    }
+
+    #[test]
+    fn degrees_are_recognised() {
+        assert!(crs("urn:ogc:def:crs:OGC:1.3:CRS84").is_geographic());
+        assert!(!crs("EPSG:32633").is_geographic());
+    }
 }

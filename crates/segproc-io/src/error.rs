@@ -1,6 +1,20 @@
 use std::fmt::{self, Display};
 
+// The limits are choices that keep a message to a few lines, whatever the file holds.
+const MOST_LISTED: usize = 20;
+pub(crate) const LONGEST_NAME: usize = 40;
+pub(crate) const LONGEST_CAUSE: usize = 200;
+
 /// Why input was refused: the file, the place in it, and the cause with its cure.
+///
+/// ```
+/// use segproc_io::{Input, ReadOptions, read_map};
+///
+/// let table = Input::bytes("joints.csv", "x1,y1,x2,y2\n0,0,3,four\n");
+/// let error = read_map(&[table], &ReadOptions::default()).unwrap_err();
+/// assert_eq!(error.file(), Some("joints.csv"));
+/// assert_eq!(error.place(), Some("line 2, column y2"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct ReadError {
     file: Option<String>,
@@ -42,7 +56,7 @@ impl ReadError {
 
     /// A parser's complaint about a file that is not what its format says.
     pub(crate) fn damaged(format: &str, cause: impl Display) -> Self {
-        let cause = shorten(&cause.to_string(), 200);
+        let cause = shorten(&cause.to_string(), LONGEST_CAUSE);
         Self::new(format!("this {format} is damaged or cut short ({cause}); export it again"))
     }
 
@@ -93,14 +107,14 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
     short
 }
 
-/// Names for a message, quoted, and cut off after 20.
+/// Names for a message, quoted, and cut off if they are many.
 pub(crate) fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     let mut names: Vec<String> = names
         .into_iter()
-        .take(21)
-        .map(|name| format!("\"{}\"", shorten(name.as_ref(), 40)))
+        .take(MOST_LISTED + 1)
+        .map(|name| format!("\"{}\"", shorten(name.as_ref(), LONGEST_NAME)))
         .collect();
-    if let Some(past_limit) = names.get_mut(20) {
+    if let Some(past_limit) = names.get_mut(MOST_LISTED) {
         *past_limit = "…".into();
     }
     if names.is_empty() { "none".into() } else { names.join(", ") }

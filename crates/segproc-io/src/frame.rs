@@ -18,6 +18,19 @@ impl Default for Frame {
 
 impl Frame {
     /// A frame whose coordinates are multiplied by `scale`, which must be positive.
+    ///
+    /// ```
+    /// use segproc_io::Frame;
+    /// use segproc_io::geom::Point;
+    ///
+    /// // An image with half a micrometre to the pixel.
+    /// let frame = Frame::new(0.5, true, None)?;
+    /// assert_eq!(frame.to_file(Point::from([1.0, -2.0])), [2.0, 4.0, 0.0]);
+    /// # Ok::<(), segproc_io::ReadError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if `scale` is not positive and finite.
     pub fn new(scale: f64, y_down: bool, crs: Option<Crs>) -> Result<Self, ReadError> {
         let scale = GeomError::positive("the scale", scale).map_err(ReadError::new)?;
         Ok(Self { scale, y_down, crs })

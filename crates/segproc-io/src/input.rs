@@ -8,6 +8,9 @@ use crate::error::{ReadError, Result};
 /// The largest file, or unpacked archive. 10⁷ segments take about 0.8 GiB as CSV and 2 as GeoJSON.
 pub(crate) const MOST_BYTES: u64 = 8 << 30;
 
+/// The most that is reserved on a source's word, since an archive may lie. The size is a choice.
+const MOST_RESERVED: u64 = 16 << 20;
+
 /// A file to read, or its bytes. The format is found from the content.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
@@ -34,6 +37,17 @@ impl Input {
     }
 
     /// All that `reader` gives, such as standard input.
+    ///
+    /// ```
+    /// use segproc_io::Input;
+    ///
+    /// let input = Input::reader("standard input", &b"0 0 3 4"[..])?;
+    /// assert_eq!(input, Input::bytes("standard input", "0 0 3 4"));
+    /// # Ok::<(), segproc_io::ReadError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the reader does, or gives more than 8 GiB.
     pub fn reader(name: &str, reader: impl Read) -> Result<Self, ReadError> {
         Ok(Self::bytes(name, read_all(reader, 0).map_err(|error| error.in_file(name))?))
     }
@@ -55,6 +69,12 @@ impl Input {
         Path::new(&self.name)
             .file_stem()
             .map_or(self.name.clone(), |stem| stem.to_string_lossy().into_owned())
+    }
+
+    /// `extensions` are in lower case.
+    pub(crate) fn has_extension(&self, extensions: &[&str]) -> bool {
+        let name = self.name.to_lowercase();
+        name.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension))
     }
 
     pub(crate) fn is_same(&self, other: &Self) -> bool {
@@ -90,7 +110,7 @@ pub(crate) fn check_size(bytes: u64) -> Result<()> {
 /// `size` is what the source claims to hold, or 0.
 pub(crate) fn read_all(reader: impl Read, size: u64) -> Result<Vec<u8>> {
     check_size(size)?;
-    let mut bytes = Vec::with_capacity(size.min(1 << 24) as usize);
+    let mut bytes = Vec::with_capacity(size.min(MOST_RESERVED) as usize);
     reader
         .take(MOST_BYTES + 1)
         .read_to_end(&mut bytes)

@@ -8,6 +8,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::error::{ReadError, Result};
 use crate::{ReadWarning, ReadWarningKind};
 
+// How much is sampled is a choice in each case: ample for the guess, and cheap in a large file.
+/// The bytes before the first that is not UTF-8, to give the detector the word that it is in.
+const DETECTOR_LEAD: usize = 64;
+const DETECTOR_SAMPLE: usize = 1 << 20;
+const UTF16_SAMPLE: usize = 256;
+/// The characters that hold the longest WKT keyword with its modifiers and some spaces.
+const WKT_SAMPLE: usize = 40;
+
 /// Decodes by the byte-order mark, else as UTF-8, else by a guess that goes into `warnings`. Every
 /// line ending becomes `\n`.
 pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Result<Cow<'a, str>> {
@@ -43,15 +51,15 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Re
 
 pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let Err(error) = std::str::from_utf8(bytes) else { return UTF_8 };
-    let start = error.valid_up_to().saturating_sub(64);
+    let start = error.valid_up_to().saturating_sub(DETECTOR_LEAD);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&bytes[start..bytes.len().min(start + (1 << 20))], false);
+    detector.feed(&bytes[start..bytes.len().min(start + DETECTOR_SAMPLE)], false);
     detector.guess(None, Utf8Detection::Deny)
 }
 
 /// Tables are mostly ASCII, which UTF-16 interleaves with zero bytes.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = &bytes[..bytes.len().min(256)];
+    let head = &bytes[..bytes.len().min(UTF16_SAMPLE)];
     let zeros =
         |parity: usize| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
     match (zeros(0), zeros(1)) {
@@ -88,7 +96,7 @@ pub(crate) fn find_name<'a>(
 pub(crate) fn starts_wkt(text: &str) -> bool {
     let head: String = text
         .chars()
-        .take(40)
+        .take(WKT_SAMPLE)
         .filter(|c| !c.is_whitespace())
         .collect::<String>()
         .to_ascii_uppercase();
@@ -100,4 +108,30 @@ pub(crate) fn starts_wkt(text: &str) -> bool {
         || rest.is_some_and(|rest| {
             rest.starts_with("EMPTY") || rest.trim_start_matches(['Z', 'M']).starts_with('(')
         })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_guessed_encoding_is_warned_of() {
+        for (bytes, guesses) in [
+            (&b"\xEF\xBB\xBFH\xC3\xB6he\r\n"[..], 0),
+            (b"H\0\xF6\0h\0e\0\r\0", 0),
+            (b"H\xF6he\r\r\n\x1A", 1),
+        ] {
+            let mut warnings = Vec::new();
+            assert_eq!(decode(bytes, &mut warnings).unwrap(), "Höhe\n");
+            assert_eq!(warnings.len(), guesses);
+        }
+    }
+
+    #[test]
+    fn an_exact_name_wins_over_a_similar_one() {
+        let names = ["Start X (m)", "start_x"];
+        assert_eq!(find_name(names.into_iter(), "start_x"), Some(1));
+        assert_eq!(find_name(names.into_iter(), "STARTX"), Some(0));
+        assert_eq!(find_name(["%"].into_iter(), "#"), None);
+    }
 }

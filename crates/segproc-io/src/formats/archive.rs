@@ -8,7 +8,7 @@ use crate::input::check_size;
 
 pub(super) type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
-pub(super) const FORMAT: &str = "zip archive";
+const FORMAT: &str = "zip archive";
 
 /// Deflate cannot shrink anything by more than this.
 const BEST_COMPRESSION: u64 = 1040;
@@ -27,6 +27,22 @@ pub(super) fn open(bytes: &[u8]) -> Result<Archive<'_>> {
     Ok(archive)
 }
 
-pub(super) fn damaged(cause: impl std::fmt::Display) -> ReadError {
+/// Each entry's name, or an empty one if it cannot be read.
+#[cfg(feature = "shapefile")]
+pub(super) fn names(archive: &mut Archive) -> Vec<String> {
+    let count = archive.len();
+    let mut name = |index| Some(archive.by_index_raw(index).ok()?.name().ok()?.to_string());
+    (0..count).map(|index| name(index).unwrap_or_default()).collect()
+}
+
+#[cfg(feature = "shapefile")]
+pub(super) fn unpack(archive: &mut Archive, index: usize) -> Result<Vec<u8>> {
+    let entry = guarded(FORMAT, move || Archive::by_index(archive, index))?.map_err(damaged)?;
+    let size = entry.size();
+    // One byte more reaches the entry's end, where its checksum is tested.
+    crate::input::read_all(std::io::Read::take(entry, size + 1), size)
+}
+
+fn damaged(cause: impl std::fmt::Display) -> ReadError {
     ReadError::damaged(FORMAT, cause)
 }

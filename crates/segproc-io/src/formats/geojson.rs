@@ -9,8 +9,8 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::Crs;
-use crate::content::{Content, EXACT_WINDOW, Nesting, Request, Vertex};
-use crate::error::{ReadError, Result};
+use crate::content::{Content, EXACT_WINDOW, LabelColumns, Nesting, Request, Vertex};
+use crate::error::{LONGEST_CAUSE, ReadError, Result, shorten};
 
 /// Any GeoJSON object. Members stay unparsed until needed, so a large map is never held as a tree.
 #[derive(Deserialize)]
@@ -30,8 +30,9 @@ struct Reader<'a> {
     request: Request<'a>,
     content: &'a mut Content,
     count: usize,
-    /// The last feature's attribute names, and the places of the id and the set among them.
-    schema: (Vec<String>, [Option<usize>; 2]),
+    /// The last feature's attribute names, which the next one most often repeats.
+    names: Vec<String>,
+    labels: LabelColumns,
 }
 
 pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Result<()> {
@@ -42,7 +43,14 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         Cow::Borrowed(text)
     };
     let syntax = |error: serde_json::Error| ReadError::damaged("GeoJSON", error);
-    let mut reader = Reader { text: &text, request, content, count: 0, schema: Default::default() };
+    let mut reader = Reader {
+        text: &text,
+        request,
+        content,
+        count: 0,
+        names: Vec::new(),
+        labels: LabelColumns::default(),
+    };
     if text.trim_start().starts_with('[') {
         return serde_json::from_str::<Vec<&RawValue>>(&text)
             .map_err(syntax)?
@@ -52,23 +60,13 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
     let mut objects = serde_json::Deserializer::from_str(&text).into_iter::<Object>();
     let mut start = 0;
     while let Some(object) = objects.next().transpose().map_err(syntax)? {
-        if let Some(properties) =
-            object.crs.as_ref().map(|crs| crs.get("properties").unwrap_or(crs))
-        {
-            let name =
-                properties.get("name").or(properties.get("href")).unwrap_or(properties).as_str();
-            reader.content.crs = name
-                .map(String::from)
-                .or_else(|| Some(format!("EPSG:{}", properties.get("code")?)))
-                .and_then(|name| Crs::parse(&name));
+        if let Some(member) = &object.crs {
+            reader.content.crs = declared_crs(member);
         }
         match object.features {
             Some(features) => {
-                reader.content.current_layer = object
-                    .name
-                    .as_ref()
-                    .and_then(Value::as_str)
-                    .map(|name| reader.content.layers.number(name));
+                let name = object.name.as_ref().and_then(Value::as_str);
+                reader.content.current_layer = name.map(|name| reader.content.layers.number(name));
                 features.into_iter().try_for_each(|raw| reader.feature(raw.get()))?;
             }
             None => reader.feature(text[start..objects.byte_offset()].trim_start())?,
@@ -76,6 +74,26 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         start = objects.byte_offset();
     }
     Ok(())
+}
+
+/// The `crs` member gives a name, a link or an EPSG code.
+fn declared_crs(member: &Value) -> Option<Crs> {
+    let properties = member.get("properties").unwrap_or(member);
+    let name = properties.get("name").or(properties.get("href")).unwrap_or(properties);
+    match name.as_str() {
+        Some(name) => Crs::parse(name),
+        None => Crs::parse(&format!("EPSG:{}", properties.get("code")?)),
+    }
+}
+
+/// The parser's line counts from the feature's start, so it is left out.
+fn invalid(error: serde_json::Error) -> ReadError {
+    let cause = error.to_string();
+    let cause = cause.rsplit_once(" at line").map_or(&*cause, |(cause, _)| cause);
+    let cause = shorten(cause, LONGEST_CAUSE);
+    ReadError::new(format!(
+        "this is not valid GeoJSON ({cause}); mend the feature or export the layer again"
+    ))
 }
 
 impl Reader<'_> {
@@ -93,16 +111,6 @@ impl Reader<'_> {
     }
 
     fn add_feature(&mut self, json: &str) -> Result<()> {
-        let invalid = |error: serde_json::Error| {
-            let cause = error.to_string();
-            let cause = crate::error::shorten(
-                cause.rsplit_once(" at line").map_or(&cause, |(cause, _)| cause),
-                200,
-            );
-            ReadError::new(format!(
-                "this is not valid GeoJSON ({cause}); mend the feature or export the layer again"
-            ))
-        };
         if json == "null" {
             self.content.end_feature(None, None);
             return Ok(());
@@ -110,31 +118,32 @@ impl Reader<'_> {
         let object: Object = serde_json::from_str(json).map_err(invalid)?;
         let is_feature = object.geometry.is_some()
             || object.kind.as_deref().is_some_and(|kind| kind.eq_ignore_ascii_case("Feature"));
-        if let Some(geometry) =
-            if is_feature { object.geometry.map(RawValue::get) } else { Some(json) }
-        {
+        let geometry = if is_feature { object.geometry.map(RawValue::get) } else { Some(json) };
+        if let Some(geometry) = geometry {
             match serde_json::from_str::<geojson::Geometry>(geometry) {
                 Ok(geometry) => add_geometry(&geometry.value, self.content)?,
                 Err(_) if is_empty_geometry(geometry) => {}
                 Err(error) => return Err(invalid(error)),
             }
         }
+        self.end_feature(&object)
+    }
 
+    fn end_feature(&mut self, object: &Object) -> Result<()> {
         let properties = object.properties.map(RawValue::get).filter(|json| json.starts_with('{'));
         let properties: BTreeMap<Cow<str>, &RawValue> =
             properties.map_or(Ok(BTreeMap::new()), serde_json::from_str).map_err(invalid)?;
-        if !properties.keys().eq(&self.schema.0) {
-            let names: Vec<String> = properties.keys().map(|name| name.to_string()).collect();
-            self.schema = (names.clone(), self.content.find_attributes(&names, self.request));
+        if !properties.keys().eq(&self.names) {
+            self.names = properties.keys().map(|name| name.to_string()).collect();
+            self.labels = self.content.find_attributes(&self.names, self.request);
         }
-        let [id, set] = self.schema.1.map(|place| properties.values().nth(place?).copied());
         if let Some(shape) = properties.get(EXACT_WINDOW) {
             self.content.exact_window = as_text(shape);
         }
-        self.content.end_feature(
-            id.or(object.id).and_then(as_text).as_deref(),
-            set.and_then(as_text).as_deref(),
-        );
+        let value = |place: Option<usize>| properties.values().nth(place?).copied();
+        let id = value(self.labels.id).or(object.id).and_then(as_text);
+        let set = value(self.labels.set).and_then(as_text);
+        self.content.end_feature(id.as_deref(), set.as_deref());
         Ok(())
     }
 }

@@ -21,6 +21,9 @@ use crate::error::{ReadError, Result};
 use crate::table::{self, Table};
 use crate::{Input, ReadWarning, text, wkt};
 
+/// The number that every `.shp` file starts with.
+const SHAPEFILE_CODE: u32 = 9994;
+
 /// Evaluates the reader if its feature is on, else fails with the feature's name.
 macro_rules! with_feature {
     ($feature:literal, $reader:expr) => {{
@@ -79,24 +82,20 @@ fn non_blank(text: std::borrow::Cow<str>) -> Result<std::borrow::Cow<str>> {
 }
 
 fn dispatch(input: &Input, bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
-    let name = input.name().to_lowercase();
-    let has_extension = |extensions: &[&str]| {
-        name.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension))
-    };
     let contains = |part: &[u8]| bytes.windows(part.len()).any(|window| window == part);
-    if has_extension(&["dbf", "shx", "prj", "cpg"]) {
+    if input.has_extension(&["dbf", "shx", "prj", "cpg"]) {
         return Err(ReadError::new("this is a part of a Shapefile; name the .shp file"));
     }
     if bytes.starts_with(b"SQLite format 3") {
         return with_feature!("geopackage", geopackage::read(input, bytes, request, content));
     }
-    if bytes.starts_with(&9994_u32.to_be_bytes()) {
+    if bytes.starts_with(&SHAPEFILE_CODE.to_be_bytes()) {
         return with_feature!("shapefile", shapefile::read_beside(input, bytes, request, content));
     }
     if bytes.starts_with(b"PK\x03\x04") && contains(b"xl/workbook.xml") {
         return with_feature!("xlsx", xlsx::read(bytes, request, content));
     }
-    if bytes.starts_with(b"\xD0\xCF\x11\xE0") || has_extension(&["ods", "xlsb"]) {
+    if bytes.starts_with(b"\xD0\xCF\x11\xE0") || input.has_extension(&["ods", "xlsb"]) {
         return Err(ReadError::new(
             "this kind of spreadsheet cannot be read; save it as xlsx or CSV",
         ));
@@ -110,29 +109,38 @@ fn dispatch(input: &Input, bytes: &[u8], request: Request, content: &mut Content
     if bytes.starts_with(b"AutoCAD Binary DXF") {
         return with_feature!("dxf", dxf::read_binary(bytes, request, content));
     }
-
     let text = non_blank(text::decode(bytes, &mut content.warnings)?)?;
+    dispatch_text(input, &text, request, content)
+}
+
+fn dispatch_text(input: &Input, text: &str, request: Request, content: &mut Content) -> Result<()> {
     let start = text.trim_start();
-    let mut first_lines = start.lines().map(str::trim);
-    if start.starts_with(['{', '\u{1e}'])
-        || (start.starts_with('[') && start[1..].trim_start().starts_with('{'))
-        || has_extension(&["geojson"])
-    {
-        geojson::read(&text, request, content)
+    // A first line with quotes or tabs is a row of a table, even if its first cell is WKT.
+    let is_row = || start.lines().next().is_some_and(|line| line.contains(['"', '\t']));
+    if starts_json(start) || input.has_extension(&["geojson"]) {
+        geojson::read(text, request, content)
     } else if start.starts_with('<') {
         with_feature!("svg", svg::read(start, request, content))
-    } else if matches!(
-        (first_lines.next(), first_lines.next()),
-        (Some("0"), Some("SECTION")) | (Some("999"), _)
-    ) {
-        with_feature!("dxf", dxf::read_text(&text, request, content))
-    } else if text::starts_wkt(start)
-        && !start.lines().next().is_some_and(|line| line.contains(['"', '\t']))
-    {
-        wkt::read(&text, content)
+    } else if starts_dxf(start) {
+        with_feature!("dxf", dxf::read_text(text, request, content))
+    } else if text::starts_wkt(start) && !is_row() {
+        wkt::read(text, content)
     } else {
-        table::read(Table::Text(&text), name.ends_with("fibfeatures.csv"), request, content)
+        let is_ct_fire = input.name().to_lowercase().ends_with("fibfeatures.csv");
+        table::read(Table::Text(text), is_ct_fire, request, content)
     }
+}
+
+/// An object, a sequence's record separator, or a list of objects.
+fn starts_json(text: &str) -> bool {
+    text.starts_with(['{', '\u{1e}'])
+        || text.strip_prefix('[').is_some_and(|list| list.trim_start().starts_with('{'))
+}
+
+/// A section, or a comment.
+fn starts_dxf(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim);
+    matches!((lines.next(), lines.next()), (Some("0"), Some("SECTION")) | (Some("999"), _))
 }
 
 /// The layers to read out of `available`: those that the options name, else the only one, else all
@@ -170,7 +178,7 @@ struct Declared {
 /// The indices of the layers to read for the traces and for the window. It records all their names.
 #[cfg(any(feature = "geopackage", feature = "shapefile"))]
 fn choose_declared(
-    layers: &[Declared],
+    layers: &[&Declared],
     request: Request,
     content: &mut Content,
 ) -> Result<Vec<usize>> {

@@ -10,11 +10,34 @@ use super::{Declared, adopt_crs, archive, choose_declared};
 use crate::content::{Content, Nesting, Request, Vertex};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
-use crate::input::read_all;
 use crate::{Crs, Input};
 
 const FORMAT: &str = "Shapefile";
+
+// Sizes and places in bytes, as the format fixes them.
 const HEADER: usize = 100;
+const FILE_LENGTH_AT: usize = 24;
+const SHAPE_TYPE_AT: usize = 32;
+/// The size of a record's header, and of an entry in the `.shx` index.
+const RECORD_HEADER: usize = 8;
+/// A shape's counts follow its type and its bounding box.
+const COUNTS_AT: usize = 36;
+const POINT_SIZE: usize = 16;
+
+/// The last digit of a shape's type is the same with z or m.
+const POLYLINE: u8 = 3;
+const POLYGON: u8 = 5;
+
+/// The format marks a missing value by a number of at least this size.
+const NO_DATA: f64 = 1e38;
+
+/// A `.shp` file in an archive.
+struct Zipped<'a> {
+    declared: Declared,
+    /// Its path without the extension, which its sidecars share.
+    stem: &'a str,
+    shp: Vec<u8>,
+}
 
 pub(super) fn read_beside(
     input: &Input,
@@ -22,64 +45,45 @@ pub(super) fn read_beside(
     request: Request,
     content: &mut Content,
 ) -> Result<()> {
-    let sidecar = |extension: &str| {
-        let paths = input.path().into_iter().flat_map(|path| {
-            [path.with_extension(extension), path.with_extension(extension.to_uppercase())]
-        });
-        let found = paths.into_iter().find(|path| path.is_file()).map(Input::file);
-        found
-            .map(|file| {
-                file.load()
-                    .map(|bytes| bytes.into_owned())
-                    .map_err(|error| error.in_file(file.name()))
-            })
-            .transpose()
-    };
-    read(shp, sidecar, request, content)
+    read(shp, |extension| sidecar(input, extension), request, content)
+}
+
+fn sidecar(input: &Input, extension: &str) -> Result<Option<Vec<u8>>> {
+    let Some(shp) = input.path() else { return Ok(None) };
+    let paths = [shp.with_extension(extension), shp.with_extension(extension.to_uppercase())];
+    let Some(path) = paths.into_iter().find(|path| path.is_file()) else { return Ok(None) };
+    let file = Input::file(path);
+    let bytes = file.load().map_err(|error| error.in_file(file.name()))?;
+    Ok(Some(bytes.into_owned()))
 }
 
 pub(super) fn read_zipped(bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
     let mut archive = archive::open(bytes)?;
-    let entries: Vec<String> = (0..archive.len())
-        .map(|index| {
-            archive
-                .by_index_raw(index)
-                .ok()
-                .and_then(|entry| entry.name().ok().map(|name| name.to_string()))
-                .unwrap_or_default()
-        })
-        .collect();
+    let entries = archive::names(&mut archive);
     let mut unpack = |name: &str| {
-        let Some(index) = entries.iter().position(|entry| entry.eq_ignore_ascii_case(name)) else {
-            return Ok(None);
-        };
-        let archive = &mut archive;
-        let entry = guarded(archive::FORMAT, move || archive::Archive::by_index(archive, index))?
-            .map_err(archive::damaged)?;
-        let size = entry.size();
-        read_all(std::io::Read::take(entry, size + 1), size).map(Some)
+        let index = entries.iter().position(|entry| entry.eq_ignore_ascii_case(name));
+        index.map(|index| archive::unpack(&mut archive, index)).transpose()
+    };
+    let is_shp = |entry: &&String| {
+        entry.to_ascii_lowercase().ends_with(".shp") && !entry.starts_with("__MACOSX")
     };
     let mut layers = Vec::new();
-    let mut files = Vec::new();
-    for entry in entries.iter().filter(|entry| {
-        entry.to_ascii_lowercase().ends_with(".shp") && !entry.starts_with("__MACOSX")
-    }) {
-        let stem = &entry[..entry.len() - 4];
+    for entry in entries.iter().filter(is_shp) {
+        let stem = &entry[..entry.len() - ".shp".len()];
         let shp = unpack(entry)?.unwrap_or_default();
-        let kind = shp.get(32).map(|code| code % 10);
-        layers.push(Declared {
-            name: stem.rsplit('/').next().unwrap_or(stem).to_owned(),
-            lines: kind == Some(3),
-            polygons: kind == Some(5),
-        });
-        files.push((stem, shp));
+        let kind = shp.get(SHAPE_TYPE_AT).map(|code| code % 10);
+        let name = stem.rsplit('/').next().unwrap_or(stem).to_owned();
+        let declared =
+            Declared { name, lines: kind == Some(POLYLINE), polygons: kind == Some(POLYGON) };
+        layers.push(Zipped { declared, stem, shp });
     }
     if layers.is_empty() {
         return Err(ReadError::new("the archive holds no Shapefile; unpack it and name the file"));
     }
-    for index in choose_declared(&layers, request, content)? {
-        content.current_layer = Some(content.layers.number(&layers[index].name));
-        let (stem, shp) = &files[index];
+    let declared: Vec<&Declared> = layers.iter().map(|layer| &layer.declared).collect();
+    for index in choose_declared(&declared, request, content)? {
+        let Zipped { declared, stem, shp } = &layers[index];
+        content.current_layer = Some(content.layers.number(&declared.name));
         read(shp, |extension| unpack(&format!("{stem}.{extension}")), request, content)?;
     }
     Ok(())
@@ -102,9 +106,8 @@ fn read(
     if attributes.as_ref().is_some_and(|table| table.records.len() != count) {
         return Err(damaged("its .dbf and .shp files hold different numbers of records"));
     }
-    let fields = attributes
-        .as_ref()
-        .map_or([None; 2], |table| content.find_attributes(&table.names, request));
+    let labels = attributes.as_ref().map(|table| content.find_attributes(&table.names, request));
+    let labels = labels.unwrap_or_default();
 
     let reader = guarded(FORMAT, || match &shx {
         Some(shx) => ShapeReader::with_shx(Cursor::new(shp), Cursor::new(shx)),
@@ -122,8 +125,8 @@ fn read(
             continue;
         }
         shape.map_err(damaged).and_then(|shape| add_shape(&shape, content)).map_err(at_record)?;
-        let [id, set] = fields.map(|field| Some(attributes.as_ref()?.text(record, field?)));
-        content.end_feature(id.as_deref(), set.as_deref());
+        let text = |field: Option<usize>| Some(attributes.as_ref()?.text(record, field?));
+        content.end_feature(text(labels.id).as_deref(), text(labels.set).as_deref());
     }
     Ok(())
 }
@@ -135,43 +138,19 @@ fn damaged(cause: impl std::fmt::Display) -> ReadError {
 /// Counts the records, and makes sure that each holds what it claims before the parser reserves
 /// memory for it.
 fn check_records(shp: &[u8], shx: Option<&[u8]>) -> Result<usize> {
-    let word = |bytes: &[u8], at: usize| bytes.get(at..)?.first_chunk::<4>().copied();
-    // Offsets and lengths are big-endian and count 16-bit words; a shape's own counts are little-endian.
-    let length =
-        |bytes: &[u8], at: usize| word(bytes, at).map(|word| 2 * u32::from_be_bytes(word) as usize);
-    let stated_size =
-        |bytes: &[u8]| length(bytes, 24).filter(|size| (HEADER..=bytes.len()).contains(size));
     let short = || damaged("its header claims more than the file holds");
-    let end_of_record = |start: usize| {
-        let body = shp.get(start + 8..start + 8 + length(shp, start + 4)?)?;
-        let number = |at: usize| word(body, at).map(|word| u32::from_le_bytes(word) as usize);
-        let needed = match number(0)? {
-            3 | 5 | 13 | 15 | 23 | 25 | 31 => {
-                let parts = number(36)?;
-                let points = number(40)?;
-                let starts = body
-                    .get(44..44 + 4 * parts)?
-                    .chunks_exact(4)
-                    .filter_map(|start| word(start, 0))
-                    .map(u32::from_le_bytes);
-                starts.chain([points as u32]).is_sorted().then_some(44 + 4 * parts + 16 * points)?
-            }
-            8 | 18 | 28 => 40 + 16 * number(36)?,
-            _ => 0,
-        };
-        (needed <= body.len()).then_some(start + 8 + body.len())
-    };
     let size = stated_size(shp).ok_or_else(short)?;
     let indexed = shx
-        .map(|shx| stated_size(shx).map(|size| (size - HEADER) / 8).ok_or_else(short))
+        .map(|shx| stated_size(shx).map(|size| (size - HEADER) / RECORD_HEADER).ok_or_else(short))
         .transpose()?;
     let mut count = 0;
     let mut next = HEADER;
     let mut claimed = 0;
     while indexed.map_or(next < size, |total| count < total) {
-        let start = shx.and_then(|shx| length(shx, HEADER + 8 * count)).unwrap_or(next);
+        let start =
+            shx.and_then(|shx| length_at(shx, HEADER + RECORD_HEADER * count)).unwrap_or(next);
         count += 1;
-        next = end_of_record(start).ok_or_else(|| {
+        next = end_of_record(shp, start).ok_or_else(|| {
             damaged("a record claims more than it holds").at(format!("record {count}"))
         })?;
         claimed += next - start;
@@ -180,6 +159,48 @@ fn check_records(shp: &[u8], shx: Option<&[u8]>) -> Result<usize> {
         }
     }
     Ok(count)
+}
+
+fn word_at(bytes: &[u8], at: usize) -> Option<[u8; 4]> {
+    bytes.get(at..)?.first_chunk().copied()
+}
+
+/// Offsets and lengths are big-endian, and count 16-bit words.
+fn length_at(bytes: &[u8], at: usize) -> Option<usize> {
+    Some(2 * u32::from_be_bytes(word_at(bytes, at)?) as usize)
+}
+
+/// The size that a file's header states, if the file has it.
+fn stated_size(bytes: &[u8]) -> Option<usize> {
+    length_at(bytes, FILE_LENGTH_AT).filter(|size| (HEADER..=bytes.len()).contains(size))
+}
+
+/// `None` if the record at `start` holds less than it claims.
+fn end_of_record(shp: &[u8], start: usize) -> Option<usize> {
+    let length = length_at(shp, start + 4)?;
+    let end = start + RECORD_HEADER + length;
+    let shape = shp.get(start + RECORD_HEADER..end)?;
+    (least_size(shape)? <= length).then_some(end)
+}
+
+/// The bytes that a shape's counts imply, or `None` if its parts are out of order.
+fn least_size(shape: &[u8]) -> Option<usize> {
+    let number = |at: usize| word_at(shape, at).map(|word| u32::from_le_bytes(word) as usize);
+    match number(0)? {
+        // Lines, polygons and patches count their parts and points, then list where each part starts.
+        3 | 5 | 13 | 15 | 23 | 25 | 31 => {
+            let parts = number(COUNTS_AT)?;
+            let points = number(COUNTS_AT + 4)?;
+            let starts_at = COUNTS_AT + 8;
+            let points_at = starts_at + 4 * parts;
+            let (starts, _) = shape.get(starts_at..points_at)?.as_chunks();
+            let starts = starts.iter().map(|start| u32::from_le_bytes(*start) as usize);
+            starts.chain([points]).is_sorted().then_some(points_at + POINT_SIZE * points)
+        }
+        // Multipoints count only their points.
+        8 | 18 | 28 => Some(COUNTS_AT + 4 + POINT_SIZE * number(COUNTS_AT)?),
+        _ => Some(0),
+    }
 }
 
 fn add_shape(shape: &Shape, content: &mut Content) -> Result<()> {
@@ -193,7 +214,7 @@ fn add_shape(shape: &Shape, content: &mut Content) -> Result<()> {
         Shape::PolylineZ(line) => {
             content.has_z = true;
             let vertex = |point: &shapefile::PointZ| {
-                [point.x, point.y, if point.z.abs() < 1e38 { point.z } else { 0.0 }]
+                [point.x, point.y, if point.z.abs() < NO_DATA { point.z } else { 0.0 }]
             };
             line.parts().iter().try_for_each(|part| content.add_line(part.iter().map(vertex)))
         }
@@ -214,4 +235,20 @@ fn add_rings<P: HasXY>(rings: &[PolygonRing<P>], content: &mut Content) -> Resul
         rings.iter().map(|ring| ring.points().iter().map(flat).collect()).collect(),
         Nesting::WithinArea,
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn polyline(points: u32, starts: &[u32]) -> Vec<u8> {
+        let words = [&[3][..], &[0; 8], &[starts.len() as u32, points], starts].concat();
+        words.into_iter().flat_map(u32::to_le_bytes).collect()
+    }
+
+    #[test]
+    fn a_shapes_counts_give_its_size() {
+        assert_eq!(least_size(&polyline(4, &[0, 2])), Some(44 + 2 * 4 + 4 * 16));
+        assert_eq!(least_size(&polyline(4, &[0, 5])), None);
+    }
 }

@@ -11,6 +11,12 @@ use crate::guard::guarded;
 const FORMAT: &str = "SVG drawing";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
+/// A curve whose chord falls short of its control polygon by the share s loses about s/n² of its
+/// length in n legs, so n = 300·√s loses about 10⁻⁵.
+const LEGS_PER_ROOT_SLACK: f64 = 300.0;
+/// A choice, which only curves that nearly close reach.
+const MOST_LEGS: usize = 256;
+
 struct Walk<'a> {
     content: &'a mut Content,
     /// Layers' labels by their ids.
@@ -35,45 +41,67 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         ));
     }
     check_shapes(&document)?;
-    let view_box: Vec<f64> = root
-        .attribute("viewBox")
-        .unwrap_or("")
-        .split([' ', ',', '\n', '\t'])
-        .filter_map(|number| number.parse().ok())
-        .collect();
-    let origin = if let [x, y, _, _] = view_box[..] { [x, y] } else { [0.0; 2] };
+    let mut edits = page_size_removals(root);
+    let labels = label_layers(root, &mut edits);
+    let tree = simplify(&apply(text, edits))?;
+    content.y_down = true;
+    content.find_attributes(&["colour".to_owned()], request);
+    Walk { content, labels, origin: view_box_corner(root) }.group(tree.root(), None)
+}
 
-    // Without a width and height the page is not scaled, which leaves user units. Layers get ids,
-    // the only attribute that usvg keeps.
-    let page_size =
-        root.attributes().filter(|attribute| matches!(attribute.name(), "width" | "height"));
-    let mut edits: Vec<(std::ops::Range<usize>, String)> =
-        page_size.map(|attribute| (attribute.range(), String::new())).collect();
+fn view_box_corner(root: roxmltree::Node) -> [f64; 2] {
+    let words = root.attribute("viewBox").unwrap_or("").split([' ', ',', '\n', '\t']);
+    let numbers: Vec<f64> = words.filter_map(|number| number.parse().ok()).collect();
+    if let [x, y, _, _] = numbers[..] { [x, y] } else { [0.0; 2] }
+}
+
+/// A change to the file's text before usvg sees it.
+struct Edit {
+    range: std::ops::Range<usize>,
+    replacement: String,
+}
+
+/// Without a width and height the page is not scaled, which leaves user units.
+fn page_size_removals(root: roxmltree::Node) -> Vec<Edit> {
+    root.attributes()
+        .filter(|attribute| matches!(attribute.name(), "width" | "height"))
+        .map(|attribute| Edit { range: attribute.range(), replacement: String::new() })
+        .collect()
+}
+
+/// Inkscape's layers' labels by their ids, the only attribute that usvg keeps. A layer with no id
+/// gets one through `edits`.
+fn label_layers(root: roxmltree::Node, edits: &mut Vec<Edit>) -> HashMap<String, String> {
+    let is_layer = |node: &roxmltree::Node| {
+        node.tag_name().name() == "g" && node.attribute((INKSCAPE, "groupmode")) == Some("layer")
+    };
     let mut labels = HashMap::new();
-    for group in root.descendants().filter(|node| node.tag_name().name() == "g") {
-        let Some(label) = group
-            .attribute_node((INKSCAPE, "label"))
-            .filter(|_| group.attribute((INKSCAPE, "groupmode")) == Some("layer"))
-        else {
-            continue;
-        };
-        let start = label.range().start;
-        let id = group.attribute("id").map(String::from).unwrap_or_else(|| {
-            edits.push((start..start, format!("id=\"segproc-{start}\" ")));
-            format!("segproc-{start}")
+    for layer in root.descendants().filter(is_layer) {
+        let Some(label) = layer.attribute_node((INKSCAPE, "label")) else { continue };
+        let id = layer.attribute("id").map(String::from).unwrap_or_else(|| {
+            let start = label.range().start;
+            let id = format!("segproc-{start}");
+            edits.push(Edit { range: start..start, replacement: format!("id=\"{id}\" ") });
+            id
         });
         labels.insert(id, label.value().to_owned());
     }
-    edits.sort_by_key(|(range, _)| range.start);
+    labels
+}
+
+fn apply(text: &str, mut edits: Vec<Edit>) -> String {
+    edits.sort_by_key(|edit| edit.range.start);
     let mut edited = String::with_capacity(text.len());
     let mut done = 0;
-    for (range, replacement) in &edits {
+    for Edit { range, replacement } in &edits {
         edited.extend([text.get(done..range.start).unwrap_or(""), replacement]);
         done = range.end;
     }
-    edited.push_str(&text[done..]);
+    edited + &text[done..]
+}
 
-    // The photograph under the traces is never opened.
+/// The drawing as groups and paths, without arrowheads. The photograph under the traces is never opened.
+fn simplify(text: &str) -> Result<usvg::Tree> {
     let mut resolvers = usvg::Resolvers::default();
     resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
     resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
@@ -81,12 +109,9 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         style_sheet: Some("* { marker: none !important }".into()),
         ..Default::default()
     };
-    let edited = parse(&edited)?;
-    let tree = guarded(FORMAT, || usvg::Tree::from_xmltree(&edited, &options, &resolvers))?
-        .map_err(|error| ReadError::damaged(FORMAT, error))?;
-    content.y_down = true;
-    content.find_attributes(&["colour".to_owned()], request);
-    Walk { content, labels, origin }.group(tree.root(), None)
+    let document = parse(text)?;
+    guarded(FORMAT, || usvg::Tree::from_xmltree(&document, &options, &resolvers))?
+        .map_err(|error| ReadError::damaged(FORMAT, error))
 }
 
 /// The XML parser recurses, so depth is measured on the text first.
@@ -180,12 +205,9 @@ impl Walk<'_> {
                     flatten(&[from, place(a), place(b), place(to)], &mut vertices)
                 }
                 PathSegment::MoveTo(_) | PathSegment::Close if !vertices.is_empty() => {
-                    let largest =
-                        vertices.iter().flatten().fold(0.0, |most: f64, x| most.max(x.abs()));
-                    self.content.rounding =
-                        self.content.rounding.max(largest * f64::from(f32::EPSILON));
-                    self.content
-                        .add_drawn(std::mem::take(&mut vertices), segment == PathSegment::Close)?;
+                    self.content.rounding = self.content.rounding.max(rounding(&vertices));
+                    let is_closed = segment == PathSegment::Close;
+                    self.content.add_drawn(std::mem::take(&mut vertices), is_closed)?;
                     self.content.end_feature(Some(path.id()), colour.as_deref());
                 }
                 PathSegment::MoveTo(_) | PathSegment::Close => {}
@@ -196,6 +218,12 @@ impl Walk<'_> {
         }
         Ok(())
     }
+}
+
+/// How far `f32` may have moved these vertices.
+fn rounding(vertices: &[Vertex]) -> f64 {
+    let largest = vertices.iter().flatten().fold(0.0, |most: f64, x| most.max(x.abs()));
+    largest * f64::from(f32::EPSILON)
 }
 
 /// usvg holds `f32`. Its shortest decimal is the number in the file if that had up to 7 digits.
@@ -212,7 +240,7 @@ fn flatten(controls: &[Vertex], vertices: &mut Vec<Vertex>) {
     let distance = |a: &Vertex, b: &Vertex| (a[0] - b[0]).hypot(a[1] - b[1]);
     let around: f64 = controls.windows(2).map(|pair| distance(&pair[0], &pair[1])).sum();
     let slack = 1.0 - distance(&controls[0], &controls[controls.len() - 1]) / around;
-    let legs = ((300.0 * slack.sqrt()).ceil() as usize).clamp(1, 256);
+    let legs = ((LEGS_PER_ROOT_SLACK * slack.sqrt()).ceil() as usize).clamp(1, MOST_LEGS);
     for leg in 1..legs {
         let t = leg as f64 / legs as f64;
         let mut points = controls.to_vec();
@@ -225,4 +253,24 @@ fn flatten(controls: &[Vertex], vertices: &mut Vec<Vertex>) {
         vertices.extend(points);
     }
     vertices.extend(controls.last());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flattened_curve_keeps_its_length() {
+        // The parabola y = x² from 0 to 1.
+        let mut vertices = vec![[0.0; 3]];
+        flatten(&[[0.0; 3], [0.5, 0.0, 0.0], [1.0, 1.0, 0.0]], &mut vertices);
+        let legs = vertices.windows(2).map(|p| (p[1][0] - p[0][0]).hypot(p[1][1] - p[0][1]));
+        let exact = 5f64.sqrt() / 2.0 + 2f64.asinh() / 4.0;
+        assert!((legs.sum::<f64>() / exact - 1.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn a_short_decimal_survives_single_precision() {
+        assert_eq!(widen(1234.567), 1234.567);
+    }
 }

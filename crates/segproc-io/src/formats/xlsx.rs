@@ -1,49 +1,50 @@
-//! Excel workbooks. A sheet becomes rows of text for the table reader.
+//! Excel workbooks. A sheet becomes rows of cells for the table reader.
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::{archive, choose_layers};
 use crate::SetKey;
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
-use crate::table::{self, Row, Table};
+use crate::table::{self, Cell, Row, Table};
+use crate::text::find_name;
 
 const FORMAT: &str = "workbook";
 
 /// Excel's own limit.
 const MOST_COLUMNS: u32 = 16_384;
 
+/// The rows that are read to learn what a sheet holds. A choice: well past any header, and quick.
+const TRIAL_ROWS: usize = 1000;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+#[derive(Default)]
+struct Sheet {
+    name: String,
+    rows: Vec<Row>,
+}
+
+impl Sheet {
+    fn holds(&self, request: Request) -> bool {
+        let head = self.rows[..self.rows.len().min(TRIAL_ROWS)].to_vec();
+        let mut trial = Content::default();
+        let is_read = table::read(Table::Cells(head), false, request, &mut trial).is_ok();
+        let found = if request.traces { trial.features.len() } else { trial.areas.len() };
+        is_read && found > 0
+    }
+}
+
 pub(super) fn read(bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
     let mut sheets = sheets(bytes)?;
-    sheets.iter().for_each(|(name, _)| _ = content.layers.number(name));
-    // Notes and summaries beside the data need not be told apart by the user.
-    let holds_wanted = |(_, rows): &(String, Vec<Row>)| {
-        let mut trial = Content::default();
-        let read = table::read(
-            Table::Cells(rows[..rows.len().min(1000)].to_vec()),
-            false,
-            request,
-            &mut trial,
-        );
-        read.is_ok()
-            && if request.traces { !trial.features.is_empty() } else { !trial.areas.is_empty() }
-    };
-    if sheets.len() > 1 && sheets.iter().any(holds_wanted) {
-        let is_named = |name: &str| {
-            request.traces
-                && crate::text::find_name(request.options.layer.iter().map(String::as_str), name)
-                    .is_some()
-        };
-        let any_named_holds = sheets.iter().any(|sheet| is_named(&sheet.0) && holds_wanted(sheet));
-        sheets.retain(|sheet| holds_wanted(sheet) || (is_named(&sheet.0) && !any_named_holds));
-    }
-    let names: Vec<&str> = sheets.iter().map(|(name, _)| name.as_str()).collect();
+    sheets.iter().for_each(|sheet| _ = content.layers.number(&sheet.name));
+    drop_notes(&mut sheets, request);
     let all_wanted = request.traces && request.options.by == Some(SetKey::Layer);
-    for index in choose_layers(&names, "sheets", &request.options.layer, all_wanted)? {
-        let (name, rows) = std::mem::take(&mut sheets[index]);
+    for index in choose(&sheets, &request.options.layer, all_wanted)? {
+        let Sheet { name, rows } = std::mem::take(&mut sheets[index]);
         content.current_layer = Some(content.layers.number(&name));
         table::read(Table::Cells(rows), false, request, content)
             .map_err(|error| error.in_sheet(&name))?;
@@ -53,65 +54,101 @@ pub(super) fn read(bytes: &[u8], request: Request, content: &mut Content) -> Res
 
 pub(super) fn one_sheet(bytes: &[u8], wanted: &[String]) -> Result<Table<'static>> {
     let mut sheets = sheets(bytes)?;
-    let names: Vec<&str> = sheets.iter().map(|(name, _)| name.as_str()).collect();
-    let index = choose_layers(&names, "sheets", wanted, false)?[0];
-    Ok(Table::Cells(sheets.swap_remove(index).1))
+    let index = choose(&sheets, wanted, false)?[0];
+    Ok(Table::Cells(sheets.swap_remove(index).rows))
 }
 
-/// The visible sheets that hold anything; at least one. Cells are streamed, because the dense range
-/// that calamine offers is as large as the farthest cell is far.
-fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
+fn choose(sheets: &[Sheet], wanted: &[String], all_wanted: bool) -> Result<Vec<usize>> {
+    let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
+    choose_layers(&names, "sheets", wanted, all_wanted)
+}
+
+/// Notes and summaries beside the data need not be told apart by the user. If the user named only
+/// such sheets, they stay, so that their fault is reported.
+fn drop_notes(sheets: &mut Vec<Sheet>, request: Request) {
+    if sheets.len() < 2 || !sheets.iter().any(|sheet| sheet.holds(request)) {
+        return;
+    }
+    let wanted = request.options.layer.iter().map(String::as_str);
+    let is_named =
+        |sheet: &Sheet| request.traces && find_name(wanted.clone(), &sheet.name).is_some();
+    let any_named_holds = sheets.iter().any(|sheet| is_named(sheet) && sheet.holds(request));
+    sheets.retain(|sheet| sheet.holds(request) || (is_named(sheet) && !any_named_holds));
+}
+
+fn damaged(error: XlsxError) -> ReadError {
+    ReadError::damaged(FORMAT, error)
+}
+
+/// The visible sheets that hold anything; at least one.
+fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
     archive::open(bytes)?;
-    let damaged = |error: calamine::XlsxError| ReadError::damaged(FORMAT, error);
     let mut workbook = guarded(FORMAT, || Xlsx::new(Cursor::new(bytes)))?.map_err(damaged)?;
-    let is_shown = |sheet: &&calamine::Sheet| {
-        sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
-    };
     let names: Vec<String> = workbook
         .sheets_metadata()
         .iter()
-        .filter(is_shown)
+        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
         .map(|sheet| sheet.name.clone())
         .collect();
     let mut sheets = Vec::new();
     for name in names {
-        let mut rows: Vec<Row> = Vec::new();
-        let mut cells =
-            guarded(FORMAT, || workbook.worksheet_cells_reader(&name))?.map_err(damaged)?;
-        while let Some(cell) = guarded(FORMAT, || cells.next_cell())?.map_err(damaged)? {
-            let (row, column) = cell.get_position();
-            let text = match cell.get_value() {
-                DataRef::Empty => continue,
-                // The exponent marks a stored number, which no decimal comma can confuse.
-                DataRef::Float(number) if number.fract() != 0.0 => {
-                    format!("{number}{}", table::STORED_NUMBER)
-                }
-                DataRef::DateTime(_) => "(a date)".to_owned(),
-                other => calamine::Data::from(other.clone()).to_string(),
-            };
-            let line = u64::from(row) + 1;
-            if rows.last().is_none_or(|last| last.line != line) {
-                rows.push(Row { line, ..Row::default() });
-            }
-            let Some(current) = rows
-                .last_mut()
-                .filter(|current| (current.cells.len() as u32..MOST_COLUMNS).contains(&column))
-            else {
-                return Err(ReadError::damaged(
-                    FORMAT,
-                    "its cells are out of order or out of range",
-                ));
-            };
-            (current.cells.len() as u32..column).for_each(|_| current.cells.push_field(""));
-            current.cells.push_field(&text);
-        }
+        let rows = rows(&mut workbook, &name)?;
         if !rows.is_empty() {
-            sheets.push((name, rows));
+            sheets.push(Sheet { name, rows });
         }
     }
     if sheets.is_empty() {
-        Err(ReadError::new("the workbook is empty; export it again"))
-    } else {
-        Ok(sheets)
+        return Err(ReadError::new("the workbook is empty; export it again"));
+    }
+    Ok(sheets)
+}
+
+/// Cells are streamed, because the dense range that calamine offers is as large as the farthest
+/// cell is far.
+fn rows(workbook: &mut Workbook, sheet: &str) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    let mut cells = guarded(FORMAT, || workbook.worksheet_cells_reader(sheet))?.map_err(damaged)?;
+    while let Some(cell) = guarded(FORMAT, || cells.next_cell())?.map_err(damaged)? {
+        let text;
+        let value = match cell.get_value() {
+            DataRef::Empty => continue,
+            DataRef::Float(number) => Cell::Number(*number),
+            DataRef::DateTime(_) => Cell::Text("(a date)"),
+            other => {
+                text = calamine::Data::from(other.clone()).to_string();
+                Cell::Text(&text)
+            }
+        };
+        let (row, column) = cell.get_position();
+        place(&mut rows, u64::from(row) + 1, column, value)?;
+    }
+    Ok(rows)
+}
+
+/// Adds a cell after those before it, with empty ones for any gap.
+fn place(rows: &mut Vec<Row>, line: u64, column: u32, cell: Cell) -> Result<()> {
+    let mut row = rows.pop_if(|last| last.line == line).unwrap_or_else(|| Row::on_line(line));
+    let filled = row.cells.len() as u32;
+    if !(filled..MOST_COLUMNS).contains(&column) {
+        return Err(ReadError::damaged(FORMAT, "its cells are out of order or out of range"));
+    }
+    (filled..column).for_each(|_| row.push(Cell::Text("")));
+    row.push(cell);
+    rows.push(row);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gaps_are_filled_and_disorder_is_refused() {
+        let mut rows = Vec::new();
+        place(&mut rows, 3, 0, Cell::Text("a")).unwrap();
+        place(&mut rows, 3, 2, Cell::Number(0.5)).unwrap();
+        assert_eq!(rows[0].cells, vec!["a", "", "0.5"]);
+        assert!(place(&mut rows, 3, 1, Cell::Text("b")).is_err());
+        assert!(place(&mut rows, 4, MOST_COLUMNS, Cell::Text("b")).is_err());
     }
 }

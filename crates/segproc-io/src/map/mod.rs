@@ -5,11 +5,12 @@ mod checks;
 mod features;
 mod read;
 
-use segproc_geom::{Bounds, Observation, Trace, Window};
+use segproc_geom::{Bounds, Observation, Point, Trace, Window};
 
 use self::assemble::Assembly;
 use self::features::Features;
 pub use self::read::read_map;
+use crate::content::check_coordinates;
 use crate::{Frame, ReadError, ReadOptions, ReadWarning};
 
 /// Traces read from files and clipped to their window, with what is needed to report on them and
@@ -68,7 +69,7 @@ impl<const D: usize> Map<D> {
     ///
     /// # Errors
     /// Fails if there are no traces, none meets the window, the labels are not as many as the
-    /// traces, or the tolerance is negative or not finite.
+    /// traces, a coordinate is 10⁴⁰ or more in size, or the tolerance is negative or not finite.
     pub fn from_traces(
         traces: Vec<Trace<D>>,
         window: Option<&Window<D>>,
@@ -76,6 +77,11 @@ impl<const D: usize> Map<D> {
         tolerance: Option<f64>,
     ) -> Result<Self, ReadError> {
         let features = Features::numbered(traces.len(), sets)?;
+        for (trace, number) in traces.iter().zip(1..) {
+            let check = |vertex: &Point<D>| check_coordinates(vertex.coords.as_slice());
+            let checked = trace.vertices().iter().try_for_each(check);
+            checked.map_err(|error| error.at(format!("feature {number}")))?;
+        }
         let extent = Bounds::of(traces.iter().flat_map(Trace::vertices).copied());
         let options = ReadOptions { tolerance, ..ReadOptions::default() };
         let assembly = Assembly::new(extent, window, Frame::default(), &options, Vec::new())?;
@@ -192,6 +198,11 @@ mod tests {
         assert_eq!(read(Some(&far)).unwrap_err().to_string(), format!("t.csv: {error}"));
         assert!(Map::<2>::from_traces(Vec::new(), None, None, None).is_err());
         assert!(Map::from_traces(traces(), None, None, Some(-1.0)).is_err());
+        let huge = vec![Trace::straight([0.0, 0.0], [1e45, 0.0]).unwrap()];
+        assert_eq!(
+            Map::from_traces(huge, None, None, None).unwrap_err().place(),
+            Some("feature 1")
+        );
         assert!(Map::from_traces(traces(), None, Some(&["a".into()]), None).is_err());
     }
 }

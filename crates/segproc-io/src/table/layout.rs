@@ -11,18 +11,25 @@ pub(super) enum Layout {
     Wkt(usize),
     /// The `[x, y]` or `[x, y, z]` columns of each vertex in a row: two, or more if numbered on.
     Ends(Vec<Vec<usize>>),
-    Vertices {
-        id: Option<usize>,
-        place: Vec<usize>,
-        order: Option<usize>,
-        part: Option<usize>,
-    },
-    Centres {
-        place: [usize; 2],
-        length: usize,
-        angle: usize,
-        kind: AngleColumn,
-    },
+    Vertices(VertexColumns),
+    Centres(CentreColumns),
+}
+
+/// One vertex a row.
+#[derive(Clone, Debug)]
+pub(super) struct VertexColumns {
+    pub(super) place: Vec<usize>,
+    pub(super) order: Option<usize>,
+    pub(super) part: Option<usize>,
+}
+
+/// One segment a row, by its middle.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct CentreColumns {
+    pub(super) place: [usize; 2],
+    pub(super) length: usize,
+    pub(super) angle: usize,
+    pub(super) kind: AngleColumn,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,7 +139,7 @@ impl Layout {
             }
             None => (header.find(&["angle"])?, AngleColumn::Unknown),
         };
-        Some(Self::Centres { place, length, angle, kind })
+        Some(Self::Centres(CentreColumns { place, length, angle, kind }))
     }
 
     fn vertices(header: &Header) -> Option<Self> {
@@ -140,7 +147,7 @@ impl Layout {
             Self::place(header, PLAIN_PLACES)?.into_iter().chain(header.find(&["z"])).collect();
         let order = header.find(&["vertexindex"]);
         let part = header.find(&["vertexpart", "part", "ring"]);
-        Some(Self::Vertices { id: header.find(ID_NAMES), place, order, part })
+        Some(Self::Vertices(VertexColumns { place, order, part }))
     }
 
     /// The columns that make the geometry.
@@ -148,8 +155,12 @@ impl Layout {
         match self {
             Self::Wkt(column) => vec![*column],
             Self::Ends(vertices) => vertices.concat(),
-            Self::Vertices { place, order, .. } => place.iter().chain(order).copied().collect(),
-            Self::Centres { place, length, angle, .. } => vec![place[0], place[1], *length, *angle],
+            Self::Vertices(VertexColumns { place, order, .. }) => {
+                place.iter().chain(order).copied().collect()
+            }
+            Self::Centres(CentreColumns { place, length, angle, .. }) => {
+                vec![place[0], place[1], *length, *angle]
+            }
         }
     }
 }

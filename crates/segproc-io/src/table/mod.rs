@@ -6,13 +6,13 @@ mod number;
 mod rows;
 mod traces;
 
-use self::number::Evidence;
 #[cfg(feature = "xlsx")]
-pub(crate) use self::number::STORED_NUMBER;
+pub(crate) use self::number::Cell;
+use self::number::Evidence;
 use self::rows::SPACES;
 pub(crate) use self::rows::{Row, Table};
 pub(crate) use self::traces::read;
-use crate::error::{ReadError, Result, list, shorten};
+use crate::error::{LONGEST_NAME, ReadError, Result, list, shorten};
 use crate::text::normalise;
 
 /// A row that may be the header.
@@ -38,6 +38,16 @@ impl Header {
     /// The column of the first of `keys` that is present.
     pub(crate) fn find(&self, keys: &[&str]) -> Option<usize> {
         keys.iter().find_map(|key| self.keys.iter().position(|own| own == key))
+    }
+
+    fn check_unique(&self, columns: &[usize]) -> Result<()> {
+        let alike =
+            |column: usize| self.keys.iter().filter(|key| **key == self.keys[column]).count();
+        let Some(&twice) = columns.iter().find(|column| alike(**column) > 1) else { return Ok(()) };
+        let heading = list([&self.headings[twice]]);
+        let message =
+            format!("several columns are headed like {heading}; rename or delete the extra ones");
+        Err(ReadError::new(message).at(format!("line {}", self.line)))
     }
 }
 
@@ -91,35 +101,28 @@ impl<'a> Body<'a> {
     /// Checks that the numeric `columns` are not headed twice, and settles their decimal mark. With
     /// no columns named, every cell is numeric.
     pub(crate) fn prepare(&mut self, columns: &[usize]) -> Result<()> {
-        let keys = &self.header.keys;
-        if let Some(&twice) = columns
-            .iter()
-            .find(|&&column| keys.iter().filter(|key| Some(*key) == keys.get(column)).count() > 1)
-        {
-            let message = format!(
-                "several columns are headed like {}; rename or delete the extra ones",
-                list([&self.header.headings[twice]])
-            );
-            return Err(ReadError::new(message).at(format!("line {}", self.header.line)));
+        self.header.check_unique(columns)?;
+        if !self.may_have_decimal_commas() {
+            return Ok(());
         }
-        let may_vary = match self.table {
-            Table::Text(text) => {
-                self.separator == b';'
-                    || text.contains(if self.separator == b',' { '"' } else { ',' })
-            }
-            Table::Cells(_) => true,
-        };
-        if may_vary {
-            let mut evidence = Evidence::default();
-            self.each(|row| {
-                (0..row.cells.len())
-                    .filter(|index| columns.is_empty() || columns.contains(index))
-                    .for_each(|index| evidence.add(row.cell(index), row.line));
-                Ok(())
-            })?;
-            self.decimal = evidence.decimal_mark(self.separator)?;
-        }
+        let mut evidence = Evidence::default();
+        self.each(|row| {
+            (0..row.cells.len())
+                .filter(|index| columns.is_empty() || columns.contains(index))
+                .for_each(|index| evidence.add(row.value(index), row.line));
+            Ok(())
+        })?;
+        self.decimal = evidence.decimal_mark(self.separator)?;
         Ok(())
+    }
+
+    /// Settling the mark takes a second pass, which most files are spared.
+    fn may_have_decimal_commas(&self) -> bool {
+        match (self.table, self.separator) {
+            (Table::Cells(_), _) | (_, b';') => true,
+            (Table::Text(text), b',') => text.contains('"'),
+            (Table::Text(text), _) => text.contains(','),
+        }
     }
 
     /// Visits the data rows: not comments, nor repeats of the header.
@@ -177,12 +180,13 @@ impl<'a> Body<'a> {
 
     /// The finite number in a cell.
     pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64> {
-        let cell = row.cell(column);
-        number::parse(cell, self.decimal).filter(|number| number.is_finite()).ok_or_else(|| {
+        let number = row.value(column).number(self.decimal);
+        number.filter(|number| number.is_finite()).ok_or_else(|| {
+            let cell = row.cell(column);
             let found = if cell.is_empty() {
                 "the cell is empty".to_owned()
             } else {
-                format!("\"{}\" is not a finite number", shorten(cell, 40))
+                format!("\"{}\" is not a finite number", shorten(cell, LONGEST_NAME))
             };
             self.fault(row, column, format!("{found}; put the number in, or delete the row"))
         })
@@ -199,7 +203,7 @@ impl<'a> Body<'a> {
             .header
             .headings
             .get(column)
-            .map_or((column + 1).to_string(), |heading| shorten(heading, 40));
+            .map_or((column + 1).to_string(), |heading| shorten(heading, LONGEST_NAME));
         ReadError::new(message).at(format!("line {}, column {heading}", row.line))
     }
 }

@@ -2,9 +2,27 @@
 
 use crate::error::{ReadError, Result, shorten};
 
-/// Ends a number that a workbook stored as one, and which therefore has a decimal point whatever
-/// the text around it has.
-pub(crate) const STORED_NUMBER: &str = "e+000";
+/// Old C runtimes print exponents with three digits. Text that ends in this one may have a decimal
+/// point whatever the rest of the file has, and loses the ending when it is a name.
+pub(super) const ZERO_EXPONENT: &str = "e+000";
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cell<'a> {
+    /// Text, whose reading as a number depends on the file's decimal mark.
+    Text(&'a str),
+    /// A number that a workbook stored as one.
+    Number(f64),
+}
+
+impl Cell<'_> {
+    pub(super) fn number(self, decimal: char) -> Option<f64> {
+        match self {
+            Self::Text(text) => parse(text, decimal),
+            Self::Number(number) => Some(number),
+        }
+    }
+}
 
 /// What one number says about the file's decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,28 +40,27 @@ fn other(mark: char) -> char {
 
 fn clue(cell: &str) -> Option<Clue> {
     let Some(last) = cell.rfind(['.', ',']) else {
-        return Some(Clue::Whole).filter(|_| cell != "0");
+        return (!cell.is_empty() && cell != "0").then_some(Clue::Whole);
     };
+    if cell.ends_with(ZERO_EXPONENT) {
+        return None;
+    }
     let mark = char::from(cell.as_bytes()[last]);
-    let whole = cell[..last].trim_start_matches(['-', '+', '−']);
-    let like_thousands =
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && cell.len() == last + 4;
-    let clue = match () {
-        () if cell.ends_with(STORED_NUMBER) => return None,
-        () if whole.contains(mark) => Clue::Decimal(other(mark)),
-        () if like_thousands
-            && whole.bytes().chain(cell[last + 1..].bytes()).all(|byte| byte.is_ascii_digit()) =>
-        {
-            Clue::Ambiguous(mark)
-        }
-        () => Clue::Decimal(mark),
-    };
-    parse(cell, if let Clue::Decimal(mark) = clue { mark } else { mark }).map(|_| clue)
+    let before = cell[..last].trim_start_matches(['-', '+', '−']);
+    let after = &cell[last + 1..];
+    // A mark that comes twice groups thousands.
+    let decimal = if before.contains(mark) { other(mark) } else { mark };
+    parse(cell, decimal)?;
+    let like_thousands = (1..=3).contains(&before.len())
+        && !before.starts_with('0')
+        && after.len() == 3
+        && before.bytes().chain(after.bytes()).all(|byte| byte.is_ascii_digit());
+    Some(if like_thousands { Clue::Ambiguous(mark) } else { Clue::Decimal(decimal) })
 }
 
 /// Reads `cell` with this decimal mark. Groups of thousands must have three digits.
-pub(super) fn parse(cell: &str, decimal: char) -> Option<f64> {
-    if (decimal == '.' || cell.ends_with(STORED_NUMBER))
+fn parse(cell: &str, decimal: char) -> Option<f64> {
+    if (decimal == '.' || cell.ends_with(ZERO_EXPONENT))
         && let Ok(number) = cell.parse()
     {
         return Some(number);
@@ -65,48 +82,106 @@ pub(super) fn is_number(cell: &str) -> bool {
     !cell.contains(' ') && parse(cell, '.').or_else(|| parse(cell, ',')).is_some()
 }
 
-/// The first example of each kind of clue in a file, with its line.
+/// The first example of each kind of clue in a file.
 #[derive(Default)]
-pub(super) struct Evidence(Vec<(Clue, String, u64)>);
+pub(super) struct Evidence(Vec<Example>);
+
+struct Example {
+    clue: Clue,
+    cell: String,
+    line: u64,
+}
+
+impl Example {
+    fn refuse(&self, message: String) -> Result<char> {
+        Err(ReadError::new(message).at(format!("line {}", self.line)))
+    }
+
+    fn refuse_as_unclear(&self) -> Result<char> {
+        self.refuse(format!(
+            "in \"{}\" the mark could be decimal or group thousands; save the table without thousands separators, or with more or fewer than three decimals",
+            self.cell
+        ))
+    }
+}
 
 impl Evidence {
-    pub(super) fn add(&mut self, cell: &str, line: u64) {
-        if let Some(clue) =
-            clue(cell).filter(|clue| !cell.is_empty() && self.example(*clue).is_none())
-        {
-            self.0.push((clue, shorten(cell, 30), line));
-        }
-    }
-
-    fn example(&self, wanted: Clue) -> Option<(&str, u64)> {
-        self.0
-            .iter()
-            .find(|(clue, ..)| *clue == wanted)
-            .map(|(_, cell, line)| (cell.as_str(), *line))
-    }
-
-    /// One mark holds for the whole file. Where nothing settles it, the separator's custom does,
-    /// unless the numbers could as well be thousands.
-    pub(super) fn decimal_mark(&self, separator: u8) -> Result<char> {
-        let unclear = |(cell, line): (&str, u64)| {
-            let message = format!(
-                "in \"{cell}\" the mark could be decimal or group thousands; save the table without thousands separators, or with more or fewer than three decimals"
-            );
-            Err(ReadError::new(message).at(format!("line {line}")))
+    pub(super) fn add(&mut self, cell: Cell, line: u64) {
+        let (clue, text) = match cell {
+            Cell::Text(text) => (clue(text), text),
+            // A stored number has no mark, but a whole one still makes thousands likelier.
+            Cell::Number(number) => {
+                ((number != 0.0 && number.fract() == 0.0).then_some(Clue::Whole), "")
+            }
         };
-        let has_wholes = self.example(Clue::Whole).is_some();
-        match [Clue::Decimal('.'), Clue::Decimal(','), Clue::Ambiguous('.'), Clue::Ambiguous(',')].map(|clue| self.example(clue)) {
-            [Some((point, point_line)), Some((comma, comma_line)), ..] => Err(ReadError::new(format!(
-                "\"{comma}\" has a decimal comma, but \"{point}\" on line {point_line} has a decimal point; use one mark throughout"
-            ))
-            .at(format!("line {comma_line}"))),
-            [Some(_), None, ..] => Ok('.'),
-            [None, Some(_), ..] => Ok(','),
-            [None, None, Some(_), Some(comma)] => unclear(comma),
-            [None, None, None, Some(comma)] if separator == b',' || (separator != b';' && has_wholes) => unclear(comma),
-            [None, None, None, Some(_)] => Ok(','),
-            [None, None, Some(point), None] if separator == b';' && has_wholes => unclear(point),
-            [None, None, _, None] => Ok('.'),
+        if let Some(clue) = clue.filter(|clue| self.example(*clue).is_none()) {
+            self.0.push(Example { clue, cell: shorten(text, 30), line });
         }
+    }
+
+    fn example(&self, wanted: Clue) -> Option<&Example> {
+        self.0.iter().find(|example| example.clue == wanted)
+    }
+
+    /// One mark holds for the whole file.
+    pub(super) fn decimal_mark(&self, separator: u8) -> Result<char> {
+        match (self.example(Clue::Decimal('.')), self.example(Clue::Decimal(','))) {
+            (Some(point), Some(comma)) => comma.refuse(format!(
+                "\"{}\" has a decimal comma, but \"{}\" on line {} has a decimal point; use one mark throughout",
+                comma.cell, point.cell, point.line
+            )),
+            (Some(_), None) => Ok('.'),
+            (None, Some(_)) => Ok(','),
+            (None, None) => self.customary_mark(separator),
+        }
+    }
+
+    /// Where no number settles the mark, the separator's custom does, unless the numbers could as
+    /// well be thousands.
+    fn customary_mark(&self, separator: u8) -> Result<char> {
+        let has_wholes = self.example(Clue::Whole).is_some();
+        let comma_may_group = separator == b',' || (separator != b';' && has_wholes);
+        let point_may_group = separator == b';' && has_wholes;
+        match (self.example(Clue::Ambiguous('.')), self.example(Clue::Ambiguous(','))) {
+            (Some(_), Some(comma)) => comma.refuse_as_unclear(),
+            (None, Some(comma)) if comma_may_group => comma.refuse_as_unclear(),
+            (None, Some(_)) => Ok(','),
+            (Some(point), None) if point_may_group => point.refuse_as_unclear(),
+            (_, None) => Ok('.'),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Cell::{Number, Text};
+    use super::*;
+
+    fn mark(cells: &[Cell], separator: u8) -> Option<char> {
+        let mut evidence = Evidence::default();
+        cells.iter().for_each(|cell| evidence.add(*cell, 1));
+        evidence.decimal_mark(separator).ok()
+    }
+
+    #[test]
+    fn thousands_come_in_threes() {
+        assert_eq!(parse("−1.234,5", ','), Some(-1234.5));
+        assert_eq!(parse("1’234.5", '.'), Some(1234.5));
+        assert_eq!(parse("12,34.5", '.'), None);
+    }
+
+    #[test]
+    fn one_clear_number_settles_the_mark() {
+        assert_eq!(mark(&[Text("1,234"), Text("0,5")], b','), Some(','));
+        assert_eq!(mark(&[Text("1,234"), Text("1,234,567")], b';'), Some('.'));
+        assert_eq!(mark(&[Text("0.5"), Text("0,5")], b';'), None);
+        assert_eq!(mark(&[Text("1,234"), Text("12")], b'\t'), None);
+    }
+
+    #[test]
+    fn a_stored_number_has_no_mark() {
+        assert_eq!(mark(&[Number(0.5), Text("0,5")], b'\t'), Some(','));
+        assert_eq!(Number(1.234).number(','), Some(1.234));
+        assert_eq!(mark(&[Number(12.0), Text("1,234")], b'\t'), None);
     }
 }

@@ -4,6 +4,25 @@ use std::path::Path;
 use crate::WriteError;
 
 /// Replaces the file at `path` with what `write` produces, or leaves it as it was if that fails.
+///
+/// ```
+/// use segproc_io::{WriteError, write_atomically};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("lengths.csv");
+/// write_atomically(&path, |out| Ok(out.write_all(b"old")?))?;
+///
+/// let failed = write_atomically(&path, |out| {
+///     out.write_all(b"half of the new")?;
+///     Err(WriteError::Format("stopped".into()))
+/// });
+/// assert!(failed.is_err());
+/// assert_eq!(std::fs::read(&path)?, b"old");
+/// # Ok::<(), WriteError>(())
+/// ```
+///
+/// # Errors
+/// Fails if `write` does, the folder takes no new file, or the file cannot be replaced.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>,

@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 use serde_json::json;
 
 use super::geometry::join;
-use super::{Layer, Value};
+use super::{Layer, Record, Value};
 use crate::Crs;
 
 pub(super) fn write(out: &mut dyn Write, layers: Vec<Layer>, crs: Option<&Crs>) -> Result<()> {
@@ -23,7 +23,7 @@ pub(super) fn write(out: &mut dyn Write, layers: Vec<Layer>, crs: Option<&Crs>) 
     write!(out, "\"features\":[")?;
     let mut separator = "";
     for layer in layers {
-        for (geometry, values) in layer.rows {
+        for Record { geometry, values } in layer.rows {
             if values.len() != layer.columns.len() {
                 return Err(std::io::Error::other(
                     "a row's values do not match the layer's columns",

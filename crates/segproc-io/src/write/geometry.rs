@@ -116,7 +116,8 @@ impl Geometry {
     }
 }
 
-/// The shortest text that reads back as the same number.
+/// The shortest digits that read back as the same number. Where an exponent takes over from a run
+/// of zeros is a choice.
 pub(super) fn show(number: f64) -> String {
     if number == 0.0 || (1e-5..1e16).contains(&number.abs()) {
         number.to_string()

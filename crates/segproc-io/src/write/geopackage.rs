@@ -7,12 +7,26 @@ use rusqlite::{Connection, params, params_from_iter};
 use segproc_geom::Bounds;
 
 use super::geometry::Shape;
-use super::{Geometry, Layer, Value};
+use super::{Geometry, Layer, Record, Value};
 use crate::content::Vertex;
 use crate::{Crs, WriteError};
 
 /// The standard's "undefined Cartesian" system.
 const NO_SYSTEM: i32 = -1;
+
+/// The id of a system with no EPSG code. A choice, above the codes of EPSG's usual systems.
+const CUSTOM_SYSTEM: i32 = 100_000;
+
+/// The rows that are held back to learn each column's type. A choice: a column that is empty for
+/// longer becomes text.
+const TYPING_ROWS: usize = 10_000;
+
+// WKB's types. ISO adds 1000 to those with z.
+const POINT: usize = 1;
+const LINE_STRING: usize = 2;
+const POLYGON: usize = 3;
+const MULTI_POLYGON: usize = 6;
+const COLLECTION: usize = 7;
 
 const OUR_MARK: &str = "Written by segproc";
 
@@ -37,6 +51,17 @@ pub(crate) fn quote_identifier(name: &str) -> String {
 
 /// The layers that other programs wrote in the GeoPackage at `path`, which replacing it would lose.
 /// None if there is no GeoPackage there.
+///
+/// ```
+/// use segproc_io::{Format, Frame, Layer, foreign_layers, write_atomically, write_layers};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("results.gpkg");
+/// let layer = Layer::table("sets", &["name"], [vec!["north".into()]].into_iter());
+/// write_atomically(&path, |out| write_layers(out, Format::GeoPackage, vec![layer], &Frame::default()))?;
+/// assert!(foreign_layers(&path).is_empty());
+/// # Ok::<(), segproc_io::WriteError>(())
+/// ```
 pub fn foreign_layers(path: &std::path::Path) -> Vec<String> {
     let list = || {
         let database =
@@ -64,7 +89,7 @@ fn fill(database: &Connection, layers: Vec<Layer>, crs: Option<&Crs>) -> rusqlit
     let mut system = NO_SYSTEM;
     // The standard requires WGS 84 to be listed whether or not it is used.
     for listed in Crs::parse("EPSG:4326").iter().chain(crs) {
-        let id = listed.epsg().and_then(|code| i32::try_from(code).ok()).unwrap_or(100_000);
+        let id = listed.epsg().and_then(|code| i32::try_from(code).ok()).unwrap_or(CUSTOM_SYSTEM);
         let authority = if listed.epsg().is_some() { "EPSG" } else { "NONE" };
         let row = params![listed.to_string(), id, authority, listed.wkt().unwrap_or("undefined")];
         database.execute(
@@ -79,63 +104,89 @@ fn fill(database: &Connection, layers: Vec<Layer>, crs: Option<&Crs>) -> rusqlit
 }
 
 fn add_layer(database: &Connection, mut layer: Layer, system: i32) -> rusqlite::Result<()> {
-    let first_rows: Vec<_> = layer.rows.by_ref().take(10_000).collect();
-    let sql_type = |column: usize| {
-        let known = first_rows
-            .iter()
-            .find_map(|(_, values)| values.get(column).filter(|value| **value != Value::Missing));
-        match known {
-            Some(Value::Integer(_)) => "INTEGER",
-            Some(Value::Number(_)) => "REAL",
-            _ => "TEXT",
-        }
+    let first_rows: Vec<Record> = layer.rows.by_ref().take(TYPING_ROWS).collect();
+    let first = first_rows.first().map(|record| &record.geometry);
+    let table = Table {
+        name: &layer.name,
+        kind: first.map_or(Some("Geometry"), Geometry::kind).map(str::to_ascii_uppercase),
+        has_z: first.is_some_and(|geometry| geometry.dimension == 3),
+        system,
     };
-    let (kind, dimension) = first_rows
-        .first()
-        .map_or((Some("Geometry"), 2), |(geometry, _)| (geometry.kind(), geometry.dimension));
-    let kind = kind.map(str::to_ascii_uppercase);
-    let attributes = layer
-        .columns
-        .iter()
-        .enumerate()
-        .map(|(index, name)| format!("{} {}", quote_identifier(name), sql_type(index)));
-    let columns: Vec<String> =
-        kind.iter().map(|kind| format!("geom {kind}")).chain(attributes).collect();
-    let table = quote_identifier(&layer.name);
-    database.execute(
-        &format!(
-            "CREATE TABLE {table} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {})",
-            columns.join(", ")
-        ),
-        [],
-    )?;
-
-    let mut insert = database
-        .prepare(&format!("INSERT INTO {table} VALUES (NULL{})", ", ?".repeat(columns.len())))?;
+    let mut insert = table.create(database, &layer.columns, &first_rows)?;
     let mut extent = None;
-    for (geometry, values) in first_rows.into_iter().chain(layer.rows) {
-        let values = values.into_iter().map(|value| match value {
-            Value::Number(number) if number.is_finite() => Sql::Real(number),
-            Value::Integer(number) => Sql::Integer(number),
-            Value::Text(text) => Sql::Text(text),
-            Value::Missing | Value::Number(_) => Sql::Null,
-        });
-        let blob = kind.as_ref().map(|_| Sql::Blob(Blob::encode(&geometry, system, &mut extent)));
-        insert.execute(params_from_iter(blob.into_iter().chain(values)))?;
+    for Record { geometry, values } in first_rows.into_iter().chain(layer.rows) {
+        let blob = table.kind.as_ref().map(|_| Blob::encode(&geometry, system, &mut extent));
+        let cells = blob.map(Sql::Blob).into_iter().chain(values.into_iter().map(to_sql));
+        insert.execute(params_from_iter(cells))?;
     }
-    let [min, max] = [Bounds::min, Bounds::max].map(|corner| extent.as_ref().map(corner));
-    // A fixed date keeps the bytes the same from run to run.
-    database.execute(
-        "INSERT INTO gpkg_contents VALUES (?1, ?2, ?1, '', '2000-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
-        params![layer.name, kind.as_ref().map_or("attributes", |_| "features"), min.map(|p| p.x), min.map(|p| p.y), max.map(|p| p.x), max.map(|p| p.y), system],
-    )?;
-    if let Some(kind) = kind {
+    table.register(database, extent)
+}
+
+struct Table<'a> {
+    name: &'a str,
+    /// The type of its geometry, or `None` if it has only attributes.
+    kind: Option<String>,
+    has_z: bool,
+    system: i32,
+}
+
+impl Table<'_> {
+    /// Creates the table, and gives the statement that adds a row.
+    fn create<'a>(
+        &self,
+        database: &'a Connection,
+        attributes: &[String],
+        first_rows: &[Record],
+    ) -> rusqlite::Result<rusqlite::Statement<'a>> {
+        let mut columns: Vec<String> =
+            self.kind.iter().map(|kind| format!("geom {kind}")).collect();
+        for (index, name) in attributes.iter().enumerate() {
+            columns.push(format!("{} {}", quote_identifier(name), sql_type(first_rows, index)));
+        }
+        let table = quote_identifier(self.name);
+        let key = "fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL";
+        database.execute(&format!("CREATE TABLE {table} ({key}, {})", columns.join(", ")), [])?;
+        database
+            .prepare(&format!("INSERT INTO {table} VALUES (NULL{})", ", ?".repeat(columns.len())))
+    }
+
+    /// Lists the table in the catalogue, where a GIS looks for it.
+    fn register(&self, database: &Connection, extent: Option<Bounds<2>>) -> rusqlite::Result<()> {
+        let data_type = if self.kind.is_some() { "features" } else { "attributes" };
+        let min = |axis: usize| extent.map(|extent| extent.min()[axis]);
+        let max = |axis: usize| extent.map(|extent| extent.max()[axis]);
+        // A fixed date keeps the bytes the same from run to run.
         database.execute(
-            "INSERT INTO gpkg_geometry_columns VALUES (?1, 'geom', ?2, ?3, ?4, 0)",
-            params![layer.name, kind, system, dimension == 3],
+            "INSERT INTO gpkg_contents VALUES (?1, ?2, ?1, '', '2000-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
+            params![self.name, data_type, min(0), min(1), max(0), max(1), self.system],
         )?;
+        if let Some(kind) = &self.kind {
+            database.execute(
+                "INSERT INTO gpkg_geometry_columns VALUES (?1, 'geom', ?2, ?3, ?4, 0)",
+                params![self.name, kind, self.system, self.has_z],
+            )?;
+        }
+        Ok(())
     }
-    Ok(())
+}
+
+/// The type of the column's first value.
+fn sql_type(rows: &[Record], column: usize) -> &'static str {
+    let mut values = rows.iter().filter_map(|record| record.values.get(column));
+    match values.find(|value| **value != Value::Missing) {
+        Some(Value::Integer(_)) => "INTEGER",
+        Some(Value::Number(_)) => "REAL",
+        _ => "TEXT",
+    }
+}
+
+fn to_sql(value: Value) -> Sql {
+    match value {
+        Value::Number(number) if number.is_finite() => Sql::Real(number),
+        Value::Integer(number) => Sql::Integer(number),
+        Value::Text(text) => Sql::Text(text),
+        Value::Missing | Value::Number(_) => Sql::Null,
+    }
 }
 
 /// The GeoPackage header and little-endian ISO WKB.
@@ -153,13 +204,13 @@ impl Blob<'_> {
             extent,
         };
         match &geometry.shape {
-            Shape::None => blob.begin(7).count(0),
-            Shape::Point(point) => blob.begin(1).vertex(point),
-            Shape::Line(line) => blob.begin(2).line(line),
+            Shape::None => blob.begin(COLLECTION).count(0),
+            Shape::Point(point) => blob.begin(POINT).vertex(point),
+            Shape::Line(line) => blob.begin(LINE_STRING).line(line),
             Shape::Polygons(polygons) => {
-                blob.begin(6).count(polygons.len());
+                blob.begin(MULTI_POLYGON).count(polygons.len());
                 for rings in polygons {
-                    blob.begin(3).count(rings.len());
+                    blob.begin(POLYGON).count(rings.len());
                     rings.iter().for_each(|ring| blob.line(ring));
                 }
             }

@@ -37,6 +37,12 @@ pub enum Format {
 
 impl Format {
     /// The format that a path's extension names: `csv`, `tsv`, `geojson`, `json` or `gpkg`.
+    ///
+    /// ```
+    /// use segproc_io::Format;
+    ///
+    /// assert_eq!(Format::of("sets.GPKG".as_ref()), Some(Format::GeoPackage));
+    /// ```
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "csv" => Some(Self::Csv),
@@ -92,9 +98,27 @@ impl<T: Into<Self>> From<Option<T>> for Value {
     }
 }
 
-type Record = (Geometry, Vec<Value>);
+struct Record {
+    geometry: Geometry,
+    values: Vec<Value>,
+}
 
 /// Named columns and rows that are made as they are written, so that millions take no memory.
+///
+/// ```
+/// use segproc_io::geom::Trace;
+/// use segproc_io::{Format, Frame, Geometry, Layer, write_layers};
+///
+/// let frame = Frame::default();
+/// let traces = [Trace::straight([0.0, 0.0], [3.0, 4.0])?];
+/// let rows = traces.iter().map(|trace| (Geometry::line(trace, &frame), vec![trace.length().into()]));
+/// let layer = Layer::new("traces", &["length"], rows).with_end_points::<2>();
+///
+/// let mut csv = Vec::new();
+/// write_layers(&mut csv, Format::Csv, vec![layer], &frame)?;
+/// assert_eq!(csv, b"x1,y1,x2,y2,length\n0,0,3,4,5\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Layer<'a> {
     name: String,
     columns: Vec<String>,
@@ -122,7 +146,7 @@ impl<'a> Layer<'a> {
         Self {
             name: name.to_owned(),
             columns: columns.iter().map(|column| (*column).to_owned()).collect(),
-            rows: Box::new(rows),
+            rows: Box::new(rows.map(|(geometry, values)| Record { geometry, values })),
             end_points: None,
         }
     }
@@ -156,6 +180,22 @@ impl<'a> Layer<'a> {
 }
 
 /// Writes `layers` in `format`, declaring the coordinate system of `frame`.
+///
+/// ```
+/// use segproc_io::geom::Window;
+/// use segproc_io::{Format, Frame, Layer, write_layers};
+///
+/// let frame = Frame::default();
+/// let layer = Layer::window(&Window::aligned_box([0.0, 0.0], [4.0, 2.0])?, &frame);
+/// let mut json = Vec::new();
+/// write_layers(&mut json, Format::GeoJson, vec![layer], &frame)?;
+/// assert!(String::from_utf8(json)?.contains("[[[[0,0],[4,0],[4,2],[0,2],[0,0]]]]"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if `out` does, a row's values do not match its layer's columns, or the format is GeoPackage
+/// and that feature is off or SQLite refuses a name.
 pub fn write_layers(
     out: &mut dyn Write,
     format: Format,

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::geometry::{Shape, show};
-use super::{Layer, Value};
+use super::geometry::{Geometry, Shape, show};
+use super::{Layer, Record, Value};
 use crate::WriteError;
 
 pub(super) fn write(out: &mut dyn Write, layer: Layer, separator: u8) -> Result<(), WriteError> {
@@ -12,20 +12,12 @@ pub(super) fn write(out: &mut dyn Write, layer: Layer, separator: u8) -> Result<
         _ => WriteError::Format("a row has more or fewer values than the layer has columns".into()),
     };
     let mut rows = layer.rows.peekable();
-    let geometry_columns: &[&str] = match (
-        layer.end_points,
-        rows.peek().map(|(geometry, _)| (&geometry.shape, geometry.dimension)),
-    ) {
-        (Some(3), _) => &["x1", "y1", "z1", "x2", "y2", "z2"],
-        (Some(_), _) => &["x1", "y1", "x2", "y2"],
-        (None, None | Some((Shape::None, _))) => &[],
-        (None, Some((Shape::Point(_), dimension))) => &["x", "y", "z"][..dimension],
-        (None, Some(_)) => &["WKT"],
-    };
+    let first = rows.peek().map(|record| &record.geometry);
+    let geometry_columns = geometry_columns(layer.end_points, first);
     let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(out);
     let headings = geometry_columns.iter().copied().chain(layer.columns.iter().map(String::as_str));
     writer.write_record(headings.map(|heading| inert(heading.to_owned()))).map_err(failed)?;
-    for (geometry, values) in rows {
+    for Record { geometry, values } in rows {
         let numbers = |vertex: &[f64; 3]| vertex.map(show).into_iter().take(geometry.dimension);
         let cells: Vec<String> = match &geometry.shape {
             Shape::None => Vec::new(),
@@ -46,9 +38,36 @@ pub(super) fn write(out: &mut dyn Write, layer: Layer, separator: u8) -> Result<
     Ok(writer.flush()?)
 }
 
+/// The headings for a layer whose rows all have the geometry of the `first`.
+fn geometry_columns(
+    end_points: Option<usize>,
+    first: Option<&Geometry>,
+) -> &'static [&'static str] {
+    match (end_points, first) {
+        (Some(3), _) => &["x1", "y1", "z1", "x2", "y2", "z2"],
+        (Some(_), _) => &["x1", "y1", "x2", "y2"],
+        (None, None | Some(Geometry { shape: Shape::None, .. })) => &[],
+        (None, Some(Geometry { shape: Shape::Point(_), dimension })) => {
+            &["x", "y", "z"][..*dimension]
+        }
+        (None, Some(_)) => &["WKT"],
+    }
+}
+
 /// A leading apostrophe stops a spreadsheet from running text as a formula.
 fn inert(text: String) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
         && !text.parse::<f64>().is_ok_and(f64::is_finite);
     if is_formula { format!("'{text}") } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_are_made_inert_and_numbers_are_not() {
+        let texts = [" =A1", "-inf", "-1.5", "N-S"].map(|text| inert(text.to_owned()));
+        assert_eq!(texts, ["' =A1", "'-inf", "-1.5", "N-S"]);
+    }
 }
