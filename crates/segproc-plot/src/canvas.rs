@@ -5,15 +5,26 @@ use std::fmt::Write;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::{FontRef, MetadataProvider};
 
+use crate::path::{Path, Pixel, rectangle};
 use crate::style::{FAINT_INK, INK};
 use crate::{Figure, Style};
-
-/// A place on the figure in pixels, with y downwards.
-pub(crate) type Pixel = [f64; 2];
 
 pub(crate) const FONT_SIZE: f64 = 12.5;
 const TITLE_SIZE: f64 = 14.5;
 const LINE_HEIGHT: f64 = 19.0;
+
+/// From the middle of a line of text down to its baseline: about half a capital's height.
+const BASELINE: f64 = 0.35 * FONT_SIZE;
+
+/// Where the legend and the notes start.
+const INDENT: f64 = 12.0;
+const KEY_WIDTH: f64 = 20.0;
+/// From the start of a key to its label.
+const LABEL_OFFSET: f64 = KEY_WIDTH + 6.0;
+const ENTRY_GAP: f64 = 16.0;
+
+/// A choice, so that a runaway label cannot make the figure tall.
+const MOST_LINES: usize = 4;
 
 /// The width of most figures. Scaled to a phone, their text stays legible.
 pub(crate) const WIDTH: f64 = 480.0;
@@ -47,7 +58,7 @@ pub(crate) fn escape(text: &str) -> String {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Key {
     Line,
-    Area,
+    Area { opacity: f64 },
     Marker,
 }
 
@@ -58,81 +69,11 @@ pub(crate) enum Anchor {
     End,
 }
 
-/// SVG path data, which leaves out steps too small to see.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Path(String);
-
-impl Path {
-    pub(crate) fn through(points: impl IntoIterator<Item = Pixel>) -> Self {
-        let mut path = Self::default();
-        path.add(points);
-        path
-    }
-
-    pub(crate) fn add(&mut self, points: impl IntoIterator<Item = Pixel>) {
-        let mut points = points
-            .into_iter()
-            .filter(|[x, y]| x.is_finite() && y.is_finite())
-            .map(|point| point.map(|x| x.clamp(-1e6, 1e6)))
-            .peekable();
-        let mut last: Option<Pixel> = None;
-        while let Some([x, y]) = points.next() {
-            if last.is_none_or(|[a, b]| (x - a).abs() + (y - b).abs() > 0.4)
-                || points.peek().is_none()
-            {
-                _ = write!(self.0, "{}{x:.2} {y:.2}", if last.is_none() { 'M' } else { 'L' });
-                last = Some([x, y]);
-            }
-        }
-    }
-
-    pub(crate) fn add_ring(&mut self, points: impl IntoIterator<Item = Pixel>) {
-        let before = self.0.len();
-        self.add(points);
-        if self.0.len() > before {
-            self.0.push('Z');
-        }
-    }
-
-    pub(crate) fn ring(points: impl IntoIterator<Item = Pixel>) -> Self {
-        let mut path = Self::default();
-        path.add_ring(points);
-        path
-    }
-
-    /// A circle, triangle, square, diamond or inverted triangle.
-    pub(crate) fn add_marker(&mut self, [x, y]: Pixel, radius: f64, marker: usize) {
-        let polygon = |corners: u32, turn: f64, reach: f64| {
-            (0..corners).map(move |corner| {
-                polar(
-                    [x, y],
-                    reach * radius,
-                    turn + std::f64::consts::TAU * f64::from(corner) / f64::from(corners),
-                )
-            })
-        };
-        match marker % 5 {
-            _ if !(x + y + radius).is_finite() => {}
-            0 => {
-                _ = write!(self.0, "M{:.2} {y:.2}a{radius:.2} {radius:.2} 0 1 0 0-.01Z", x - radius)
-            }
-            1 => self.add_ring(polygon(3, 0.0, 1.35)),
-            2 => self.add_ring(polygon(4, std::f64::consts::FRAC_PI_4, 1.25)),
-            3 => self.add_ring(polygon(4, 0.0, 1.3)),
-            _ => self.add_ring(polygon(3, std::f64::consts::PI, 1.35)),
-        }
-    }
-}
-
-/// The pixel at `radius` from `centre` along `azimuth`, clockwise from the top of the figure.
-pub(crate) fn polar([x, y]: Pixel, radius: f64, azimuth: f64) -> Pixel {
-    [x + radius * azimuth.sin(), y - radius * azimuth.cos()]
-}
-
-pub(crate) fn circle(centre: Pixel, radius: f64) -> Path {
-    let mut path = Path::default();
-    path.add_marker(centre, radius, 0);
-    path
+#[derive(Clone, Debug)]
+struct Entry {
+    label: String,
+    key: Key,
+    style: Style,
 }
 
 #[derive(Clone, Debug)]
@@ -140,7 +81,7 @@ pub(crate) struct Canvas {
     width: f64,
     title: String,
     body: String,
-    legend: Vec<(String, Key, Style)>,
+    legend: Vec<Entry>,
     notes: Vec<String>,
 }
 
@@ -167,16 +108,15 @@ impl Canvas {
         let dashes = if style.dashed { r#" stroke-dasharray="5 4""# } else { "" };
         _ = write!(
             self.body,
-            r#"<path class="{class}" d="{}" fill="none" stroke="{}" stroke-width="{:.2}"{dashes}/>"#,
-            path.0, style.colour, style.width
+            r#"<path class="{class}" d="{path}" fill="none" stroke="{}" stroke-width="{:.2}"{dashes}/>"#,
+            style.colour, style.width
         );
     }
 
     pub(crate) fn fill(&mut self, class: &str, path: &Path, colour: &str, opacity: f64) {
         _ = write!(
             self.body,
-            r#"<path class="{class}" d="{}" fill="{colour}" fill-opacity="{opacity}"/>"#,
-            path.0
+            r#"<path class="{class}" d="{path}" fill="{colour}" fill-opacity="{opacity}"/>"#
         );
     }
 
@@ -196,7 +136,7 @@ impl Canvas {
         _ = write!(
             self.body,
             r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}">{}</text>"#,
-            y + 0.35 * FONT_SIZE,
+            y + BASELINE,
             escape(text)
         );
     }
@@ -227,8 +167,8 @@ impl Canvas {
     }
 
     pub(crate) fn add_to_legend(&mut self, label: &str, key: Key, style: Style) {
-        if !label.is_empty() && !self.legend.iter().any(|(known, ..)| known == label) {
-            self.legend.push((label.to_owned(), key, style));
+        if !label.is_empty() && !self.legend.iter().any(|entry| entry.label == label) {
+            self.legend.push(Entry { label: label.to_owned(), key, style });
         }
     }
 
@@ -241,59 +181,87 @@ impl Canvas {
 
     /// Adds the legend and the notes below `bottom`, where they cover no data.
     pub(crate) fn finish(mut self, bottom: f64) -> Figure {
-        let mut x = self.width;
-        let mut y = bottom - 6.0;
-        for (label, key, style) in std::mem::take(&mut self.legend) {
-            let room = self.width - 48.0;
-            if x + 26.0 + text_width(&label) > self.width - 8.0 {
-                x = 12.0;
-                y += LINE_HEIGHT;
-            }
-            match key {
-                Key::Line => self.stroke("key", &Path::through([[x, y], [x + 20.0, y]]), style),
-                Key::Area => self.fill(
-                    "key",
-                    &Path::ring([
-                        [x, y - 6.0],
-                        [x + 20.0, y - 6.0],
-                        [x + 20.0, y + 6.0],
-                        [x, y + 6.0],
-                    ]),
-                    style.colour,
-                    style.width,
-                ),
-                Key::Marker => self.markers([([x + 10.0, y], 3.6)], style),
-            }
-            for (index, line) in wrap(&label, room).iter().enumerate() {
-                y += if index > 0 { LINE_HEIGHT - 3.0 } else { 0.0 };
-                self.text([x + 26.0, y], Anchor::Start, line);
-            }
-            x += 42.0 + text_width(&label);
-        }
-        let room = self.width - 24.0;
-        for line in std::mem::take(&mut self.notes).iter().flat_map(|note| wrap(note, room)) {
-            y += LINE_HEIGHT;
-            self.text([12.0, y], Anchor::Start, &line);
-        }
+        let legend_end = self.draw_legend(bottom - 6.0);
+        let last_line = self.draw_notes(legend_end);
         let body = format!(
             r#"<g font-size="{FONT_SIZE}" fill="{FAINT_INK}" stroke-linejoin="round">{}</g>"#,
             self.body
         );
-        Figure::new(self.title, body, [self.width, (y + 16.0).ceil()])
+        Figure::new(self.title, body, [self.width, (last_line + 16.0).ceil()])
+    }
+
+    /// Fills lines below `y`, and returns the last one's height.
+    fn draw_legend(&mut self, mut y: f64) -> f64 {
+        let room = self.width - 48.0;
+        // A full line makes the first entry start a new one.
+        let mut x = self.width;
+        for Entry { label, key, style } in std::mem::take(&mut self.legend) {
+            let label_width = text_width(&label);
+            if x + LABEL_OFFSET + label_width > self.width - 8.0 {
+                x = INDENT;
+                y += LINE_HEIGHT;
+            }
+            self.draw_key([x, y], key, style);
+            for (index, line) in wrap(&label, room).iter().enumerate() {
+                if index > 0 {
+                    y += LINE_HEIGHT - 3.0;
+                }
+                self.text([x + LABEL_OFFSET, y], Anchor::Start, line);
+            }
+            x += LABEL_OFFSET + ENTRY_GAP + label_width;
+        }
+        y
+    }
+
+    fn draw_key(&mut self, [x, y]: Pixel, key: Key, style: Style) {
+        match key {
+            Key::Line => self.stroke("key", &Path::through([[x, y], [x + KEY_WIDTH, y]]), style),
+            Key::Area { opacity } => {
+                let patch = Path::ring(rectangle([x, y - 6.0], [x + KEY_WIDTH, y + 6.0]));
+                self.fill("key", &patch, style.colour, opacity);
+            }
+            Key::Marker => self.markers([([x + KEY_WIDTH / 2.0, y], 3.6)], style),
+        }
+    }
+
+    /// Fills lines below `y`, and returns the last one's height.
+    fn draw_notes(&mut self, mut y: f64) -> f64 {
+        let room = self.width - 2.0 * INDENT;
+        for line in std::mem::take(&mut self.notes).iter().flat_map(|note| wrap(note, room)) {
+            y += LINE_HEIGHT;
+            self.text([INDENT, y], Anchor::Start, &line);
+        }
+        y
     }
 }
 
-/// Breaks at spaces into at most four lines; the last may overflow.
+/// Breaks at spaces into at most [`MOST_LINES`]; the last may overflow.
 fn wrap(text: &str, room: f64) -> Vec<String> {
+    let space = FONT_SIZE / 3.0;
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
-        let full = lines.len() == 4;
+        let is_last = lines.len() == MOST_LINES;
         match lines.last_mut() {
-            Some(line) if full || text_width(line) + text_width(word) + FONT_SIZE / 3.0 <= room => {
-                *line = format!("{line} {word}")
+            Some(line) if is_last || text_width(line) + text_width(word) + space <= room => {
+                line.extend([" ", word]);
             }
             _ => lines.push(word.to_owned()),
         }
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_line_takes_what_is_left() {
+        assert_eq!(wrap("a b c d e f", 0.0), ["a", "b", "c", "d e f"]);
+    }
+
+    #[test]
+    fn markup_and_control_characters_are_escaped() {
+        assert_eq!(escape("<a b=\"&\">\u{7}"), "&lt;a b=&quot;&amp;&quot;&gt; ");
+    }
 }

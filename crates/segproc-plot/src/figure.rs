@@ -7,7 +7,8 @@ use crate::canvas::escape;
 pub struct Figure {
     title: String,
     body: String,
-    size: [f64; 2],
+    width: f64,
+    height: f64,
 }
 
 /// Why a figure could not be turned into a PNG.
@@ -16,38 +17,43 @@ pub struct Figure {
 pub struct RasterError(String);
 
 impl Figure {
-    pub(crate) fn new(title: String, body: String, size: [f64; 2]) -> Self {
-        Self { title, body, size }
+    pub(crate) fn new(title: String, body: String, [width, height]: [f64; 2]) -> Self {
+        Self { title, body, width, height }
     }
 
     /// Several figures as one, in rows of `columns`.
+    ///
+    /// ```
+    /// use segproc_plot::{Figure, Rose};
+    ///
+    /// let roses = ["North", "South"].map(|title| Rose::new(title).figure());
+    /// assert!(Figure::grid(&roses, 2).to_svg().contains(r#"width="960""#));
+    /// ```
     pub fn grid(figures: &[Self], columns: usize) -> Self {
         let mut body = String::new();
-        let mut size = [1.0_f64, 0.0];
+        let mut width: f64 = 0.0;
+        let mut top = 0.0;
         for row in figures.chunks(columns.max(1)) {
             let mut left = 0.0;
             for figure in row {
-                body +=
-                    &format!(r#"<g transform="translate({left} {})">{}</g>"#, size[1], figure.body);
-                left += figure.size[0];
+                body += &format!(r#"<g transform="translate({left} {top})">{}</g>"#, figure.body);
+                left += figure.width;
             }
-            size = [
-                size[0].max(left),
-                size[1] + row.iter().map(|figure| figure.size[1]).fold(0.0, f64::max),
-            ];
+            width = width.max(left);
+            top += row.iter().map(|figure| figure.height).fold(0.0, f64::max);
         }
-        let title =
-            figures.iter().map(|figure| figure.title.as_str()).collect::<Vec<_>>().join("; ");
-        Self { title, body, size: [size[0], size[1].max(1.0)] }
+        let titles: Vec<&str> = figures.iter().map(|figure| figure.title.as_str()).collect();
+        // A picture with no pixels cannot be drawn.
+        Self::new(titles.join("; "), body, [width.max(1.0), top.max(1.0)])
     }
 
     pub(crate) fn width(&self) -> f64 {
-        self.size[0]
+        self.width
     }
 
     /// The SVG document. Its text is text, so it can be edited and searched.
     pub fn to_svg(&self) -> String {
-        let [width, height] = self.size;
+        let Self { width, height, .. } = self;
         let title = escape(&self.title);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="DejaVu Sans, Verdana, Arial, sans-serif"><rect width="{width}" height="{height}" fill="#fff"/>{}</svg>"##,
@@ -56,13 +62,23 @@ impl Figure {
     }
 
     /// The PNG file at three pixels to each of the SVG's, drawn with the bundled DejaVu Sans.
+    ///
+    /// ```
+    /// let png = segproc_plot::Figure::grid(&[], 1).to_png()?;
+    /// assert!(png.starts_with(b"\x89PNG"));
+    /// # Ok::<(), segproc_plot::RasterError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the picture is too large to hold as pixels.
     pub fn to_png(&self) -> Result<Vec<u8>, RasterError> {
+        // 288 dots to the inch, which is enough for print.
         const SCALE: f32 = 3.0;
         let failed = |cause: &dyn std::fmt::Display| RasterError(cause.to_string());
         let resolvers = usvg::Resolvers { font: &BundledFont, ..usvg::Resolvers::default() };
         let tree = usvg::Tree::from_str(&self.to_svg(), &usvg::Options::default(), &resolvers)
             .map_err(|error| failed(&error))?;
-        let [width, height] = self.size.map(|side| (side as f32 * SCALE) as u32);
+        let [width, height] = [self.width, self.height].map(|side| (side as f32 * SCALE) as u32);
         let mut pixels =
             tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it is too large"))?;
         resvg::render(&tree, tiny_skia::Transform::from_scale(SCALE, SCALE), &mut pixels.as_mut());

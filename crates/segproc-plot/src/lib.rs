@@ -4,12 +4,19 @@
 //! and gives a [`Figure`]. A layer with an empty label stays out of the legend. A [`Document`] holds
 //! words, tables and figures for a terminal, and a [`Report`] makes a page of them.
 
+// Sizes, margins and opacities in this crate are in pixels or shares. They are choices of
+// appearance, unless a comment gives another reason.
+
+mod area;
 mod canvas;
 mod chart;
+mod compass;
 mod document;
 mod figure;
 mod html;
+mod layer;
 mod map;
+mod path;
 mod report;
 mod rose;
 mod scale;

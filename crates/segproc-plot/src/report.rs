@@ -17,6 +17,12 @@ const SHORT_CELL: usize = 30;
 const NARROW_TABLE: usize = 2;
 
 /// One HTML page with no script and no link to anything outside it. All text is escaped.
+///
+/// ```
+/// let mut report = segproc_plot::Report::new("North quarry");
+/// report.heading("Lengths").lead("Half are < 2 m.");
+/// assert!(report.to_html().contains("Half are &#60; 2 m."));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Report {
     title: Html,

@@ -1,49 +1,46 @@
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use segproc_geom::Axis;
 
-use crate::canvas::{Anchor, Canvas, Key, Path, Pixel, TOP, WIDTH, circle, polar};
-use crate::scale::Range;
-use crate::style::{FRAME, GRID};
+use crate::canvas::{Canvas, Key, WIDTH};
+use crate::compass::{BOTTOM, CENTRE, RADIUS, draw_compass, draw_ring};
+use crate::layer::Layer;
+use crate::path::{Path, Pixel, polar};
+use crate::scale::{Range, Tick};
 use crate::{Figure, Style};
 
-pub(crate) const RADIUS: f64 = 138.0;
-pub(crate) const CENTRE: Pixel = [WIDTH / 2.0, TOP + 16.0 + RADIUS];
-pub(crate) const BOTTOM: f64 = CENTRE[1] + RADIUS + 28.0;
+/// With no petals, a density is drawn to the scale of the customary classes of 10°.
+const DEFAULT_CLASSES: usize = 18;
 
-/// The rim of a rose or stereonet, with azimuths clockwise from north at the top.
-pub(crate) fn draw_compass(canvas: &mut Canvas) {
-    let mut spokes = Path::default();
-    let mut rim = circle(CENTRE, RADIUS);
-    for step in 0..12_u32 {
-        let azimuth = TAU * f64::from(step) / 12.0;
-        spokes.add([CENTRE, polar(CENTRE, RADIUS, azimuth)]);
-        rim.add([polar(CENTRE, RADIUS, azimuth), polar(CENTRE, RADIUS + 4.0, azimuth)]);
-        let label = if step % 3 == 0 {
-            ["N", "E", "S", "W"][step as usize / 3].to_owned()
-        } else {
-            format!("{}°", 30 * step)
-        };
-        canvas.text(
-            polar(CENTRE, RADIUS + if step % 3 == 0 { 14.0 } else { 21.0 }, azimuth),
-            Anchor::Middle,
-            &label,
-        );
-    }
-    canvas.stroke("grid", &spokes, Style::line(GRID, 1.0));
-    canvas.stroke("frame", &rim, Style::line(FRAME, 1.0));
-}
+/// Keeps the largest petal just inside the rim.
+const HEADROOM: f64 = 1.04;
+
+/// Gives an empty rose a scale. Any share too small to matter would do.
+const LEAST_SHARE: f64 = 1e-9;
+
+/// The chords of a petal's edge: enough to look round in a class of 30°.
+const ARC_STEPS: u32 = 16;
+
+const PETAL_OPACITY: f64 = 0.8;
 
 /// Axes, each with a density or a share.
 type Weighted = Vec<(Axis<2>, f64)>;
 
 /// An equal-area rose of axes: a petal's area, not its radius, shows its share.
+///
+/// ```
+/// use segproc_plot::{Rose, Style};
+///
+/// let mut rose = Rose::new("Directions");
+/// rose.petals("Joints", [0.5, 0.3, 0.2], Style::series(0));
+/// assert!(rose.figure().to_svg().contains("in a class of 60°"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Rose {
     title: String,
-    petals: Vec<(String, Vec<f64>, Style)>,
-    curves: Vec<(String, Weighted, Style)>,
-    spokes: Vec<(String, Weighted, Style)>,
+    petals: Vec<Layer<Vec<f64>>>,
+    curves: Vec<Layer<Weighted>>,
+    spokes: Vec<Layer<Weighted>>,
 }
 
 impl Rose {
@@ -60,7 +57,7 @@ impl Rose {
         shares: impl IntoIterator<Item = f64>,
         style: Style,
     ) -> &mut Self {
-        self.petals.push((label.to_owned(), shares.into_iter().collect(), style));
+        self.petals.push(Layer::new(label, shares.into_iter().collect(), style));
         self
     }
 
@@ -71,7 +68,7 @@ impl Rose {
         density: impl IntoIterator<Item = (Axis<2>, f64)>,
         style: Style,
     ) -> &mut Self {
-        self.curves.push((label.to_owned(), density.into_iter().collect(), style));
+        self.curves.push(Layer::new(label, density.into_iter().collect(), style));
         self
     }
 
@@ -82,86 +79,125 @@ impl Rose {
         shares: impl IntoIterator<Item = (Axis<2>, f64)>,
         style: Style,
     ) -> &mut Self {
-        self.spokes.push((label.to_owned(), shares.into_iter().collect(), style));
+        self.spokes.push(Layer::new(label, shares.into_iter().collect(), style));
         self
     }
 
     /// Draws the rose.
     pub fn figure(&self) -> Figure {
-        let classes = self.petals.first().map_or(18, |layer| layer.1.len().max(1));
-        let width = PI / classes as f64;
-        let totals = (0..classes)
-            .map(|class| self.petals.iter().filter_map(|layer| layer.1.get(class)).sum::<f64>());
-        let curves = self.curves.iter().flat_map(|layer| &layer.1).map(|point| point.1 * width);
-        let spokes = self.spokes.iter().flat_map(|layer| &layer.1).map(|point| point.1);
-        let top = 1.04 * totals.chain(curves).chain(spokes).fold(1e-9, f64::max);
-        let radius = |share: f64| RADIUS * (share / top).max(0.0).sqrt();
-
+        let dial = self.dial();
         let mut canvas = Canvas::new(&self.title, WIDTH);
         draw_compass(&mut canvas);
-        let rings: Vec<(f64, String)> = Range { low: 0.0, high: 100.0 * top, log: false }
-            .ticks(5)
-            .into_iter()
-            .skip(1)
-            .collect();
-        rings.iter().for_each(|(percent, _)| {
-            canvas.stroke(
-                "grid",
-                &circle(CENTRE, radius(percent / 100.0)),
-                Style::line("#cfd5db", 0.8),
-            )
-        });
-        let mut inner = vec![0.0; classes];
-        for (label, shares, style) in &self.petals {
-            let mut path = Path::default();
-            for (class, (share, below)) in
-                shares.iter().zip(&mut inner).enumerate().filter(|(_, (share, _))| **share > 0.0)
-            {
-                for half_turn in [0.0, PI] {
-                    let arc = |share: f64| {
-                        (0..=16).map(move |step| {
-                            polar(
-                                CENTRE,
-                                radius(share),
-                                half_turn + width * (class as f64 + f64::from(step) / 16.0),
-                            )
-                        })
-                    };
-                    path.add_ring(arc(*below + share).chain(arc(*below).rev()));
-                }
-                *below += share;
-            }
-            canvas.fill("petals", &path, style.colour, 0.8);
-            canvas.stroke("seams", &path, Style::line("#fff", 0.5));
-            canvas.add_to_legend(label, Key::Area, Style { width: 0.8, ..*style });
+        let rings = dial.rings();
+        for ring in &rings {
+            draw_ring(&mut canvas, dial.radius(ring.value / 100.0));
         }
-        for (label, density, style) in &self.curves {
-            let mut points: Vec<(f64, f64)> = density
-                .iter()
-                .map(|(axis, value)| (axis.azimuth(), radius(value * width)))
-                .collect();
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let both_ways = [0.0, PI].into_iter().flat_map(|turn| {
-                points.iter().map(move |(azimuth, reach)| polar(CENTRE, *reach, azimuth + turn))
-            });
-            canvas.stroke("curve", &Path::ring(both_ways), *style);
-            canvas.add_to_legend(label, Key::Line, *style);
-        }
-        for (label, shares, style) in &self.spokes {
-            let mut path = Path::default();
-            shares.iter().for_each(|(axis, share)| {
-                path.add([0.0, PI].map(|turn| polar(CENTRE, radius(*share), axis.azimuth() + turn)))
-            });
-            canvas.stroke("spokes", &path, Style { width: 4.0, ..*style });
-            canvas.add_to_legend(label, Key::Line, *style);
-        }
-        let levels: Vec<String> = rings.into_iter().map(|(_, label)| label + "%").collect();
-        let per = if self.petals.is_empty() {
-            String::new()
-        } else {
-            format!(" in a class of {}°", (1800.0 / classes as f64).round() / 10.0)
-        };
-        canvas.note(format!("Rings: {}{per}.", levels.join(", ")));
+        let mut stacked = vec![0.0; dial.classes];
+        self.petals.iter().for_each(|layer| dial.draw_petals(&mut canvas, layer, &mut stacked));
+        self.curves.iter().for_each(|layer| dial.draw_curve(&mut canvas, layer));
+        self.spokes.iter().for_each(|layer| dial.draw_spokes(&mut canvas, layer));
+        canvas.note(self.describe_rings(&rings, dial.classes));
         canvas.finish(BOTTOM)
+    }
+
+    fn dial(&self) -> Dial {
+        let classes = self.petals.first().map_or(DEFAULT_CLASSES, |layer| layer.data.len().max(1));
+        let class_width = PI / classes as f64;
+        let total = |class| self.petals.iter().filter_map(|layer| layer.data.get(class)).sum();
+        let petals = (0..classes).map(total);
+        let curves = self.curves.iter().flat_map(|layer| &layer.data);
+        let curves = curves.map(|(_, density)| density * class_width);
+        let spokes = self.spokes.iter().flat_map(|layer| &layer.data).map(|&(_, share)| share);
+        let largest = petals.chain(curves).chain(spokes).fold(LEAST_SHARE, f64::max);
+        Dial { classes, class_width, rim_share: HEADROOM * largest }
+    }
+
+    fn describe_rings(&self, rings: &[Tick], classes: usize) -> String {
+        let levels: Vec<String> = rings.iter().map(|ring| format!("{}%", ring.label)).collect();
+        let levels = levels.join(", ");
+        if self.petals.is_empty() {
+            return format!("Rings: {levels}.");
+        }
+        let tenths_of_a_degree = (1800.0 / classes as f64).round();
+        format!("Rings: {levels} in a class of {}°.", tenths_of_a_degree / 10.0)
+    }
+}
+
+/// The scale of a rose.
+struct Dial {
+    classes: usize,
+    /// In radians.
+    class_width: f64,
+    rim_share: f64,
+}
+
+impl Dial {
+    fn radius(&self, share: f64) -> f64 {
+        RADIUS * (share / self.rim_share).max(0.0).sqrt()
+    }
+
+    fn pixel(&self, share: f64, azimuth: f64) -> Pixel {
+        polar(CENTRE, self.radius(share), azimuth)
+    }
+
+    /// Round percentages above 0.
+    fn rings(&self) -> Vec<Tick> {
+        Range::linear(0.0, 100.0 * self.rim_share).ticks(5).into_iter().skip(1).collect()
+    }
+
+    /// `stacked` holds each class's share in the layers drawn so far.
+    fn draw_petals(&self, canvas: &mut Canvas, layer: &Layer<Vec<f64>>, stacked: &mut [f64]) {
+        let mut path = Path::default();
+        let classes = layer.data.iter().zip(stacked).enumerate();
+        for (class, (share, below)) in classes.filter(|(_, (share, _))| **share > 0.0) {
+            for half_turn in [0.0, PI] {
+                let azimuth = |step: u32| {
+                    let place = class as f64 + f64::from(step) / f64::from(ARC_STEPS);
+                    half_turn + self.class_width * place
+                };
+                let outer = (0..=ARC_STEPS).map(|step| self.pixel(*below + share, azimuth(step)));
+                let inner = (0..=ARC_STEPS).map(|step| self.pixel(*below, azimuth(step)));
+                path.add_ring(outer.chain(inner.rev()));
+            }
+            *below += share;
+        }
+        canvas.fill("petals", &path, layer.style.colour, PETAL_OPACITY);
+        canvas.stroke("seams", &path, Style::line("#fff", 0.5));
+        canvas.add_to_legend(&layer.label, Key::Area { opacity: PETAL_OPACITY }, layer.style);
+    }
+
+    fn draw_curve(&self, canvas: &mut Canvas, layer: &Layer<Weighted>) {
+        let mut points = layer.data.clone();
+        points.sort_by(|(a, _), (b, _)| a.azimuth().total_cmp(&b.azimuth()));
+        let half = |turn: f64| {
+            points.iter().map(move |(axis, density)| {
+                self.pixel(density * self.class_width, axis.azimuth() + turn)
+            })
+        };
+        canvas.stroke("curve", &Path::ring(half(0.0).chain(half(PI))), layer.style);
+        canvas.add_to_legend(&layer.label, Key::Line, layer.style);
+    }
+
+    fn draw_spokes(&self, canvas: &mut Canvas, layer: &Layer<Weighted>) {
+        let mut path = Path::default();
+        for (axis, share) in &layer.data {
+            path.add([0.0, PI].map(|turn| self.pixel(*share, axis.azimuth() + turn)));
+        }
+        canvas.stroke("spokes", &path, Style { width: 4.0, ..layer.style });
+        canvas.add_to_legend(&layer.label, Key::Line, layer.style);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stacked_petals_fit_and_area_shows_share() {
+        let mut rose = Rose::new("");
+        rose.petals("", [0.4, 0.1], Style::strong()).petals("", [0.4, 0.1], Style::muted());
+        let dial = rose.dial();
+        assert!((0.95 * RADIUS..RADIUS).contains(&dial.radius(0.8)));
+        assert_eq!(dial.radius(0.8), 2.0 * dial.radius(0.2));
     }
 }

@@ -1,6 +1,26 @@
 //! Axes: their ranges and their ticks.
 
+/// The room left beyond the data at a free end, as a share of their span.
+const MARGIN: f64 = 0.04;
+
+/// Ends closer than this share of their size differ only by rounding.
+const LEAST_SPAN: f64 = 1e-12;
+
+/// A tick that rounding has put just past an end is still drawn.
+const ROUNDING: f64 = 1e-9;
+
+/// Under about a decade, ticks at 1, 2 and 5 would be too few, so even ones are used.
+const LEAST_DECADES: f64 = 0.9;
+
 /// One axis of a [`crate::Chart`].
+///
+/// ```
+/// use segproc_plot::{Chart, Scale};
+///
+/// let lengths = Scale::log("Length (m)").from(0.01).to(100.0);
+/// let svg = Chart::new("", lengths, Scale::linear("Share")).figure().to_svg();
+/// assert!(svg.contains(">0.01<") && svg.contains(">100<"));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scale {
     pub(crate) label: String,
@@ -53,12 +73,13 @@ impl Scale {
         let [low, high] = if low <= high { [low, high] } else { [0.0, 1.0] };
         let [fixed_low, fixed_high] =
             self.limits.map(|limit| limit.map(warp).filter(|x| x.is_finite()));
-        let margin = 0.04 * (fixed_high.unwrap_or(high) - fixed_low.unwrap_or(low)).abs();
+        let margin = MARGIN * (fixed_high.unwrap_or(high) - fixed_low.unwrap_or(low)).abs();
         let mut low = fixed_low.unwrap_or(low - margin);
         let mut high = fixed_high.unwrap_or(high + margin);
-        if high - low <= 1e-12 * low.abs() {
+        if high - low <= LEAST_SPAN * low.abs() {
             let pad = if self.log || low == 0.0 { 0.5 } else { 0.1 * low.abs() };
-            (low, high) = (low - pad, low + pad);
+            high = low + pad;
+            low -= pad;
         }
         Range { low, high, log: self.log }
     }
@@ -72,10 +93,36 @@ pub(crate) struct Range {
     pub(crate) log: bool,
 }
 
+pub(crate) struct Tick {
+    pub(crate) value: f64,
+    pub(crate) label: String,
+}
+
+impl Tick {
+    /// `value` is a multiple of `10^decade`.
+    fn new(value: f64, decade: i32) -> Self {
+        let text = match decade {
+            _ if value == 0.0 => "0".to_owned(),
+            // Beyond these, an exponent is easier to read than the zeros.
+            -4..=6 => format!("{value:.*}", decade.min(0).unsigned_abs() as usize),
+            _ => {
+                let decimals = value.abs().log10().floor() as i32 - decade;
+                format!("{value:.*e}", decimals.clamp(0, f64::DIGITS as i32) as usize)
+            }
+        };
+        Self { value, label: text.replace('-', "−") }
+    }
+}
+
 impl Range {
+    pub(crate) fn linear(low: f64, high: f64) -> Self {
+        Self { low, high, log: false }
+    }
+
     /// 0 at the lower end and 1 at the upper.
     pub(crate) fn share(&self, value: f64) -> f64 {
         let warped = if self.log {
+            // A value that is not positive goes far below the axis, so that its line leaves steeply.
             value.max(0.0).log10().max(self.low - 10.0 * (self.high - self.low))
         } else {
             value
@@ -84,52 +131,70 @@ impl Range {
     }
 
     /// At most about `most` round values, with their labels.
-    pub(crate) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
-        let span = self.high - self.low;
-        if self.log && span >= 0.9 {
-            let stride = (span / most as f64).ceil().max(1.0) as usize;
-            let digits: &[f64] = match span / most as f64 {
-                density if density <= 1.0 / 3.0 => &[1.0, 2.0, 5.0],
-                density if density <= 0.5 => &[1.0, 3.0],
-                _ => &[1.0],
-            };
-            let decades = (self.low.floor() as i32..=self.high.ceil() as i32).step_by(stride);
-            let values = decades.flat_map(|decade| {
-                digits.iter().map(move |digit| (digit * 10f64.powi(decade), decade))
-            });
-            return values
-                .filter(|(value, _)| (-1e-9..=1.0 + 1e-9).contains(&self.share(*value)))
-                .map(|(value, decade)| (value, label(value, decade)))
-                .collect();
+    pub(crate) fn ticks(&self, most: usize) -> Vec<Tick> {
+        if self.log && self.high - self.low >= LEAST_DECADES {
+            return self.decade_ticks(most);
         }
-        let [low, high] =
-            [self.low, self.high].map(|end| if self.log { 10f64.powf(end) } else { end });
-        let (low, high) = (low.min(high), low.max(high));
-        let rough = (high - low) / most.max(1) as f64;
-        let decade = rough.log10().floor() as i32;
-        let (digit, decade) = [1.0, 2.0, 5.0]
-            .into_iter()
-            .find(|digit| digit * 10f64.powi(decade) >= rough * 0.999)
-            .map_or((1.0, decade + 1), |digit| (digit, decade));
-        let step = digit * 10f64.powi(decade);
-        let values =
-            (0..=most + 1).map(|index| ((low / step - 1e-9).ceil() + index as f64) * step + 0.0);
-        values
-            .filter(|value| *value <= high + 1e-9 * step)
-            .map(|value| (value, label(value, decade)))
-            .collect()
+        let [a, b] = [self.low, self.high].map(|end| if self.log { 10f64.powf(end) } else { end });
+        even_ticks(a.min(b), a.max(b), most)
+    }
+
+    fn decade_ticks(&self, most: usize) -> Vec<Tick> {
+        let decades_per_tick = (self.high - self.low) / most as f64;
+        let stride = decades_per_tick.ceil().max(1.0) as usize;
+        let digits: &[f64] = match decades_per_tick {
+            room if room <= 1.0 / 3.0 => &[1.0, 2.0, 5.0],
+            room if room <= 0.5 => &[1.0, 3.0],
+            _ => &[1.0],
+        };
+        let mut ticks = Vec::new();
+        for decade in (self.low.floor() as i32..=self.high.ceil() as i32).step_by(stride) {
+            for value in digits.iter().map(|digit| digit * 10f64.powi(decade)) {
+                if (-ROUNDING..=1.0 + ROUNDING).contains(&self.share(value)) {
+                    ticks.push(Tick::new(value, decade));
+                }
+            }
+        }
+        ticks
     }
 }
 
-/// `value` is a multiple of `10^decade`.
-fn label(value: f64, decade: i32) -> String {
-    let text = match decade {
-        _ if value == 0.0 => "0".to_owned(),
-        -4..=6 => format!("{value:.*}", decade.min(0).unsigned_abs() as usize),
-        _ => format!(
-            "{value:.*e}",
-            (value.abs().log10().floor() as i32 - decade).clamp(0, 15) as usize
-        ),
+/// Ticks at the multiples of 1, 2 or 5 times a power of ten.
+fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
+    let rough = (high - low) / most.max(1) as f64;
+    let decade = rough.log10().floor() as i32;
+    // A step that is a hair too short is better than one twice as long.
+    let is_enough = |digit: &f64| digit * 10f64.powi(decade) >= rough * 0.999;
+    let (digit, decade) = match [1.0, 2.0, 5.0].into_iter().find(is_enough) {
+        Some(digit) => (digit, decade),
+        None => (1.0, decade + 1),
     };
-    text.replace('-', "−")
+    let step = digit * 10f64.powi(decade);
+    let first = (low / step - ROUNDING).ceil();
+    // Adding 0 turns −0 into 0.
+    let values = (0..=most + 1).map(|index| (first + index as f64) * step + 0.0);
+    let within = values.filter(|value| *value <= high + ROUNDING * step);
+    within.map(|value| Tick::new(value, decade)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(range: Range, most: usize) -> String {
+        range.ticks(most).into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_and_reach_the_ends() {
+        assert_eq!(labels(Range::linear(-0.2, 0.4), 3), "−0.2 0 0.2 0.4");
+        assert_eq!(labels(Range::linear(2e8, 0.0), 2), "0 1e8 2e8");
+        assert_eq!(labels(Range { low: -1.0, high: 1.0, log: true }, 4), "0.1 0.3 1 3 10");
+    }
+
+    #[test]
+    fn a_single_value_gets_room() {
+        let range = Scale::linear("").fit([10.0, f64::NAN].into_iter());
+        assert_eq!([range.low, range.high], [9.0, 11.0]);
+    }
 }

@@ -2,10 +2,12 @@
 const PALETTE: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a"];
 
+// Greys from darkest to lightest, so that the data stand out from what frames them.
 pub(crate) const INK: &str = "#1c232b";
 pub(crate) const FAINT_INK: &str = "#4a5560";
-pub(crate) const GRID: &str = "#e3e7eb";
 pub(crate) const FRAME: &str = "#7b8691";
+pub(crate) const RING: &str = "#cfd5db";
+pub(crate) const GRID: &str = "#e3e7eb";
 
 /// How a layer is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,8 +63,20 @@ pub(crate) fn ramp(share: f64) -> String {
         [[244.0, 248.0, 251.0], [150.0, 200.0, 228.0], [30.0, 125.0, 185.0], [8.0, 42.0, 88.0]];
     let place = 3.0 * share.clamp(0.0, 1.0);
     let below = (place as usize).min(2);
-    let [red, green, blue] = [0, 1, 2].map(|k| {
-        (STOPS[below][k] + (place - below as f64) * (STOPS[below + 1][k] - STOPS[below][k])) as u8
-    });
+    let mix = |k: usize| {
+        let rise = STOPS[below + 1][k] - STOPS[below][k];
+        (STOPS[below][k] + (place - below as f64) * rise) as u8
+    };
+    let [red, green, blue] = [0, 1, 2].map(mix);
     format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ramp_stops_at_its_ends() {
+        assert_eq!([-1.0, 0.0, 1.0, 2.0].map(ramp), ["#f4f8fb", "#f4f8fb", "#082a58", "#082a58"]);
+    }
 }
