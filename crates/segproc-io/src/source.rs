@@ -68,6 +68,18 @@ pub enum AnyWindow {
     Spatial(Window<3>),
 }
 
+impl From<Window<2>> for AnyWindow {
+    fn from(window: Window<2>) -> Self {
+        Self::Planar(window)
+    }
+}
+
+impl From<Window<3>> for AnyWindow {
+    fn from(window: Window<3>) -> Self {
+        Self::Spatial(window)
+    }
+}
+
 impl From<Input> for WindowSource {
     fn from(input: Input) -> Self {
         Self(Source::File(input))

@@ -230,6 +230,14 @@ impl GibbsFit {
         self.parameters.theta()
     }
 
+    /// The observed intensity `C`, which only [`super::takacs_fiksel_directional`] estimates.
+    pub fn observed_intensity(&self) -> Option<Estimate> {
+        match self.parameters.marks() {
+            Marks::ObservedIntensity(intensity) => Some(intensity),
+            _ => None,
+        }
+    }
+
     /// The reference law of directions, if it was fitted as a von Mises law.
     pub fn von_mises(&self) -> Option<VonMisesFit> {
         match self.parameters.marks() {

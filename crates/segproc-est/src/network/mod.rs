@@ -72,6 +72,11 @@ impl<'a> Connectivity<'a> {
         &self.network
     }
 
+    /// The same, for keeping after the observation is gone.
+    pub fn into_network(self) -> Network {
+        self.network
+    }
+
     fn counts(&self) -> NodeCounts {
         let count = |kind| self.network.count(kind) as f64;
         NodeCounts {

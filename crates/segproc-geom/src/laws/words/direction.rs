@@ -23,7 +23,8 @@ use crate::{Axis, DirectionLaw};
 #[derive(Clone, Debug, PartialEq)]
 pub struct DirectionSpec {
     form: Form,
-    weight: f64,
+    /// `None` if none is written, so that a stored model is saved again as it was.
+    weight: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,12 +38,12 @@ enum Form {
 impl DirectionSpec {
     /// `vonmises:DEGREES,KAPPA`.
     pub fn von_mises(degrees: f64, kappa: f64) -> Self {
-        Self { form: Form::VonMises { degrees, kappa }, weight: 1.0 }
+        Self { form: Form::VonMises { degrees, kappa }, weight: None }
     }
 
     /// The weight in a mixture; 1 if none is written. [`DirectionLaw::mixture`] checks its range.
     pub fn weight(&self) -> f64 {
-        self.weight
+        self.weight.unwrap_or(1.0)
     }
 
     /// The law of this part alone, in `D` dimensions.

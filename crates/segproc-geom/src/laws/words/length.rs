@@ -22,7 +22,8 @@ use crate::LengthLaw;
 #[derive(Clone, Debug, PartialEq)]
 pub struct LengthSpec {
     form: Form,
-    weight: f64,
+    /// `None` if none is written, so that a stored model is saved again as it was.
+    weight: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,17 +41,17 @@ enum Form {
 impl LengthSpec {
     /// `fixed:LENGTH`.
     pub fn fixed(length: f64) -> Self {
-        Self { form: Form::Fixed { length }, weight: 1.0 }
+        Self { form: Form::Fixed { length }, weight: None }
     }
 
     /// `beta:A,B,MAX`, or `beta:A,B` to take the greatest length from a disc.
     pub fn beta(a: f64, b: f64, max: Option<f64>) -> Self {
-        Self { form: Form::Beta { a, b, max }, weight: 1.0 }
+        Self { form: Form::Beta { a, b, max }, weight: None }
     }
 
     /// The weight in a mixture; 1 if none is written. [`LengthLaw::mixture`] checks its range.
     pub fn weight(&self) -> f64 {
-        self.weight
+        self.weight.unwrap_or(1.0)
     }
 
     /// The law of this part alone. `beta:A,B` takes `diameter` as its greatest length.
@@ -124,7 +125,7 @@ mod tests {
             ("exponential:0.3", LengthLaw::exponential(0.3)),
             ("lognormal:1,0.5", LengthLaw::lognormal(1.0, 0.5)),
             ("gamma:2,3@0.25", LengthLaw::gamma(2.0, 3.0)),
-            ("weibull:2,3", LengthLaw::weibull(2.0, 3.0)),
+            ("weibull:2,3@1", LengthLaw::weibull(2.0, 3.0)),
             ("pareto:1,3", LengthLaw::pareto(1.0, 3.0)),
             ("beta:2,4", LengthLaw::beta(2.0, 4.0, 9.0)),
             ("beta:2,4,5", LengthLaw::beta(2.0, 4.0, 5.0)),

@@ -53,21 +53,24 @@ struct Word {
     /// In lower case.
     name: String,
     numbers: Vec<f64>,
-    weight: f64,
+    weight: Option<f64>,
 }
 
 impl Word {
-    fn new(name: &str, numbers: &[f64], weight: f64) -> Self {
+    fn new(name: &str, numbers: &[f64], weight: Option<f64>) -> Self {
         Self { name: name.to_owned(), numbers: numbers.to_vec(), weight }
     }
 
     fn parse(text: &str) -> Result<Self, LawError> {
-        let (law, weight) = text.split_once('@').unwrap_or((text, "1"));
+        let (law, weight) = match text.split_once('@') {
+            Some((law, weight)) => (law, Some(weight)),
+            None => (text, None),
+        };
         let (name, numbers) = law.split_once(':').unwrap_or((law, ""));
         Ok(Self {
             name: name.trim().to_lowercase(),
             numbers: numbers.split_terminator(',').map(finite).collect::<Result<_, _>>()?,
-            weight: finite(weight)?,
+            weight: weight.map(finite).transpose()?,
         })
     }
 }
@@ -79,8 +82,8 @@ impl fmt::Display for Word {
             let separator = if index == 0 { ':' } else { ',' };
             write!(f, "{separator}{number}")?;
         }
-        if self.weight != 1.0 {
-            write!(f, "@{}", self.weight)?;
+        if let Some(weight) = self.weight {
+            write!(f, "@{weight}")?;
         }
         Ok(())
     }
@@ -99,7 +102,10 @@ mod tests {
 
     #[test]
     fn case_spaces_and_a_last_comma_are_forgiven() {
-        assert_eq!(Word::parse(" Gamma : 2, 1e-1,@ 3"), Ok(Word::new("gamma", &[2.0, 0.1], 3.0)));
+        assert_eq!(
+            Word::parse(" Gamma : 2, 1e-1,@ 3"),
+            Ok(Word::new("gamma", &[2.0, 0.1], Some(3.0)))
+        );
     }
 
     #[test]

@@ -25,11 +25,11 @@ fn read_parts<T: Clone>(
 fn write_parts<T: Clone>(
     f: &mut fmt::Formatter<'_>,
     law: &Mixture<T>,
-    word: fn(&T, f64) -> Word,
+    word: fn(&T, Option<f64>) -> Word,
 ) -> fmt::Result {
     for (index, (weight, part)) in law.parts().iter().enumerate() {
         let separator = if index == 0 { "" } else { "; " };
-        write!(f, "{separator}{}", word(part, *weight))?;
+        write!(f, "{separator}{}", word(part, Some(*weight).filter(|weight| *weight != 1.0)))?;
     }
     Ok(())
 }
@@ -52,7 +52,7 @@ impl fmt::Display for LengthLaw {
     }
 }
 
-fn length_word(family: &length_family::Family, weight: f64) -> Word {
+fn length_word(family: &length_family::Family, weight: Option<f64>) -> Word {
     use length_family::Family;
     let (name, numbers): (&str, &[f64]) = match *family {
         Family::Fixed(length) => ("fixed", &[length]),
@@ -73,7 +73,7 @@ impl<const D: usize> FromStr for DirectionLaw<D> {
     fn from_str(text: &str) -> Result<Self, LawError> {
         let read = |word: &str| {
             let word = Word::parse(word)?;
-            Ok((word.weight, direction_law::<D>(&word)?.0))
+            Ok((word.weight.unwrap_or(1.0), direction_law::<D>(&word)?.0))
         };
         read_parts(text, read).map(Self)
     }
@@ -108,7 +108,7 @@ fn read_axis<const D: usize>(coordinates: &[f64]) -> Result<Axis<D>, LawError> {
     Axis::new(vector).ok_or(LawError::ZeroAxis)
 }
 
-fn direction_word<const D: usize>(family: &direction::Family<D>, weight: f64) -> Word {
+fn direction_word<const D: usize>(family: &direction::Family<D>, weight: Option<f64>) -> Word {
     use direction::Family;
     // Adding zero turns −0 into 0.
     let coordinates = |axis: Axis<D>| axis.vector().iter().map(|x| x + 0.0).collect::<Vec<_>>();
