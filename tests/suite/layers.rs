@@ -26,6 +26,9 @@ const NUMERICAL: [&str; 16] = [
     "thiserror",
 ];
 
+/// Everything that `segproc` may use: nothing that parses flags or knows of a terminal.
+const FOR_ANALYSES: [&str; 5] = ["rand", "rayon", "serde", "serde_json", "toml"];
+
 #[test]
 fn no_dependency_points_upwards() {
     let arguments = ["metadata", "--no-deps", "--offline", "--format-version", "1"];
@@ -37,16 +40,22 @@ fn no_dependency_points_upwards() {
             "geom" => &[],
             "sim" | "io" | "plot" => &["geom"],
             "est" => &["geom", "sim"],
-            "cli" | "xtask" => &["geom", "sim", "est", "io", "plot"],
+            "segproc" => &["geom", "sim", "est", "io", "plot"],
+            "cli" => &["segproc"],
+            "xtask" => &["geom", "sim", "est", "io", "plot", "segproc"],
             "tests" | "benches" => continue,
             _ => panic!("{name} has no layer"),
         };
         for dependency in package["dependencies"].as_array().unwrap() {
             let used = dependency["name"].as_str().unwrap();
-            let is_allowed = match used.strip_prefix("segproc-") {
-                Some(ours) => below.contains(&ours),
-                None if dependency["kind"] == "dev" => true,
-                None => !["geom", "sim", "est"].contains(&name) || NUMERICAL.contains(&used),
+            let is_allowed = match name {
+                _ if used.starts_with("segproc") => {
+                    below.contains(&used.trim_start_matches("segproc-"))
+                }
+                _ if dependency["kind"] == "dev" => true,
+                "geom" | "sim" | "est" => NUMERICAL.contains(&used),
+                "segproc" => FOR_ANALYSES.contains(&used),
+                _ => true,
             };
             assert!(is_allowed, "{name} must not use {used}");
         }

@@ -2,22 +2,23 @@
 //! exists for the workspace's tests and is no API.
 
 mod commands;
+mod destinations;
+mod failure;
 mod model;
 mod output;
-mod pictures;
 mod reading;
 mod session;
-mod sets;
-mod show;
+mod terminal;
+mod values;
 
-use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Mutex;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::commands::Command;
-use crate::session::{GlobalArgs, Session, Usage};
+use crate::failure::Failure;
+use crate::session::GlobalArgs;
 
 /// Statistics of fracture and fibre maps: true lengths, directions, networks and models
 #[derive(Debug, Parser)]
@@ -49,37 +50,21 @@ pub fn main() -> ExitCode {
     // A parser that panics on a damaged file is caught and explained, so panics are only noted here.
     static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
     std::panic::set_hook(Box::new(|panic| {
-        _ = LAST_PANIC.lock().map(|mut last| *last = panic.to_string())
+        _ = LAST_PANIC.lock().map(|mut last| *last = panic.to_string());
     }));
-    let outcome = std::panic::catch_unwind(|| cli.command.run(&Session::start(&cli.global)?))
-        .unwrap_or_else(|_| {
-            Err(anyhow::anyhow!(
-                "segproc has a bug; please report it with your command: {}",
-                LAST_PANIC.lock().map_or(String::new(), |last| last.clone())
-            ))
-        });
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
-        Err(error) => {
-            let flag = error
-                .downcast_ref::<segproc_io::ReadError>()
-                .and_then(segproc_io::ReadError::option);
-            let hint = flag.map_or(String::new(), |flag| format!(" (see --{flag})"));
-            _ = writeln!(
-                std::io::stderr(),
-                "error: {}{hint}",
-                show::printable(&format!("{error:#}"))
-            );
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
-        }
-    }
+    let run = || cli.global.in_session(|session| cli.command.run(session));
+    let outcome = std::panic::catch_unwind(run).unwrap_or_else(|_| {
+        let panic = LAST_PANIC.lock().map_or(String::new(), |last| last.clone());
+        Err(Failure::Other(format!(
+            "segproc has a bug; please report it with your command: {panic}"
+        )))
+    });
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let cause = match error.downcast_ref() {
-        Some(segproc_io::WriteError::Io(cause)) => Some(cause),
-        _ => error.downcast_ref::<std::io::Error>(),
-    };
-    cause.is_some_and(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+/// One command's flags, from a line with no quotes.
+#[cfg(test)]
+fn parsed<A: clap::Args>(line: &str) -> A {
+    let command = A::augment_args(clap::Command::new("segproc").no_binary_name(true));
+    A::from_arg_matches(&command.get_matches_from(line.split(' '))).unwrap()
 }

@@ -1,4 +1,4 @@
-//! One module for each command: parse, call, print.
+//! One module for each command: flags to options, one call, and the shared output step.
 
 mod check;
 mod directions;
@@ -10,8 +10,7 @@ mod sample;
 mod section;
 mod simulate;
 
-use anyhow::Result;
-
+use crate::failure::Result;
 use crate::output::print;
 use crate::session::Session;
 
@@ -79,20 +78,14 @@ fn write_manual(out: &mut dyn std::io::Write) -> std::io::Result<()> {
     page.render_options_section(out)?;
     for command in root.get_subcommands() {
         writeln!(out, ".SH \"SEGPROC {}\"", command.get_name().to_uppercase())?;
-        let (page, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        let page = clap_mangen::Man::new(command.clone());
+        let mut roff = Vec::new();
         page.render_description_section(&mut roff)?;
         page.render_synopsis_section(&mut roff)?;
         page.render_options_section(&mut roff)?;
         out.write_all(String::from_utf8_lossy(&roff).replace("\n.SH ", "\n.SS ").as_bytes())?;
-        writeln!(
-            out,
-            ".PP\n.nf\n{}\n.fi",
-            command
-                .get_after_help()
-                .map(ToString::to_string)
-                .unwrap_or_default()
-                .replace('-', r"\-")
-        )?;
+        let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        writeln!(out, ".PP\n.nf\n{}\n.fi", examples.replace('-', r"\-"))?;
     }
     Ok(())
 }

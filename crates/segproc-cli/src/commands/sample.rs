@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use segproc::plot::Document;
+use segproc::{JSON_SCHEMA, save};
 use serde_json::json;
 
-use crate::output::{conclude, write_file};
+use crate::failure::{Failure, Result};
+use crate::output::{print_json, print_text};
 use crate::session::Session;
-use crate::show::Summary;
 
 macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../sample/", $name)).as_slice())),*] };
@@ -34,36 +35,40 @@ pub(crate) struct Args {
 
 impl Args {
     pub(super) fn run(&self, session: &Session) -> Result<()> {
-        for (name, bytes) in FILES {
-            if std::fs::read(self.folder.join(name)).is_ok_and(|existing| existing != bytes) {
-                bail!(
-                    "{}: a different file is already there; choose another folder",
-                    self.folder.join(name).display()
-                );
-            }
+        self.write_files()?;
+        let shown = |name: &str| self.folder.join(name).display().to_string();
+        session.terminal.clear();
+        if session.json {
+            let files = FILES.map(|(name, _)| shown(name));
+            return print_json(&json!({"schema": JSON_SCHEMA, "warnings": [], "files": files}));
         }
-        std::fs::create_dir_all(&self.folder)
-            .with_context(|| format!("{}: the folder cannot be made", self.folder.display()))?;
-        FILES.iter().try_for_each(|(name, bytes)| {
-            write_file(&self.folder.join(name), |out| Ok(out.write_all(bytes)?))
-        })?;
-        let mut summary = Summary::default();
-        summary.say(format!(
+        let mut summary = Document::new();
+        summary.paragraph(format!(
             "Wrote {} files to {}; its README.md says what each holds. Try:",
             FILES.len(),
             self.folder.display()
         ));
-        summary.table(
-            &[&format!(
-                "segproc lengths {} --by set --report report.html",
-                self.folder.join("quarry.zip").display()
-            )],
-            [],
-        );
-        conclude(
-            session,
-            || json!({"files": FILES.map(|(name, _)| self.folder.join(name).display().to_string())}),
-            &summary,
-        )
+        // As a table's heading, it is indented and never wrapped.
+        let command =
+            format!("segproc lengths {} --by set --report report.html", shown("quarry.zip"));
+        summary.table(&[&command], []);
+        print_text(&summary.to_text())
+    }
+
+    fn write_files(&self) -> Result<()> {
+        for (name, bytes) in FILES {
+            let path = self.folder.join(name);
+            if std::fs::read(&path).is_ok_and(|existing| existing != bytes) {
+                let fault = "a different file is already there; choose another folder";
+                return Err(Failure::Other(format!("{}: {fault}", path.display())));
+            }
+        }
+        std::fs::create_dir_all(&self.folder).map_err(|cause| {
+            Failure::Other(format!("{}: the folder cannot be made: {cause}", self.folder.display()))
+        })?;
+        for (name, bytes) in FILES {
+            save::bytes(self.folder.join(name), bytes)?;
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,50 @@
+//! Errors as messages and exit codes.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use segproc::io::WriteError;
+use segproc::{ErrorKind, Flags};
+
+use crate::terminal::printable;
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+pub(crate) enum Failure {
+    /// A mistake in the command line.
+    Usage(String),
+    /// Bad data, no estimate, or a file that cannot be written.
+    Other(String),
+    /// Whoever reads our output has had enough, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        let (message, code) = match self {
+            Self::Usage(message) => (message, 2),
+            Self::Other(message) => (message, 1),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        _ = writeln!(std::io::stderr(), "error: {}", printable(&message));
+        ExitCode::from(code)
+    }
+}
+
+impl From<segproc::Error> for Failure {
+    fn from(error: segproc::Error) -> Self {
+        let message = error.spelled(&Flags);
+        if error.kind() == ErrorKind::Usage { Self::Usage(message) } else { Self::Other(message) }
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Self {
+        match error {
+            WriteError::Io(cause) if cause.kind() == std::io::ErrorKind::BrokenPipe => {
+                Self::ClosedPipe
+            }
+            _ => Self::Other(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The estimates for one set of traces.
+
+use segproc_est::EstimateError;
+use segproc_est::directions::{DirectionSample, Mixture, Weighting};
+use segproc_geom::{Axis, Observation, Stop};
+use serde_json::{Value, json};
+
+use super::DirectionsOptions;
+use crate::analysis::merged;
+use crate::dataset::Description;
+use crate::orientation::Orientation;
+
+/// A smaller resultant is rounding, and its direction means nothing.
+const LEAST_RESULTANT: f64 = 1e-9;
+
+/// The directions of a whole map or of one set, weighted by length.
+#[derive(Clone, Debug)]
+pub struct DirectionEstimates {
+    pub(super) description: Description,
+    orientation: Orientation,
+    /// In radians.
+    pub(super) error: Option<f64>,
+    p_value: f64,
+    plan_view: Option<PlanView>,
+}
+
+/// The directions as seen from above. Azimuths are in degrees clockwise from north.
+#[derive(Clone, Debug)]
+pub struct PlanView {
+    mean: Option<Axis<2>>,
+    /// In radians.
+    error: Option<f64>,
+    resultant: f64,
+    count_shares: Vec<f64>,
+    length_shares: Vec<f64>,
+    density: Vec<f64>,
+    mixture: Option<Mixture>,
+}
+
+/// The azimuths 0°, 1°, …, 179°.
+pub(super) fn whole_degrees() -> impl Iterator<Item = Axis<2>> {
+    (0..180).map(|azimuth| Axis::from_azimuth(f64::from(azimuth).to_radians()))
+}
+
+/// The azimuth at which one of `bins` classes starts.
+pub(super) fn edge(bin: usize, bins: usize) -> f64 {
+    180.0 * bin as f64 / bins as f64
+}
+
+impl DirectionEstimates {
+    pub(super) fn new<const D: usize>(
+        observation: &Observation<D>,
+        description: Description,
+        options: &DirectionsOptions,
+        stop: &Stop,
+    ) -> Result<Self, EstimateError> {
+        let sample = DirectionSample::new(observation)?;
+        let plan = sample.plan_view().ok().map(|plan| plan.with_stop(stop));
+        Ok(Self {
+            description,
+            orientation: Orientation::new(&sample.tensor()),
+            error: sample.principal_axis_error(options.level),
+            p_value: sample.isotropy_p_value(),
+            plan_view: plan.map(|plan| PlanView::new(&plan, options)).transpose()?,
+        })
+    }
+
+    /// The tensor, whose principal axis is the mean direction.
+    pub fn orientation(&self) -> &Orientation {
+        &self.orientation
+    }
+
+    /// The degrees within which the mean direction lies; `None` if it could be anywhere.
+    pub fn error(&self) -> Option<f64> {
+        self.error.map(f64::to_degrees)
+    }
+
+    /// The p-value of the test that all directions are equally likely.
+    pub fn isotropy_p_value(&self) -> f64 {
+        self.p_value
+    }
+
+    /// The directions from above; `None` if every fibre is vertical.
+    pub fn plan_view(&self) -> Option<&PlanView> {
+        self.plan_view.as_ref()
+    }
+
+    pub(super) fn json(&self) -> Value {
+        let plan = self.plan_view();
+        let density = plan.map(
+            |plan| json!({"at": (0..plan.density.len()).collect::<Value>(), "value": plan.density}),
+        );
+        let mut principal_axis = self.orientation.principal_axis().json();
+        principal_axis["error"] = self.error().into();
+        let keys = json!({
+            "mean_azimuth": plan.and_then(PlanView::mean_azimuth),
+            "mean_azimuth_interval": plan.and_then(PlanView::mean_azimuth_interval),
+            "resultant": plan.map(PlanView::resultant),
+            "isotropy_p_value": self.p_value,
+            "histogram": plan.map(PlanView::histogram_json),
+            "density": density,
+            "tensor": self.orientation.tensor(),
+            "eigenvalues": self.orientation.eigenvalues(),
+            "principal_axis": principal_axis,
+            "components": plan.and_then(PlanView::mixture).map(components_json),
+        });
+        merged(self.description.json(), keys)
+    }
+}
+
+fn components_json(mixture: &Mixture) -> Value {
+    let components = mixture.sets().iter().map(|set| {
+        let azimuth = set.axis().azimuth().to_degrees();
+        json!({"azimuth": azimuth, "kappa": set.kappa(), "weight": set.weight()})
+    });
+    components.collect()
+}
+
+impl PlanView {
+    fn new(plan: &DirectionSample<2>, options: &DirectionsOptions) -> Result<Self, EstimateError> {
+        let resultant = plan.resultant();
+        Ok(Self {
+            mean: (resultant > LEAST_RESULTANT).then(|| plan.tensor().principal_axis()),
+            error: plan.principal_axis_error(options.level),
+            resultant,
+            count_shares: plan.histogram(options.bins, Weighting::Count),
+            length_shares: plan.histogram(options.bins, Weighting::Length),
+            density: plan.density(&whole_degrees().collect::<Vec<_>>()),
+            mixture: options.sets.map(|count| plan.mixture(count.given())).transpose()?,
+        })
+    }
+
+    /// The mean azimuth; `None` where no direction is preferred at all.
+    pub fn mean_azimuth(&self) -> Option<f64> {
+        Some(self.mean?.azimuth().to_degrees())
+    }
+
+    /// Its interval, which may pass 0 or 180.
+    pub fn mean_azimuth_interval(&self) -> Option<[f64; 2]> {
+        let mean = self.mean_azimuth()?;
+        let error = self.error?.to_degrees();
+        Some([mean - error, mean + error])
+    }
+
+    /// From 0, for no mean direction, to 1, for parallel traces.
+    pub fn resultant(&self) -> f64 {
+        self.resultant
+    }
+
+    /// The share of the fragments in each class of azimuth.
+    pub fn count_shares(&self) -> &[f64] {
+        &self.count_shares
+    }
+
+    /// The share of the length in each class of azimuth.
+    pub fn length_shares(&self) -> &[f64] {
+        &self.length_shares
+    }
+
+    /// The kernel density, per radian, at the azimuths 0°, 1°, …, 179°.
+    pub fn density(&self) -> &[f64] {
+        &self.density
+    }
+
+    /// The fitted sets, if [`DirectionsOptions::sets`] asks for them.
+    pub fn mixture(&self) -> Option<&Mixture> {
+        self.mixture.as_ref()
+    }
+
+    fn histogram_json(&self) -> Value {
+        let bins = self.count_shares.len();
+        let edges: Value = (0..=bins).map(|bin| edge(bin, bins)).collect();
+        json!({"edges": edges, "count": self.count_shares, "length": self.length_shares})
+    }
+}

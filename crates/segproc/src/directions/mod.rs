@@ -1,0 +1,157 @@
+//! Roses, the mean direction, a test of isotropy, and sets.
+
+mod estimates;
+mod present;
+
+use segproc_est::Level;
+use serde::{Deserialize, Serialize};
+
+pub use self::estimates::{DirectionEstimates, PlanView};
+use crate::choice::{Auto, NumberOrAuto, Plain};
+use crate::dataset::with_view;
+use crate::error::{Result, require};
+use crate::per_set::PerSet;
+use crate::{Dataset, Error, Run, Warning};
+
+/// Options of [`directions()`]. Start from `default()` and set fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DirectionsOptions {
+    /// The classes of azimuth from 0 to 180 degrees, from 2 to 720; 18 by default.
+    pub bins: usize,
+    /// Fits a mixture of this many sets.
+    #[serde(with = "crate::choice")]
+    pub sets: Option<SetCount>,
+    /// The level of the interval.
+    #[serde(with = "crate::choice")]
+    pub level: Level,
+}
+
+impl Default for DirectionsOptions {
+    fn default() -> Self {
+        Self { bins: 18, sets: None, level: Level::default() }
+    }
+}
+
+/// The number of sets in a mixture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SetCount {
+    /// From 1 to 12.
+    Given(usize),
+    /// From 1 to 6, chosen by BIC.
+    Auto,
+}
+
+impl SetCount {
+    fn given(self) -> Option<usize> {
+        match self {
+            Self::Given(count) => Some(count),
+            Self::Auto => None,
+        }
+    }
+}
+
+impl Plain for SetCount {
+    type Stored = NumberOrAuto<usize>;
+
+    fn store(&self) -> Self::Stored {
+        self.given().map_or(NumberOrAuto::Auto(Auto::Auto), NumberOrAuto::Number)
+    }
+
+    fn restore(stored: Self::Stored) -> Result<Self, String> {
+        Ok(match stored {
+            NumberOrAuto::Number(count) => Self::Given(count),
+            NumberOrAuto::Auto(_) => Self::Auto,
+        })
+    }
+}
+
+/// Describes the directions, for the whole map and for each set.
+///
+/// ```
+/// use segproc::geom::Trace;
+/// use segproc::{Dataset, DirectionsOptions, Run, directions};
+///
+/// // Two traces that lie evenly about north-east.
+/// let traces = vec![Trace::straight([0.0, 0.0], [3.0, 4.0])?, Trace::straight([5.0, 0.0], [9.0, 3.0])?];
+/// let data = Dataset::from_traces(traces, None, None)?;
+/// let result = directions(&data, &DirectionsOptions::default(), &Run::new())?;
+/// let mean = result.pooled().orientation().principal_axis();
+/// assert!((mean.azimuth() - 45.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if an option is out of range, or too few traces have a direction. A set that gives no
+/// estimate brings only a warning.
+pub fn directions(
+    data: &Dataset,
+    options: &DirectionsOptions,
+    run: &Run,
+) -> Result<Directions, Error> {
+    require("bins", "from 2 to 720", (2..=720).contains(&options.bins))?;
+    let sets = options.sets.and_then(SetCount::given);
+    require("sets", "from 1 to 12, or auto", sets.is_none_or(|sets| (1..=12).contains(&sets)))?;
+    run.perform(data.warnings(), |job| {
+        let advance = job.counter("estimating", 1 + data.set_names().len());
+        let estimates = with_view!(data, view => PerSet::new(view, job, |observation, description| {
+            let estimates = DirectionEstimates::new(observation, description, options, job.stop());
+            advance(1);
+            estimates
+        }));
+        let estimates = estimates.map_err(|cause| data.refusal(cause))?;
+        estimates.warn_of_failures(job);
+        Ok(Directions {
+            data: data.clone(),
+            options: options.clone(),
+            estimates,
+            warnings: job.warnings(),
+        })
+    })
+}
+
+/// The result of [`directions()`]. Its layer is `directions`, the classes of the rose.
+#[derive(Clone, Debug)]
+pub struct Directions {
+    data: Dataset,
+    options: DirectionsOptions,
+    estimates: PerSet<DirectionEstimates>,
+    warnings: Vec<Warning>,
+}
+
+impl Directions {
+    /// The estimates for the whole map.
+    pub fn pooled(&self) -> &DirectionEstimates {
+        &self.estimates.pooled
+    }
+
+    /// Each set's name, with its estimates if it gives any.
+    pub fn sets(&self) -> impl Iterator<Item = (&str, Option<&DirectionEstimates>)> {
+        self.estimates.sets()
+    }
+
+    /// One set's estimates.
+    pub fn set(&self, name: &str) -> Option<&DirectionEstimates> {
+        self.estimates.set(name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Trace;
+
+    use super::*;
+    use crate::{Analysis, Fields};
+
+    #[test]
+    fn vertical_fibres_have_a_mean_and_a_report_but_no_plan_view() {
+        let fibres = [0.0, 1.0].map(|x| Trace::straight([x, 0.0, 0.0], [x, 0.0, 1.0]).unwrap());
+        let data = Dataset::from_traces(fibres.to_vec(), None, None).unwrap();
+        let result = directions(&data, &DirectionsOptions::default(), &Run::new()).unwrap();
+        assert!(result.pooled().plan_view().is_none());
+        assert_eq!(result.pooled().orientation().principal_axis().vector(), [0.0, 0.0, 1.0]);
+        assert!(result.report(&Fields, None).to_html().contains("vertical"));
+    }
+}

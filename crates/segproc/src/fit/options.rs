@@ -1,0 +1,129 @@
+//! How to fit.
+
+use segproc_est::Level;
+use segproc_est::gibbs::FitOptions as EstimatorOptions;
+use serde::{Deserialize, Serialize};
+
+use super::Method;
+use crate::error::{Error, Result};
+use crate::message::Message;
+use crate::model::kinds::{GibbsRecipe, Marks};
+use crate::show::listed;
+use crate::warning::Conditional;
+use crate::{Choice, Kind};
+
+/// Options of [`fit`](super::fit()). Start from `default()` and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The estimator; by default the profile, but the pseudolikelihood for [`Kind::Sector`].
+    #[serde(with = "crate::choice")]
+    pub method: Option<Method>,
+    /// Whether the traces are a complete pattern whose centres lie in the window, and not a map
+    /// that it clips. The models of a disc always take them so.
+    pub whole: bool,
+    /// For a whole pattern cut out of a larger one: uses only centres this far inside.
+    pub border: Option<f64>,
+    /// The level of the intervals.
+    #[serde(with = "crate::choice")]
+    pub level: Level,
+    /// The concentration of the kernel for directions; by default `n^0.4`, but 50 for Takacs–Fiksel.
+    pub direction_concentration: Option<f64>,
+    /// The bandwidth of the kernel for lengths, as a share of the diameter; 0.02 by default.
+    pub length_bandwidth: Option<f64>,
+    /// For Takacs–Fiksel in a disc, the half-width in degrees of the kernel for angles; 31.5 by default.
+    pub angle_bandwidth: Option<f64>,
+    /// For Takacs–Fiksel in a disc, the number of rings; 6 by default.
+    pub rings: Option<usize>,
+}
+
+impl FitOptions {
+    /// Whether a fit of this kind takes the traces whole. Give it to
+    /// [`ReadOptions::whole`](segproc_io::ReadOptions::whole), to spare a warning about their ends.
+    pub fn takes_traces_whole(&self, kind: Kind) -> bool {
+        self.whole || kind.gibbs().is_none_or(|recipe| recipe.fit_on_map.is_none())
+    }
+
+    /// The method, if it suits the kind and the traces.
+    pub(super) fn method_for(&self, kind: Kind, recipe: &GibbsRecipe) -> Result<Method> {
+        let method = self.method.unwrap_or(recipe.default_method);
+        if method == Method::TakacsFiksel && recipe.takacs_fiksel.is_none() {
+            return Err(Error::usage(format!(
+                "takacs-fiksel is for {}; use profile or pseudolikelihood",
+                models_with(|recipe| recipe.takacs_fiksel.is_some())
+            )));
+        }
+        if method != Method::Profile && !self.takes_traces_whole(kind) {
+            let message = Message::new("on a clipped map only the profile method applies; add ")
+                .switch("whole")
+                .text(" if the traces are a complete pattern");
+            return Err(Error::usage(message));
+        }
+        Ok(method)
+    }
+
+    pub(super) fn conditionals(
+        &self,
+        kind: Kind,
+        method: Method,
+        marks: Marks,
+    ) -> Vec<Conditional> {
+        let for_rings = |name, is_set| Conditional {
+            name,
+            is_set,
+            is_used: method == Method::TakacsFiksel && marks == Marks::Lengths,
+            purpose: Message::default()
+                .setting("method", Method::TakacsFiksel.name())
+                .text(" in a disc"),
+        };
+        vec![
+            Conditional {
+                name: "border",
+                is_set: self.border.is_some(),
+                is_used: self.takes_traces_whole(kind),
+                purpose: Message::default().switch("whole"),
+            },
+            Conditional {
+                name: "level",
+                is_set: self.level != Level::default(),
+                is_used: method != Method::TakacsFiksel,
+                purpose: Message::default().setting("method", "profile or pseudolikelihood"),
+            },
+            Conditional {
+                name: "direction_concentration",
+                is_set: self.direction_concentration.is_some(),
+                is_used: marks == Marks::Directions,
+                purpose: models_with(|recipe| recipe.marks == Marks::Directions).into(),
+            },
+            Conditional {
+                name: "length_bandwidth",
+                is_set: self.length_bandwidth.is_some(),
+                is_used: marks == Marks::Lengths,
+                purpose: models_with(|recipe| recipe.marks == Marks::Lengths).into(),
+            },
+            for_rings("angle_bandwidth", self.angle_bandwidth.is_some()),
+            for_rings("rings", self.rings.is_some()),
+        ]
+    }
+
+    pub(super) fn for_estimator<'a>(&self) -> EstimatorOptions<'a> {
+        let mut options = EstimatorOptions::default();
+        options.level = self.level;
+        options.border = self.border.unwrap_or(options.border);
+        options.direction_concentration = self.direction_concentration;
+        options.length_bandwidth = self.length_bandwidth.unwrap_or(options.length_bandwidth);
+        options.angle_bandwidth =
+            self.angle_bandwidth.map_or(options.angle_bandwidth, f64::to_radians);
+        options.rings = self.rings.unwrap_or(options.rings);
+        options
+    }
+}
+
+/// "the disc and radial models".
+pub(super) fn models_with(has: fn(&GibbsRecipe) -> bool) -> String {
+    let kinds = Kind::ALL.iter().filter(|kind| kind.gibbs().is_some_and(has));
+    let names: Vec<&str> = kinds.map(|kind| kind.name()).collect();
+    let noun = if names.len() == 1 { "model" } else { "models" };
+    format!("the {} {noun}", listed(names))
+}

@@ -1,0 +1,64 @@
+#![doc = include_str!("../README.md")]
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | get traces from files or from memory | [`Dataset`] |
+//! | estimate true lengths | [`lengths()`] |
+//! | describe directions | [`directions()`] |
+//! | count nodes and branches, and map intensity | [`network()`] |
+//! | simulate, fit or test a [`Model`] | [`simulate()`], [`fit()`], [`check()`] |
+//! | count crossings on probes, and get directions back from counts | [`section()`], [`rose()`] |
+//! | set the seed and threads, watch progress, or stop | [`Run`] |
+//! | show or store a result | [`Analysis`], [`save`] |
+//! | build a front end | [`Spelling`], [`Choice`] |
+//! | go below whole analyses | [`geom`], [`sim`], [`est`], [`io`], [`plot`] |
+
+mod analysis;
+pub mod check;
+mod choice;
+mod dataset;
+pub mod directions;
+mod error;
+pub mod fit;
+pub mod lengths;
+mod message;
+pub mod model;
+pub mod network;
+mod orientation;
+mod per_set;
+mod pictures;
+pub mod rose;
+mod run;
+pub mod save;
+pub mod section;
+mod show;
+pub mod simulate;
+#[cfg(test)]
+mod testing;
+mod warning;
+
+pub use segproc_est as est;
+pub use segproc_est::{Estimate, Level};
+pub use segproc_geom as geom;
+pub use segproc_geom::Stop;
+pub use segproc_io as io;
+pub use segproc_plot as plot;
+pub use segproc_sim as sim;
+
+pub use self::analysis::{Analysis, JSON_SCHEMA};
+pub use self::check::{Check, CheckOptions, check};
+pub use self::choice::Choice;
+pub use self::dataset::{AzimuthRanges, By, Dataset, SetRule};
+pub use self::directions::{Directions, DirectionsOptions, directions};
+pub use self::error::{Error, ErrorKind};
+pub use self::fit::{Fit, FitOptions, fit};
+pub use self::lengths::{Lengths, LengthsOptions, lengths};
+pub use self::message::{Fields, Flags, Keywords, Spelling};
+pub use self::model::{Kind, Model};
+pub use self::network::{Network, NetworkOptions, network};
+pub use self::orientation::{Direction, Orientation};
+pub use self::rose::{CountTable, Rose, RoseOptions, rose};
+pub use self::run::{Progress, Run};
+pub use self::section::{Section, SectionOptions, section};
+pub use self::simulate::{SimulateOptions, Simulation, simulate};
+pub use self::warning::{Warning, WarningKind};

@@ -1,0 +1,81 @@
+//! Segments that avoid crossing (Beneš, Večeřa and Pultar 2017).
+
+use segproc_est::gibbs::{GibbsFit, profile_on_map, takacs_fiksel_directional};
+use segproc_est::{Estimate, EstimateError};
+use segproc_geom::{GeomError, Window};
+use segproc_sim::gibbs::{Directional, Gibbs, GibbsModel};
+
+use super::{Definition, GibbsRecipe, Kind, Marks, Recipe};
+use crate::error::Result;
+use crate::model::fitting::{MapTask, Method, PatternTask};
+use crate::model::gibbs::{self, TAU};
+use crate::model::process::{Prediction, Process, Sampling};
+use crate::model::{Model, Parameter};
+use crate::show::number;
+
+pub(super) const A: Parameter = Parameter::new("a", "A", "log factor for each crossing; 0 or less")
+    .meaning("log factor for each crossing")
+    .verdict(verdict);
+
+pub(super) const DEFINITION: Definition = Definition {
+    parameters: &[TAU, A, gibbs::MARGIN],
+    takes_sectors: false,
+    recipe: Recipe::Gibbs(GibbsRecipe {
+        marks: Marks::Directions,
+        process,
+        default_method: Method::Profile,
+        fit: |task| task.fit(&Directional::new(task.window)),
+        takacs_fiksel: Some(takacs_fiksel),
+        fit_on_map: Some(fit_on_map),
+    }),
+};
+
+impl Model {
+    /// Segments of activity `tau`, each made `exp(a)` times as likely by every crossing.
+    pub fn directional(tau: f64, a: f64) -> Self {
+        Self::new(Kind::Directional).with(TAU, tau).with(A, a)
+    }
+}
+
+fn process(model: &Model, window: &Window<2>, sampling: Sampling) -> Result<Box<dyn Process<2>>> {
+    let margin = GeomError::non_negative("margin", model.optional(gibbs::MARGIN).unwrap_or(0.0))?;
+    if margin == 0.0 {
+        return gibbs::process(
+            Directional::new(window),
+            model,
+            window,
+            sampling,
+            approximate_count,
+        );
+    }
+    let around = window.bounds().padded(margin);
+    let centres = Window::aligned_box(around.min(), around.max())?;
+    // The formula counts centres, and not the segments that reach the window.
+    gibbs::process(Directional::new(&centres), model, window, sampling, |_| None)
+}
+
+fn approximate_count(process: &Gibbs<Directional, 1>) -> Option<Prediction> {
+    let area = process.model().domain().window().size();
+    Some(Prediction {
+        count: process.baddeley_nair()?.intensity() * area,
+        formula: "the Baddeley–Nair approximation, which ignores the edge",
+    })
+}
+
+fn takacs_fiksel(task: &PatternTask) -> Result<GibbsFit> {
+    let model = Directional::new(task.window);
+    takacs_fiksel_directional(&model, task.pattern, task.options, &mut task.job.rng())
+        .map_err(|cause| task.data.refusal(cause))
+}
+
+fn fit_on_map(task: &MapTask) -> Result<GibbsFit, EstimateError> {
+    profile_on_map(task.observation, task.options, &mut task.job.rng())
+}
+
+fn verdict(a: Estimate) -> String {
+    if a.upper().is_some_and(|upper| upper >= 0.0) {
+        return "The traces show no clear tendency to avoid crossing.".to_owned();
+    }
+    let factor = number(a.value().exp());
+    format!("Each crossing makes a trace {factor} times as likely as it would otherwise be.")
+}

@@ -1,0 +1,54 @@
+//! What the Poisson, cluster and hard-core models share.
+
+use rand::rngs::ChaCha8Rng;
+use segproc_geom::{DirectionLaw, Segment, Stop, Window};
+use segproc_sim::{Germs, SimError, Stationary};
+
+use super::laws::FromTable;
+use super::process::{Process, Sampler, Sampling};
+use super::{Model, Parameter};
+use crate::error::{Error, Result};
+use crate::warning::{Warning, WarningKind};
+
+pub(super) const INTENSITY: Parameter =
+    Parameter::new("intensity", "INTENSITY", "segments per unit area or volume");
+
+pub(super) const LENGTH_RANGE: Parameter =
+    Parameter::new("length_range", "R", "correlate lengths as exp(−distance/R)").optional();
+
+pub(super) fn process<const D: usize>(
+    germs: Germs<D>,
+    model: &Model,
+    window: &Window<D>,
+    sampling: Sampling,
+) -> Result<Box<dyn Process<D>>>
+where
+    DirectionLaw<D>: FromTable,
+{
+    if sampling.steps.is_some() || sampling.sampler == Some(Sampler::BirthDeath) {
+        let message = model.subject().text(" is drawn directly, so it takes no ").option("steps");
+        return Err(Error::usage(message.text(" or birth-death sampler")));
+    }
+    let process =
+        Stationary::new(germs, model.length_law(window)?, model.direction_law()?, window)?;
+    Ok(Box::new(match model.optional(LENGTH_RANGE) {
+        Some(range) => process.with_length_range(range)?,
+        None => process,
+    }))
+}
+
+impl<const D: usize> Process<D> for Stationary<D> {
+    fn draw(&self, rng: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<Segment<D>>, SimError> {
+        stop.check()?;
+        Ok(self.sample(rng))
+    }
+
+    fn warning(&self) -> Option<Warning> {
+        let count = self.independent_segments();
+        let message = format!(
+            "up to about {count:.0} segments a pattern come from over a window's diagonal away, \
+             and are drawn independently of the rest"
+        );
+        (count > 1.0).then(|| Warning::new(WarningKind::Approximate, message))
+    }
+}

@@ -1,0 +1,227 @@
+//! Nodes, branches, connectivity, intensity maps and digitising slips.
+
+mod layers;
+mod pictures;
+mod present;
+
+use segproc_est::lengths::{Exposure, LengthSample};
+use segproc_est::network::{Connectivity, IntensityGrid, Relations};
+use segproc_est::{Estimate, EstimateError, Level};
+use segproc_geom::network::{Network as Graph, NodeKind, SlipKind};
+use segproc_geom::{Fragment, Observation, Stop, Window};
+use segproc_sim::parallel;
+use serde::{Deserialize, Serialize};
+
+use crate::dataset::View;
+use crate::error::{Result, require_positive};
+use crate::message::Message;
+use crate::run::Job;
+use crate::show::{counted, listed};
+use crate::{Dataset, Error, Run, Warning, WarningKind};
+
+/// Each kind of node, with the word that explains its letter.
+const NODE_KINDS: [(NodeKind, &str); 4] = [
+    (NodeKind::Free, "free"),
+    (NodeKind::Abutting, "abutting"),
+    (NodeKind::Crossing, "crossing"),
+    (NodeKind::Edge, "edge"),
+];
+
+const SLIP_KINDS: [SlipKind; 5] = [
+    SlipKind::Undershoot,
+    SlipKind::Overshoot,
+    SlipKind::Duplicate,
+    SlipKind::Overlap,
+    SlipKind::VNode,
+];
+
+/// Options of [`network()`]. Start from `default()` and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct NetworkOptions {
+    /// The side of the intensity grid's cells; by default, about ten traces go to a cell.
+    pub cell: Option<f64>,
+    /// The level of the interval.
+    #[serde(with = "crate::choice")]
+    pub level: Level,
+}
+
+/// Finds how a planar map's traces meet, and where they are dense.
+///
+/// ```
+/// use segproc::geom::Trace;
+/// use segproc::geom::network::NodeKind;
+/// use segproc::{Dataset, NetworkOptions, Run, network};
+///
+/// let tee = vec![Trace::straight([0.0, 0.0], [2.0, 0.0])?, Trace::straight([1.0, 0.0], [1.0, 1.0])?];
+/// let result = network(&Dataset::from_traces(tee, None, None)?, &NetworkOptions::default(), &Run::new())?;
+/// assert_eq!(result.graph().count(NodeKind::Abutting), 1);
+/// assert_eq!(result.abutting_share(), Some(0.25));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if the traces are 3D or have no positions, or the cells are too small.
+pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Network, Error> {
+    require_positive("cell", options.cell)?;
+    run.perform(data.warnings(), |job| {
+        let view = data.planar()?;
+        let observation = view.observation();
+        if observation.window().is_none() {
+            let message = Message::new(
+                "there is no window, so cut ends count as free ones and the grid covers the \
+                 traces' bounding box; give the outline with ",
+            );
+            job.warn(WarningKind::NoWindow, message.option("window"));
+        }
+
+        let advance = job.counter("building the network", 2);
+        job.stop().check()?;
+        let (connectivity, grid) = parallel::join(
+            || Connectivity::with_stop(observation, job.stop()).inspect(|_| advance(1)),
+            || intensity_grid(observation, options.cell).inspect(|_| advance(1)),
+        );
+        let connectivity = connectivity.map_err(|cause| data.refusal(cause))?;
+        let grid = grid.map_err(|cause| data.refusal(cause))?;
+
+        job.stage("estimating branch lengths");
+        let branch_lengths = branch_lengths(&connectivity.branches()?, options.level, job.stop());
+        job.stop().check()?;
+        if let Err(error) = &branch_lengths {
+            let message = format!("the branches give no length estimate: {error}");
+            job.warn(WarningKind::PartMissing, message);
+        }
+        warn_of_slips(connectivity.network(), job);
+
+        let set_of = |fragment: usize| view.set_of(&observation.fragments()[fragment]);
+        Ok(Network {
+            data: data.clone(),
+            connections_per_trace: connectivity.connections_per_trace(),
+            connections_per_branch: connectivity.connections_per_branch(),
+            abutting_share: connectivity.abutting_share(),
+            cluster_lengths: connectivity.cluster_lengths(),
+            relations: connectivity.relations(view.set_names().len(), set_of),
+            branch_lengths: branch_lengths.ok(),
+            grid,
+            graph: connectivity.into_network(),
+            warnings: job.warnings(),
+        })
+    })
+}
+
+/// `None` if the traces have no window and lie in one line.
+fn intensity_grid(
+    observation: &Observation<2>,
+    cell: Option<f64>,
+) -> Result<Option<IntensityGrid>, EstimateError> {
+    let bounds = observation.bounds();
+    let has_area = bounds.is_some_and(|it| Window::aligned_box(it.min(), it.max()).is_ok());
+    has_area.then(|| IntensityGrid::new(observation, cell)).transpose()
+}
+
+#[derive(Clone, Copy, Debug)]
+struct BranchLengths {
+    mean: Estimate,
+    median: Option<f64>,
+}
+
+fn branch_lengths(
+    branches: &Observation<2>,
+    level: Level,
+    stop: &Stop,
+) -> Result<BranchLengths, EstimateError> {
+    let sample = LengthSample::new(branches)?.with_stop(stop);
+    let npmle = sample.likelihood(Exposure::Observed)?.npmle()?;
+    Ok(BranchLengths { mean: sample.mean(level)?, median: npmle.quantile(0.5) })
+}
+
+fn count_slips(graph: &Graph, kind: SlipKind) -> usize {
+    graph.slips().iter().filter(|slip| slip.kind() == kind).count()
+}
+
+fn warn_of_slips(graph: &Graph, job: &Job) {
+    if graph.slips().is_empty() {
+        return;
+    }
+    let found = SLIP_KINDS.into_iter().filter_map(|kind| match count_slips(graph, kind) {
+        0 => None,
+        count => Some(counted(count, kind.name())),
+    });
+    let message = Message::new(format!("possible digitising slips: {}; ", listed(found))).either(
+        Message::default().setting("slips", "FILE").text(" writes their places"),
+        Message::new("the layer \"slips\" holds their places"),
+    );
+    job.warn(WarningKind::Slips, message);
+}
+
+/// The result of [`network()`]. Its layers are `branches`, `nodes`, `grid` and `slips`.
+#[derive(Clone, Debug)]
+pub struct Network {
+    data: Dataset,
+    graph: Graph,
+    connections_per_trace: Option<f64>,
+    connections_per_branch: Option<f64>,
+    abutting_share: Option<f64>,
+    cluster_lengths: Vec<f64>,
+    relations: Relations,
+    /// Missing if every branch is cut at both ends.
+    branch_lengths: Option<BranchLengths>,
+    grid: Option<IntensityGrid>,
+    warnings: Vec<Warning>,
+}
+
+impl Network {
+    /// The nodes, branches and slips.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// See [`Connectivity::connections_per_trace`].
+    pub fn connections_per_trace(&self) -> Option<f64> {
+        self.connections_per_trace
+    }
+
+    /// See [`Connectivity::connections_per_branch`].
+    pub fn connections_per_branch(&self) -> Option<f64> {
+        self.connections_per_branch
+    }
+
+    /// The share of true ends that stop on another trace.
+    pub fn abutting_share(&self) -> Option<f64> {
+        self.abutting_share
+    }
+
+    /// The visible length of each connected cluster, greatest first.
+    pub fn cluster_lengths(&self) -> &[f64] {
+        &self.cluster_lengths
+    }
+
+    /// Which sets abut and cross which, in the order of [`Dataset::set_names`].
+    pub fn relations(&self) -> &Relations {
+        &self.relations
+    }
+
+    /// The mean branch length, corrected for the window; `None` if no branch shows an end.
+    pub fn mean_branch_length(&self) -> Option<Estimate> {
+        Some(self.branch_lengths?.mean)
+    }
+
+    /// The median branch length, if the data identify it.
+    pub fn median_branch_length(&self) -> Option<f64> {
+        self.branch_lengths?.median
+    }
+
+    /// The intensity in square cells; `None` if the traces have no window and lie in one line.
+    pub fn grid(&self) -> Option<&IntensityGrid> {
+        self.grid.as_ref()
+    }
+
+    fn view(&self) -> View<'_, 2> {
+        self.data.known_planar()
+    }
+
+    fn fragments(&self) -> &[Fragment<2>] {
+        self.view().observation().fragments()
+    }
+}

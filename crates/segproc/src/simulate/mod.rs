@@ -1,0 +1,277 @@
+//! Patterns drawn from a model.
+
+mod draw;
+mod present;
+
+use rand::TryRng;
+use segproc_geom::{Segment, Trace, Window};
+use segproc_io::{AnyWindow, Frame};
+use serde::{Deserialize, Serialize};
+
+use self::draw::Batch;
+use crate::error::{Result, require};
+use crate::message::Message;
+use crate::model::Sampler;
+use crate::model::process::{Prediction, Process, Record, Sampling};
+use crate::run::Job;
+use crate::{Choice, Dataset, Error, ErrorKind, Model, Run, Warning, WarningKind};
+
+/// Even empty patterns take memory, about a gigabyte for this many.
+const MOST_REPLICATES: usize = 10_000_000;
+
+/// Options of [`simulate()`]. Start from `default()` and set fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SimulateOptions {
+    /// The number of patterns; 1 by default.
+    pub replicates: usize,
+    /// Keeps only the parts inside the window.
+    pub clip: bool,
+    /// The sampler of a Gibbs model; by default exact, unless segments interact or `steps` is set.
+    #[serde(with = "crate::choice")]
+    pub sampler: Option<Sampler>,
+    /// The steps of a birth–death chain; by default 50 for each segment that the window could hold.
+    pub steps: Option<u64>,
+    /// Whether the JSON lists each segment's ends, as it does by default.
+    pub list_segments: bool,
+}
+
+impl Default for SimulateOptions {
+    fn default() -> Self {
+        Self { replicates: 1, clip: false, sampler: None, steps: None, list_segments: true }
+    }
+}
+
+/// Draws patterns of a model in its window. Replicate *i* depends only on the seed and on *i*.
+///
+/// ```
+/// use segproc::geom::Window;
+/// use segproc::{Model, Run, SimulateOptions, simulate};
+///
+/// let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0])?;
+/// let model = Model::poisson(100.0).with_lengths(["fixed:0.1".parse()?]).with_window(window);
+/// let first = simulate(&model, &SimulateOptions::default(), &Run::new())?;
+/// let again = simulate(&model, &SimulateOptions::default(), &Run::new().seed(first.seed()))?;
+/// assert_eq!(first.planar(), again.planar());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if the model is incomplete or out of range, the sampler does not suit it, or the patterns
+/// would hold over 10⁸ segments.
+pub fn simulate(model: &Model, options: &SimulateOptions, run: &Run) -> Result<Simulation, Error> {
+    let is_in_range = (1..=MOST_REPLICATES).contains(&options.replicates);
+    require("replicates", &format!("from 1 to {MOST_REPLICATES}"), is_in_range)?;
+    let sampling = Sampling::new(options.sampler, options.steps)?;
+    let site = model.known_site()?;
+    let blame = |error| {
+        let aside = Message::default().either(", with any flags given".into(), Message::default());
+        model.blame(error, aside)
+    };
+    run.perform(&site.warnings, |job| {
+        let task = Task { model, options, frame: &site.frame, job };
+        match &site.window {
+            AnyWindow::Planar(window) => {
+                task.run(&*model.planar(window, sampling).map_err(blame)?, window, Patterns::Planar)
+            }
+            AnyWindow::Spatial(window) => task.run(
+                &*model.spatial(window, sampling).map_err(blame)?,
+                window,
+                Patterns::Spatial,
+            ),
+        }
+    })
+}
+
+struct Task<'a> {
+    model: &'a Model,
+    options: &'a SimulateOptions,
+    frame: &'a Frame,
+    job: &'a Job<'a>,
+}
+
+impl Task<'_> {
+    fn run<const D: usize>(
+        &self,
+        process: &dyn Process<D>,
+        window: &Window<D>,
+        of_dimension: fn(InWindow<D>) -> Patterns,
+    ) -> Result<Simulation>
+    where
+        AnyWindow: From<Window<D>>,
+    {
+        self.job.pass_on(process.warning().as_slice());
+        let seed = self.job.seed().map_or_else(random_seed, Ok)?;
+        let Batch { patterns, records } =
+            draw::batch(process, window, self.options, seed, self.job)?;
+        warn_of_drift(&records, self.job);
+        warn_of_coordinates(self.frame, self.job);
+        Ok(Simulation {
+            model: self.model.clone().in_frame(window.clone().into(), self.frame.clone()),
+            frame: self.frame.clone(),
+            patterns: of_dimension(InWindow { window: window.clone(), patterns }),
+            records,
+            seed,
+            steps: process.steps(),
+            prediction: process.prediction(),
+            lists_segments: self.options.list_segments,
+            warnings: self.job.warnings(),
+        })
+    }
+}
+
+/// 32 bits, which are short to retype and exact in any reader of JSON.
+fn random_seed() -> Result<u64> {
+    rand::rngs::SysRng.try_next_u32().map(u64::from).map_err(|cause| {
+        let message = Message::new(format!("no seed could be drawn ({cause}); give one with "));
+        Error::new(ErrorKind::System, message.option("seed"))
+    })
+}
+
+fn warn_of_drift(records: &[Record], job: &Job) {
+    let which = match records.iter().filter(|record| record.is_drifting).count() {
+        0 => return,
+        _ if records.len() == 1 => "the chain has".to_owned(),
+        count => format!("{count} of the chains have"),
+    };
+    let message = Message::new(format!(
+        "{which} not settled: the count was still rising, so the pattern depends on the number of \
+         steps; raise "
+    ));
+    job.warn(WarningKind::NotSettled, message.option("steps"));
+}
+
+fn warn_of_coordinates(frame: &Frame, job: &Job) {
+    let is_scaled = frame.scale() != 1.0;
+    let mut message =
+        Message::new("the pattern is written in the window's own coordinates, so read it with");
+    if frame.y_down() {
+        message = message.text(" ").switch("y_down");
+    }
+    if is_scaled {
+        message = message.text(" ").setting("scale", frame.scale());
+    }
+    if frame.y_down() || is_scaled {
+        job.warn(WarningKind::Coordinates, message);
+    }
+}
+
+/// The result of [`simulate()`]. Its layers are `segments` and `window`.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    model: Model,
+    frame: Frame,
+    patterns: Patterns,
+    /// One for each pattern. Only the first keeps its trace.
+    records: Vec<Record>,
+    seed: u64,
+    steps: Option<u64>,
+    prediction: Option<Prediction>,
+    lists_segments: bool,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug)]
+enum Patterns {
+    Planar(InWindow<2>),
+    Spatial(InWindow<3>),
+}
+
+#[derive(Clone, Debug)]
+struct InWindow<const D: usize> {
+    window: Window<D>,
+    patterns: Vec<Vec<Segment<D>>>,
+}
+
+/// Evaluates `$body` with `$drawn` bound to the [`InWindow`], whichever its dimension.
+macro_rules! with_patterns {
+    ($simulation:expr, $drawn:ident => $body:expr) => {
+        match &$simulation.patterns {
+            $crate::simulate::Patterns::Planar($drawn) => $body,
+            $crate::simulate::Patterns::Spatial($drawn) => $body,
+        }
+    };
+}
+
+use with_patterns;
+
+impl Simulation {
+    /// The seed, as given or drawn.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The model, with its window.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The number of segments in each pattern.
+    pub fn counts(&self) -> Vec<usize> {
+        with_patterns!(self, drawn => drawn.patterns.iter().map(Vec::len).collect())
+    }
+
+    /// The mean count by a formula, where the model has one.
+    pub fn predicted_count(&self) -> Option<f64> {
+        Some(self.prediction?.count)
+    }
+
+    /// The patterns, if they are planar: scaled, and with north up.
+    pub fn planar(&self) -> Option<&[Vec<Segment<2>>]> {
+        match &self.patterns {
+            Patterns::Planar(drawn) => Some(&drawn.patterns),
+            Patterns::Spatial(_) => None,
+        }
+    }
+
+    /// The patterns, if they are in space.
+    pub fn spatial(&self) -> Option<&[Vec<Segment<3>>]> {
+        match &self.patterns {
+            Patterns::Spatial(drawn) => Some(&drawn.patterns),
+            Patterns::Planar(_) => None,
+        }
+    }
+
+    /// One pattern in its window, for other analyses. Replicates count from 0.
+    ///
+    /// # Errors
+    /// Fails if there is no such replicate, or it is empty.
+    pub fn dataset(&self, replicate: usize) -> Result<Dataset, Error> {
+        let count = self.records.len();
+        require("replicate", &format!("below {count}"), replicate < count)?;
+        let data = with_patterns!(self, drawn => {
+            let traces = drawn.patterns[replicate].iter().copied().map(Trace::from).collect();
+            Dataset::from_traces(traces, Some(&drawn.window), None)
+        })?;
+        Ok(data.named(format!("a simulated {} pattern", self.model.kind().name())))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Analysis;
+    use crate::testing::{poisson, square};
+
+    #[test]
+    fn a_replicate_does_not_depend_on_how_many_are_drawn() {
+        let [two, five] = [2, 5].map(|replicates| {
+            let options = SimulateOptions { replicates, ..SimulateOptions::default() };
+            simulate(&poisson(), &options, &Run::new().seed(3)).unwrap()
+        });
+        assert_eq!(two.planar().unwrap(), &five.planar().unwrap()[..2]);
+        assert_ne!(two.planar().unwrap()[0], two.planar().unwrap()[1]);
+        assert_eq!(two.dataset(2).unwrap_err().kind(), ErrorKind::Usage);
+    }
+
+    #[test]
+    fn a_chain_that_is_cut_short_brings_a_warning() {
+        let lengths = ["fixed:0.01".parse().unwrap()];
+        let model = Model::directional(1e4, -1.0).with_lengths(lengths).with_window(square());
+        let options = SimulateOptions { steps: Some(5000), ..SimulateOptions::default() };
+        let result = simulate(&model, &options, &Run::new().seed(1)).unwrap();
+        assert_eq!(result.warnings()[0].kind(), WarningKind::NotSettled);
+        assert_eq!(result.warnings()[0].options(), ["steps"]);
+    }
+}
