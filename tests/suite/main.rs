@@ -12,6 +12,7 @@ mod gibbs;
 mod gibbs_fits;
 mod layers;
 mod lengths;
+mod library;
 mod network;
 mod outputs;
 mod pictures;

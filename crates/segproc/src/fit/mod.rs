@@ -230,7 +230,7 @@ mod tests {
         let disc = Window::disc([0.0, 0.0], 0.5).unwrap();
         let cell = pattern_of(&Model::disc(150.0, 1.0).with_window(disc));
         for (data, kind, method, whole) in [
-            (&map(), Kind::Directional, Method::Profile, false),
+            (&rods, Kind::Directional, Method::Profile, false),
             (&rods, Kind::Directional, Method::Pseudolikelihood, true),
             (&rods, Kind::Directional, Method::TakacsFiksel, true),
             (&cell, Kind::Disc, Method::Profile, false),
@@ -239,7 +239,8 @@ mod tests {
             let plain = FitOptions { method: Some(method), whole, ..FitOptions::default() };
             let body = |fit: &Fit| crate::analysis::Present::json(fit);
             let before = body(&fit(data, kind, &plain, &Run::new()).unwrap());
-            let changes: [(&str, Change); 6] = [
+            let changes: [(&str, Change); 7] = [
+                ("whole", |it| it.whole = true),
                 ("border", |it| it.border = Some(0.1)),
                 ("level", |it| it.level = Level::new(0.8).unwrap()),
                 ("direction_concentration", |it| it.direction_concentration = Some(3.0)),
@@ -250,6 +251,9 @@ mod tests {
             for (name, change) in changes {
                 let mut options = plain.clone();
                 change(&mut options);
+                if options == plain {
+                    continue;
+                }
                 match fit(data, kind, &options, &Run::new()) {
                     Ok(after) => assert_eq!(
                         ignored(&after) == [name],

@@ -77,7 +77,15 @@ impl FitOptions {
                 .setting("method", Method::TakacsFiksel.name())
                 .text(" in a disc"),
         };
+        let could_be_a_map = kind.gibbs().is_some_and(|recipe| recipe.fit_on_map.is_some());
         vec![
+            Conditional {
+                name: "whole",
+                is_set: self.whole,
+                // The command takes a border only with it.
+                is_used: could_be_a_map || self.border.is_some(),
+                purpose: models_with(|recipe| recipe.fit_on_map.is_some()).into(),
+            },
             Conditional {
                 name: "border",
                 is_set: self.border.is_some(),
