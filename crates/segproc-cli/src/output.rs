@@ -133,5 +133,5 @@ pub(crate) fn print_text(text: &str) -> Result<()> {
 }
 
 pub(crate) fn print_json(object: &Value) -> Result<()> {
-    print(|out| save::write_json(out, object))
+    print(|out| Ok(writeln!(out, "{object}")?))
 }

@@ -12,7 +12,7 @@
 //! let path = folder.path().join("pattern.geojson");
 //! save::layers(&path, pattern.layers(), &pattern.frame())?;
 //! save::figure(folder.path().join("pattern.svg"), &pattern.figure())?;
-//! assert_eq!(Dataset::open(&path)?.traces(), pattern.counts()[0]);
+//! assert_eq!(Dataset::open(&path)?.feature_count(), pattern.counts()[0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -93,23 +93,10 @@ pub fn report(path: impl AsRef<Path>, report: &Report) -> Result<(), Error> {
 /// # Errors
 /// Fails if the file cannot be written.
 pub fn json(path: impl AsRef<Path>, result: &dyn Analysis) -> Result<(), Error> {
-    write(path.as_ref(), |out| write_json(out, &result.to_json()))
+    write(path.as_ref(), |out| Ok(writeln!(out, "{}", result.to_json())?))
 }
 
-/// Writes a JSON value to a stream, as one line.
-///
-/// # Errors
-/// Fails if the stream does.
-pub fn write_json(out: &mut dyn Write, value: &serde_json::Value) -> Result<(), WriteError> {
-    serde_json::to_writer(&mut *out, value).map_err(std::io::Error::from)?;
-    Ok(writeln!(out)?)
-}
-
-/// Writes anything else.
-///
-/// # Errors
-/// Fails if the file cannot be written.
-pub fn bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     write(path.as_ref(), |out| Ok(out.write_all(bytes)?))
 }
 

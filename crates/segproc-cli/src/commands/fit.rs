@@ -76,11 +76,12 @@ impl Args {
     pub(super) fn run(&self, session: &Session) -> Result<()> {
         let saved = Destination::new("--save-model", &self.save_model, MODELS);
         let output = self.output.checked(Main::Table, &[saved], &self.reading.inputs())?;
+        let model = self.sectors.apply(self.constants.apply(Model::new(self.kind)));
         let options = self.options();
+        options.check(&model)?;
         let mut reading = self.reading.options()?;
         reading.whole = options.takes_traces_whole(self.kind);
         let data = self.reading.read(&reading, session)?;
-        let model = self.sectors.apply(self.constants.apply(Model::new(self.kind)));
         let result = fit(&data, model, &options, &session.run)?;
         if let (Some(model), Some(path)) = (result.model(), &self.save_model) {
             model.save(path)?;

@@ -67,11 +67,13 @@ impl Args {
 
     pub(super) fn run(&self, session: &Session) -> Result<()> {
         let output = self.output.checked(Main::Table, &[], std::slice::from_ref(&self.counts))?;
+        let options = self.options();
+        options.check()?;
         let mut reading = ReadOptions::default();
         reading.angles = self.angles;
         reading.layer.extend(self.layer.clone());
         let table = CountTable::read(&input(&self.counts)?, &reading)?;
-        output.emit(&rose(&table, &self.options(), &session.run)?, session)
+        output.emit(&rose(&table, &options, &session.run)?, session)
     }
 }
 

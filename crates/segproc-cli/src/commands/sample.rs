@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use segproc::JSON_SCHEMA;
+use segproc::io::write_atomically;
 use segproc::plot::Document;
-use segproc::{JSON_SCHEMA, save};
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -67,7 +68,10 @@ impl Args {
             Failure::Other(format!("{}: the folder cannot be made: {cause}", self.folder.display()))
         })?;
         for (name, bytes) in FILES {
-            save::bytes(self.folder.join(name), bytes)?;
+            let path = self.folder.join(name);
+            write_atomically(&path, |out| Ok(out.write_all(bytes)?)).map_err(|cause| {
+                Failure::Other(format!("{}: cannot be written: {cause}", path.display()))
+            })?;
         }
         Ok(())
     }

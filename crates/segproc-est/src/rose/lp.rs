@@ -100,6 +100,16 @@ impl<const D: usize> Counts<D> {
     /// A zero count forbids every direction that crosses its probe, which may leave none.
     /// [`EstimateError::NotConverged`] if the solver fails.
     pub fn lp(&self) -> Result<(Rose<D>, f64), EstimateError> {
+        self.lp_with_stop(Stop::never())
+    }
+
+    /// [`Counts::lp`], which `stop` can end early. The simplex method itself runs to its end, since
+    /// pausing it by the clock could change its rounding.
+    ///
+    /// # Errors
+    /// As [`Counts::lp`], and [`EstimateError::Stopped`] on request.
+    pub fn lp_with_stop(&self, stop: &Stop) -> Result<(Rose<D>, f64), EstimateError> {
+        stop.check()?;
         let pooling = self.pooling();
         let design = &pooling * &self.design;
         let counts = &pooling * &self.counts;
@@ -113,7 +123,8 @@ impl<const D: usize> Counts<D> {
                 "the zero counts forbid every direction in the linear program; use the EM estimate",
             ));
         }
-        let maximum = em::maximise(&design, &means, EM_TOLERANCE, Stop::never());
+        let maximum = em::maximise(&design, &means, EM_TOLERANCE, stop);
+        stop.check()?;
         let unexplained = (counts.sum() - means.sum()).max(0.0);
         Ok((self.rose(&maximum.intensities, maximum.converged), unexplained))
     }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
-use segproc_geom::{Point, Vector};
+use segproc_geom::{Point, Stop, Vector};
 
 /// The Cholesky factor takes `n³/3` operations, about 10⁹ for this many points.
 const MOST_EXACT_POINTS: usize = 1500;
@@ -37,14 +37,16 @@ impl<const D: usize> Wave<D> {
     }
 }
 
+/// The values mean nothing once `stop` is requested.
 pub(super) fn sample<const D: usize, R: Rng + ?Sized>(
     points: &[Point<D>],
     range: f64,
     rng: &mut R,
+    stop: &Stop,
 ) -> Vec<f64> {
     let exact =
         (points.len() <= MOST_EXACT_POINTS).then(|| by_cholesky(points, range, rng)).flatten();
-    exact.unwrap_or_else(|| by_waves(points, range, rng))
+    exact.unwrap_or_else(|| by_waves(points, range, rng, stop))
 }
 
 fn by_cholesky<const D: usize, R: Rng + ?Sized>(
@@ -69,9 +71,13 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
     points: &[Point<D>],
     range: f64,
     rng: &mut R,
+    stop: &Stop,
 ) -> Vec<f64> {
     let waves: Vec<Wave<D>> = (0..WAVES).map(|_| Wave::draw(range, rng)).collect();
     let value = |point: &Point<D>| {
+        if stop.is_requested() {
+            return 0.0;
+        }
         let offset = point - points[0];
         waves.iter().map(|wave| wave.at(&offset)).sum()
     };
@@ -91,7 +97,7 @@ mod tests {
                 if exact {
                     by_cholesky(&points, 0.25, rng).unwrap()
                 } else {
-                    by_waves(&points, 0.25, rng)
+                    by_waves(&points, 0.25, rng, Stop::never())
                 }
             });
             for (j, rho) in [1.0, (-0.4f64).exp(), (-2f64).exp()].into_iter().enumerate() {

@@ -5,7 +5,7 @@ mod germs;
 
 use rand::{Rng, RngExt};
 use segproc_geom::{
-    Axis, Bounds, DirectionLaw, GeomError, LengthLaw, Point, Segment, Vector, Window,
+    Axis, Bounds, DirectionLaw, GeomError, LengthLaw, Point, Segment, Stop, Stopped, Vector, Window,
 };
 
 pub use self::germs::Germs;
@@ -151,17 +151,32 @@ impl<const D: usize> Stationary<D> {
 
     /// One pattern: the whole segments that meet the window.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Vec<Segment<D>> {
+        self.sample_with_stop(rng, Stop::never()).expect("nobody can stop it")
+    }
+
+    /// [`Stationary::sample`], which `stop` can end early: between its passes over the germs, and
+    /// within the slow one that correlates lengths. The pattern is the same.
+    ///
+    /// # Errors
+    /// Fails only on request.
+    pub fn sample_with_stop<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        stop: &Stop,
+    ) -> Result<Vec<Segment<D>>, Stopped> {
+        stop.check()?;
         let bounds = self.germ_bounds();
         let germs = self.germs.draw(&bounds, rng);
+        stop.check()?;
         let mut pattern = Pattern::new(&self.window);
         match self.length_range {
-            Some(range) => self.mark_from_field(germs, range, &mut pattern, rng),
+            Some(range) => self.mark_from_field(germs, range, &mut pattern, rng, stop)?,
             None => self.mark_independently(germs, &mut pattern, rng),
         }
         if self.lengths.max() > self.reach {
             self.add_entering(&bounds, &mut pattern, rng);
         }
-        pattern.segments
+        Ok(pattern.segments)
     }
 
     fn mark_independently<R: Rng + ?Sized>(
@@ -186,7 +201,8 @@ impl<const D: usize> Stationary<D> {
         range: f64,
         pattern: &mut Pattern<D>,
         rng: &mut R,
-    ) {
+        stop: &Stop,
+    ) -> Result<(), Stopped> {
         let view = self.window.bounds();
         // The field is the costly part, so it is drawn only where a segment could be seen.
         let could_be_seen = |&(germ, axis): &(Point<D>, Axis<D>)| {
@@ -194,11 +210,13 @@ impl<const D: usize> Stationary<D> {
         };
         let directed = germs.into_iter().map(|germ| (germ, rng.sample(&self.directions)));
         let (germs, axes): (Vec<Point<D>>, Vec<Axis<D>>) = directed.filter(could_be_seen).unzip();
-        let field = field::sample(&germs, range, rng);
+        let field = field::sample(&germs, range, rng, stop);
+        stop.check()?;
         for ((germ, axis), z) in germs.into_iter().zip(axes).zip(field) {
             let probability = 0.5 * libm::erfc(-z / std::f64::consts::SQRT_2);
             pattern.offer(germ, axis, 0.0, self.lengths.quantile(probability));
         }
+        Ok(())
     }
 
     /// The segments whose germs lie outside `bounds`, drawn where they cross its faces.

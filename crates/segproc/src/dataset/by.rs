@@ -50,13 +50,16 @@ impl AzimuthRanges {
     /// The ranges `[from, to]`, each clockwise.
     ///
     /// # Errors
-    /// Refuses a range that is empty or not finite, and two that overlap.
+    /// Refuses an empty list, a range that is empty or not finite, and two that overlap.
     pub fn new(ranges: &[[f64; 2]]) -> Result<Self, Error> {
         let range = |&[from, to]: &[f64; 2]| Range::new(format!("{from}-{to}"), from, to);
         Self::apart(ranges.iter().map(range).collect::<Result<_>>()?)
     }
 
     fn apart(ranges: Vec<Range>) -> Result<Self> {
+        if ranges.is_empty() {
+            return Err(Error::usage("give at least one range of azimuth"));
+        }
         for (index, later) in ranges.iter().enumerate() {
             let overlaps =
                 |earlier: &&Range| earlier.holds(later.start) || later.holds(earlier.start);
@@ -143,6 +146,7 @@ mod tests {
 
     #[test]
     fn bad_ranges_are_refused() {
+        assert!(AzimuthRanges::new(&[]).is_err());
         for (text, words) in [
             ("20-70,60-90", "20-70 and 60-90 overlap"),
             ("170-30,0-10", "overlap"),

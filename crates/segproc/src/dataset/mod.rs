@@ -82,7 +82,7 @@ impl Dataset {
     /// let mut options = ReadOptions::default();
     /// options.window = Some("box:0,0,10,10".parse()?);
     /// let data = Dataset::read(&[Input::bytes("map", "x1,y1,x2,y2\n1,1,4,5\n")], &options)?;
-    /// assert_eq!(data.traces(), 1);
+    /// assert_eq!(data.feature_count(), 1);
     /// # Ok::<(), segproc::Error>(())
     /// ```
     ///
@@ -180,7 +180,7 @@ impl Dataset {
     }
 
     /// The number of features read, whether or not they meet the window.
-    pub fn traces(&self) -> usize {
+    pub fn feature_count(&self) -> usize {
         with_view!(self, view => view.all_features())
     }
 
@@ -228,10 +228,11 @@ impl Dataset {
     /// For an analysis of positions in the plane.
     pub(crate) fn planar(&self) -> Result<View<'_, 2>> {
         let AnyMap::Planar(map) = self.map() else {
-            let message =
-                Message::new("these traces are 3D, and this is for planar maps; give a planar ")
-                    .option("window")
-                    .text(" to see them from above");
+            let message = Message::new(
+                "these traces are 3D, and this analysis is for planar maps; give a planar ",
+            )
+            .option("window")
+            .text(" to see them from above");
             return Err(self.unsuitable(message));
         };
         self.require_positions()?;
@@ -257,7 +258,7 @@ impl fmt::Debug for Dataset {
         f.debug_struct("Dataset")
             .field("name", &self.name)
             .field("dimension", &self.dimension())
-            .field("traces", &self.traces())
+            .field("features", &self.feature_count())
             .field("sets", &self.set_names())
             .finish_non_exhaustive()
     }

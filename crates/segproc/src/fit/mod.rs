@@ -12,7 +12,6 @@ use segproc_geom::{Observation, Segment, Stop, Trace};
 pub use self::options::FitOptions;
 use crate::error::Result;
 use crate::message::Message;
-use crate::model::Parameter;
 pub use crate::model::fitting::Method;
 use crate::model::fitting::{MapTask, PatternTask};
 use crate::model::kinds::{GibbsRecipe, Marks};
@@ -52,13 +51,9 @@ pub fn fit(
     run: &Run,
 ) -> Result<Fit, Error> {
     let constants = model.into().constants();
-    let kind = constants.kind();
-    let Some(recipe) = kind.gibbs() else {
-        let fault = format!(" cannot be fitted; {} can", options::models_with(|_| true));
-        return Err(Error::usage(constants.subject().text(fault)));
-    };
-    constants.check_parameters(Parameter::is_constant)?;
-    let method = options.method_for(kind, recipe)?;
+    options.check(&constants)?;
+    let recipe = options::recipe_of(&constants)?;
+    let method = options.method_for(recipe);
     Plan { data, constants, recipe, method, options }.carry_out(run)
 }
 
@@ -164,7 +159,7 @@ fn warn_of_gaps(estimates: &GibbsFit, job: &Job) {
     if estimates.tau().is_none() {
         let message = format!(
             "a few long traces carry nearly all the weight (an effective number of {}, under 20), \
-             so tau and the reference laws cannot be estimated, and there is no model to save",
+             so tau and the reference laws cannot be estimated, and no model can be saved",
             optional(estimates.effective_count())
         );
         job.warn(WarningKind::PartMissing, message);

@@ -5,12 +5,13 @@ use segproc_est::gibbs::FitOptions as EstimatorOptions;
 use serde::{Deserialize, Serialize};
 
 use super::Method;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::message::Message;
+use crate::model::Parameter;
 use crate::model::kinds::{GibbsRecipe, Marks};
 use crate::show::listed;
 use crate::warning::Conditional;
-use crate::{Choice, Kind};
+use crate::{Choice, Kind, Model};
 
 /// Options of [`fit`](super::fit()). Start from `default()` and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,13 +46,43 @@ impl FitOptions {
         self.whole || kind.gibbs().is_none_or(|recipe| recipe.fit_on_map.is_none())
     }
 
-    /// The method, if it suits the kind and the traces.
-    pub(super) fn method_for(&self, kind: Kind, recipe: &GibbsRecipe) -> Result<Method> {
-        let method = self.method.unwrap_or(recipe.default_method);
+    /// Checks the options against a model, as [`fit`](super::fit()) does. Call it before a long read.
+    ///
+    /// # Errors
+    /// Refuses a value out of range, a method that does not suit the kind, a kind that cannot be
+    /// fitted, and a model that lacks its constants.
+    pub fn check(&self, model: &Model) -> Result<(), Error> {
+        self.check_ranges()?;
+        model.check_parameters(Parameter::is_constant)?;
+        self.check_method(model.kind(), recipe_of(model)?)
+    }
+
+    fn check_ranges(&self) -> Result<()> {
+        let within = |option, value: Option<f64>, low: f64, high: f64| {
+            let is_in_range = value.is_none_or(|value| (low..=high).contains(&value));
+            require(option, &format!("from {low} to {high}"), is_in_range)
+        };
+        let is_distance = self.border.is_none_or(|border| border >= 0.0 && border.is_finite());
+        require("border", "zero or more, and finite", is_distance)?;
+        within("direction_concentration", self.direction_concentration, 0.0, 1e4)?;
+        within("length_bandwidth", self.length_bandwidth, 0.001, 0.25)?;
+        // The estimator's own least is 0.05 radians.
+        within("angle_bandwidth", self.angle_bandwidth, 2.865, 90.0)?;
+        within("rings", self.rings.map(|rings| rings as f64), 1.0, 50.0)
+    }
+
+    pub(super) fn method_for(&self, recipe: &GibbsRecipe) -> Method {
+        self.method.unwrap_or(recipe.default_method)
+    }
+
+    fn check_method(&self, kind: Kind, recipe: &GibbsRecipe) -> Result<()> {
+        let method = self.method_for(recipe);
         if method == Method::TakacsFiksel && recipe.takacs_fiksel.is_none() {
-            return Err(Error::usage(format!(
-                "takacs-fiksel is for {}; use profile or pseudolikelihood",
-                models_with(|recipe| recipe.takacs_fiksel.is_some())
+            return Err(Error::usage(Message::default().setting("method", method.name()).text(
+                format!(
+                    " is for {}; use profile or pseudolikelihood",
+                    models_with(|recipe| recipe.takacs_fiksel.is_some())
+                ),
             )));
         }
         if method != Method::Profile && !self.takes_traces_whole(kind) {
@@ -60,7 +91,7 @@ impl FitOptions {
                 .text(" if the traces are a complete pattern");
             return Err(Error::usage(message));
         }
-        Ok(method)
+        Ok(())
     }
 
     pub(super) fn conditionals(
@@ -128,8 +159,15 @@ impl FitOptions {
     }
 }
 
+pub(super) fn recipe_of(model: &Model) -> Result<&'static GibbsRecipe> {
+    model.kind().gibbs().ok_or_else(|| {
+        let fault = format!(" cannot be fitted; {} can", models_with(|_| true));
+        Error::usage(model.subject().text(fault))
+    })
+}
+
 /// "the disc and radial models".
-pub(super) fn models_with(has: fn(&GibbsRecipe) -> bool) -> String {
+fn models_with(has: fn(&GibbsRecipe) -> bool) -> String {
     let kinds = Kind::ALL.iter().filter(|kind| kind.gibbs().is_some_and(has));
     let names: Vec<&str> = kinds.map(|kind| kind.name()).collect();
     let noun = if names.len() == 1 { "model" } else { "models" };

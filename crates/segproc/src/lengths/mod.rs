@@ -50,8 +50,8 @@ use crate::{Dataset, Error, Run, Warning, WarningKind};
 pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Lengths, Error> {
     options.check()?;
     run.perform(data.warnings(), |job| {
-        job.warn_of_ignored(options.conditionals());
         let has_window = with_view!(data, view => view.observation().window().is_some());
+        job.warn_of_ignored(options.conditionals(has_window));
         if !has_window && data.has_positions() {
             let message = Message::new(
                 "there is no window, so the traces are described as seen, with no edge correction; \

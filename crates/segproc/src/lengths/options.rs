@@ -117,7 +117,7 @@ impl LengthsOptions {
         require("sre_steps", &format!("at most {MOST_SRE_STEPS}"), self.sre_steps <= MOST_SRE_STEPS)
     }
 
-    pub(super) fn conditionals(&self) -> Vec<Conditional> {
+    pub(super) fn conditionals(&self, has_window: bool) -> Vec<Conditional> {
         let usual = Self::default();
         let for_methods = |name, tuning, is_set| {
             let uses = |method: &Method| method.entry().uses.contains(&tuning);
@@ -132,7 +132,9 @@ impl LengthsOptions {
         let mut exposure =
             for_methods("exposure", Tuning::Exposure, self.exposure != usual.exposure);
         exposure.is_used |= !self.fit.is_empty() || self.min_length == Some(MinLength::Auto);
-        exposure.purpose = Message::new("fitted laws and ").then(exposure.purpose);
+        exposure.is_used &= has_window;
+        exposure.purpose =
+            Message::new("a map with a window, and fitted laws or ").then(exposure.purpose);
         vec![
             exposure,
             for_methods("censor_at", Tuning::CensorAt, self.censor_at.is_some()),

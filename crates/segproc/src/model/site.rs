@@ -72,7 +72,8 @@ impl StoredSite {
 }
 
 impl Model {
-    /// Sets the window.
+    /// Sets the window, in plain coordinates: any scale, `y_down` and coordinate system go with the old
+    /// window. [`Model::read_window`] keeps the first two.
     #[must_use]
     pub fn with_window(self, window: impl Into<AnyWindow>) -> Self {
         self.in_frame(window.into(), Frame::default())

@@ -39,8 +39,7 @@ where
 
 impl<const D: usize> Process<D> for Stationary<D> {
     fn draw(&self, rng: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<Segment<D>>, SimError> {
-        stop.check()?;
-        Ok(self.sample(rng))
+        Ok(self.sample_with_stop(rng, stop)?)
     }
 
     fn warning(&self) -> Option<Warning> {

@@ -53,7 +53,7 @@ impl Present for Network {
             "grid": grid,
             "slips": BTreeMap::from(slips),
         });
-        let description = Description::new(self.view().observation(), self.data.traces());
+        let description = Description::new(self.view().observation(), self.data.feature_count());
         let mut object = merged(description.json(), keys);
         if !self.data.set_names().is_empty() {
             object["sets"] = self.sets_json();

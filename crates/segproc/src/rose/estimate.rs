@@ -70,6 +70,7 @@ pub(super) fn rose<const D: usize>(
     if counts.contradict(&atoms) {
         job.warn(WarningKind::PoorFit, explain_misfit(&counts, options.method, job)?);
     }
+    job.stop().check()?;
     let uncertainty = details.uncertainty();
     let range = if uncertainty.is_some() { None } else { intensity_range(&counts, &atoms, job) };
     warn_if_unsettled(atoms.converged(), uncertainty, job);
@@ -107,7 +108,7 @@ fn solve<const D: usize>(
             Ok((atoms, Details::Em { log_likelihood }))
         }
         Method::Lp => {
-            let (atoms, objective) = counts.lp()?;
+            let (atoms, objective) = counts.lp_with_stop(job.stop())?;
             Ok((atoms, Details::Lp { objective }))
         }
         Method::Bayes => {

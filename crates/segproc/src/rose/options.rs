@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Choice;
 use crate::choice::choices;
-use crate::error::{Error, Result, require_positive};
+use crate::error::{Error, Result, require, require_positive};
 use crate::message::Message;
 use crate::warning::Conditional;
 
@@ -59,7 +59,15 @@ impl Default for RoseOptions {
 }
 
 impl RoseOptions {
-    pub(super) fn check(&self) -> Result<()> {
+    /// Checks the options, as [`rose`](super::rose()) does. Call it before a long read.
+    ///
+    /// # Errors
+    /// Refuses a value out of range, and a sampler's options with another method.
+    pub fn check(&self) -> Result<(), Error> {
+        let chains = self.for_bayes().chains;
+        require("chains", "from 1 to 64", (1..=64).contains(&chains))?;
+        let are_enough = self.draws.is_none_or(|draws| draws / chains >= 20);
+        require("draws", "at least 20 for each chain", are_enough)?;
         require_positive("weight_step", self.weight_step)?;
         require_positive("intensity_step", self.intensity_step)?;
         let without_sampling = Self { method: self.method, level: self.level, ..Self::default() };

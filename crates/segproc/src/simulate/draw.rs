@@ -7,6 +7,7 @@ use segproc_sim::{SimError, parallel, stream};
 
 use super::SimulateOptions;
 use crate::error::{Error, Result};
+use crate::message::Message;
 use crate::model::process::{Process, Record};
 use crate::run::Job;
 
@@ -45,10 +46,10 @@ pub(super) fn batch<const D: usize>(
     let (pattern, record) = draw(0)?;
     let reachable = MOST_SEGMENTS / pattern.len().max(1);
     if options.replicates > reachable {
-        return Err(Error::usage(format!(
-            "that is over {MOST_SEGMENTS} segments in all, the limit; ask for at most {reachable} \
-             replicates"
-        )));
+        let fault = format!("that is over {MOST_SEGMENTS} segments in all, the limit; lower ");
+        return Err(Error::usage(
+            Message::new(fault).option("replicates").text(format!(" to {reachable} or less")),
+        ));
     }
     let mut batch = Batch { patterns: vec![pattern], records: vec![record] };
 

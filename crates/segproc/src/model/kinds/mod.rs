@@ -25,7 +25,7 @@ registry! {
         Poisson("poisson", "Independent segments") => poisson::DEFINITION,
         Cluster("cluster", "Matérn clusters of segments") => cluster::DEFINITION,
         Hardcore("hardcore", "Segments whose left ends keep their distance (Matérn II)") => hard_core::DEFINITION,
-        Directional("directional", "Segments that avoid crossing") => directional::DEFINITION,
+        Directional("directional", "Segments that avoid crossing, in any planar window") => directional::DEFINITION,
         Disc("disc", "Segments in a disc, drawn to or from its rim") => disc::DEFINITION,
         Radial("radial", "As disc, with radial or tangential directions (Model I)") => radial::DEFINITION,
         Sector("sector", "Stress fibres in a cell, by sector and with repulsion (Model II)") => sector::DEFINITION,
@@ -133,13 +133,13 @@ mod tests {
             let model = Model::from_toml(&stored).unwrap();
             assert_eq!(model.to_toml(), stored);
             let pattern = pattern_of(&model);
-            assert!(pattern.traces() > 50, "{kind:?}");
+            assert!(pattern.feature_count() > 50, "{kind:?}");
 
             let options = FitOptions { whole: true, ..FitOptions::default() };
             let fitted = fit(&pattern, &model, &options, &Run::new());
             assert_eq!(fitted.is_ok(), kind.can_be_fitted(), "{kind:?}: {:?}", fitted.err());
             if let Ok(fitted) = fitted {
-                assert!(pattern_of(fitted.model().unwrap()).traces() > 50, "{kind:?}");
+                assert!(pattern_of(fitted.model().unwrap()).feature_count() > 50, "{kind:?}");
             }
         }
     }
