@@ -30,13 +30,13 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     /// measured from the radius.
     ///
     /// `None` unless the model is a rotation-invariant Poisson process wholly in a disc, such as
-    /// [`super::Disc`] and [`super::Radial`], with a length density and room in that ring.
+    /// [`super::Disc`] and [`super::Radial`], with room in that ring.
     pub fn observed_marks(&self, [inner, outer]: [f64; 2]) -> Option<PalmMarks<'_>> {
         let model = self.model();
         let domain = model.domain();
         let applies =
             model.is_rotation_invariant() && domain.holds_whole_segments() && !self.interacts();
-        let intensity = move |stick: Stick<2>| {
+        let factor = move |stick: Stick<2>| {
             let farthest = domain.farthest_centre(stick.length(), stick.axis().vector().x);
             let width = (outer.min(farthest) - inner).max(0.0);
             let on_circle = |radius: f64| {
@@ -48,10 +48,9 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
                 })
             };
             let sum: f64 = radial_nodes().map(|node| on_circle(inner + width * node)).sum();
-            let density = libm::exp(self.lengths().ln_density(stick.length()));
-            self.tau() * density * width / f64::from(2 * PANELS) * sum
+            self.tau() * width / f64::from(2 * PANELS) * sum
         };
-        PalmMarks::new(domain.diameter().filter(|_| applies)?, intensity).ok()
+        PalmMarks::of_law(self.lengths(), domain.diameter().filter(|_| applies)?, factor).ok()
     }
 }
 
@@ -157,11 +156,35 @@ impl MeanField {
 
 #[cfg(test)]
 mod tests {
+    use segproc_geom::{DirectionLaw, LengthLaw, Window};
+
     use super::*;
+    use crate::gibbs::Disc;
 
     #[test]
     fn the_radial_rule_is_exact_for_a_cubic() {
         let integral = radial_nodes().map(|x| x.powi(3)).sum::<f64>() / f64::from(2 * PANELS);
         assert!((integral - 0.25).abs() < 1e-14);
+    }
+
+    #[test]
+    fn the_mean_count_is_right_for_short_narrow_and_fixed_lengths() {
+        let disc = Window::disc([0.0, 0.0], 50.0).unwrap();
+        // With b = 0, the centres of the segments of length r fill a lens of two discs r apart.
+        let lens = |r: f64| 5000.0 * (r / 100.0).acos() - r / 2.0 * (1e4 - r * r).sqrt();
+        for (law, area) in [
+            // The lens is linear in r over each of the first two, to one part in 10⁸.
+            ("exponential:0.05", lens(0.05)),
+            ("uniform:0.4,0.43", lens(0.415)),
+            ("fixed:30", lens(30.0)),
+            ("fixed:1@1; fixed:70@2; fixed:200@1", lens(1.0) / 4.0 + lens(70.0) / 2.0),
+        ] {
+            let lengths: LengthLaw = law.parse().unwrap();
+            let model = Disc::new(&disc).unwrap();
+            let process =
+                Gibbs::new(model, 0.02, [0.0], lengths, DirectionLaw::isotropic()).unwrap();
+            let count = process.observed_marks([0.0, f64::INFINITY]).unwrap().intensity();
+            assert!((count / (0.02 * PI * area) - 1.0).abs() < 1e-4, "{law}: {count}");
+        }
     }
 }
