@@ -65,7 +65,9 @@ impl Case {
     }
 
     fn check<M: GibbsModel<K>, const K: usize>(&self, model: M) {
-        let options = FitOptions::default();
+        let mut options = FitOptions::default();
+        // The cases' densities are by the beta kernel with the bandwidth 0.02.
+        options.adapts_to_lengths = false;
         let rng = &mut stream(1, 0);
         let fit = gibbs::pseudolikelihood(&model, &self.pattern, &options, rng).unwrap();
         self.check_fit("parametric", &fit);

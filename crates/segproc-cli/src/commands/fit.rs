@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// Concentration of the kernel for directions [default: n^0.4, but 50 for takacs-fiksel]
     #[arg(long, value_name = "NU", value_parser = values::finite, help_heading = "Smoothing")]
     direction_concentration: Option<f64>,
-    /// Bandwidth of the kernel for lengths, as a share of the diameter [default: 0.02]
+    /// Bandwidth of the kernel for lengths, as a share of the diameter [default: from the data, but 0.02 for takacs-fiksel]
     #[arg(long, value_name = "H", value_parser = values::finite, help_heading = "Smoothing")]
     length_bandwidth: Option<f64>,
     /// takacs-fiksel in a disc: half-width of the kernel for angles [default: 31.5]

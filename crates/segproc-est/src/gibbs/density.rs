@@ -17,6 +17,9 @@ const MOST_DIRECTIONS: usize = 10 * DIRECTION_POINTS;
 /// Half of the 0.9 in Silverman's rule. The half is a tuning choice.
 const BANDWIDTH_FACTOR: f64 = 0.45;
 
+/// One length is pictured as a band this far either side of it, in proportion: thin, but visible.
+const SPIKE: f64 = 0.01;
+
 /// A share is kept this far from 0 and 1, so that its logarithms are finite.
 const LEAST_SHARE: f64 = 1e-12;
 
@@ -63,6 +66,11 @@ impl Density {
             data.iter().map(|(weight, datum)| weight * kernel.at(datum)).sum()
         };
         Self::normalised(max, midpoints(1.0, LENGTH_POINTS).map(smooth).collect())
+    }
+
+    /// A narrow band that stands for a fixed length.
+    pub(super) fn of_one_length(length: f64) -> Self {
+        Self::of_free_lengths(&[(1.0, length * (1.0 - SPIKE)), (1.0, length * (1.0 + SPIKE))])
     }
 
     /// For `(weight, length)` pairs that are not all alike: a Gaussian kernel on the log scale with

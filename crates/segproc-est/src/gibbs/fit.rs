@@ -11,6 +11,9 @@ use crate::{Estimate, EstimateError, Level, Progress};
 /// The relative rounding allowed in data, which a file may hold to six or seven digits.
 const FILE_ROUNDING: f64 = 1e-6;
 
+/// The ring estimator's bandwidth, which suits lengths that spread over the whole diameter.
+const LENGTH_BANDWIDTH: f64 = 0.02;
+
 /// Settings for the fits. Start from `default()` and set fields.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
@@ -26,6 +29,9 @@ pub struct FitOptions<'a> {
     pub direction_concentration: Option<f64>,
     /// The bandwidth of the beta kernel for lengths, as a share of the diameter; 0.02 by default.
     pub length_bandwidth: f64,
+    /// Whether, while `length_bandwidth` is left at 0.02, the bandwidth and grid for lengths follow
+    /// the data in its place; true by default. The Takacs–Fiksel estimator never lets them.
+    pub adapts_to_lengths: bool,
     /// The half-width in radians of the ring estimator's kernel for angles; 0.55 by default.
     pub angle_bandwidth: f64,
     /// The number of rings of the ring estimator; 6 by default.
@@ -43,7 +49,8 @@ impl Default for FitOptions<'_> {
             border: 0.0,
             direction_concentration: None,
             // The paper gives no bandwidths. These are choices, the second tuned to match its Table 2.
-            length_bandwidth: 0.02,
+            length_bandwidth: LENGTH_BANDWIDTH,
+            adapts_to_lengths: true,
             angle_bandwidth: 0.55,
             rings: 6,
             progress: &|_, _| {},
@@ -85,6 +92,11 @@ impl FitOptions<'_> {
         within("the number of rings", "from 1 to 50", self.rings as f64, 1.0, 50.0).map(drop)
     }
 
+    /// Whether the kernel for lengths takes its bandwidth and grid from the data.
+    pub(super) fn follows_lengths(&self) -> bool {
+        self.adapts_to_lengths && self.length_bandwidth == LENGTH_BANDWIDTH
+    }
+
     /// Whether a segment's centre is far enough inside to enter sums and integrals.
     pub(super) fn includes(&self, domain: &Domain, segment: &Segment<2>) -> bool {
         self.border == 0.0
@@ -115,7 +127,7 @@ impl FitOptions<'_> {
 }
 
 /// The length that all of `lengths` have, to within the rounding of a file.
-fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64) -> Option<f64> {
+pub(super) fn common_length(lengths: impl Iterator<Item = f64>, resolution: f64) -> Option<f64> {
     let [least, most] = lengths
         .fold([f64::MAX, 0.0], |[least, most], length| [least.min(length), length.max(most)]);
     // Two lengths are compared, and each has two ends.
@@ -173,6 +185,12 @@ impl Reference {
         let table = Density::of_free_lengths(weighted_lengths);
         let lengths = LengthLaw::tabulated(table.at(), table.values())?;
         Ok(Self { density, lengths, directions, length_table: Some(table) })
+    }
+
+    /// One length, which `density` pictures, with isotropic directions.
+    pub(super) fn of_one_length(density: Density, length: f64) -> Result<Self, GeomError> {
+        let lengths = LengthLaw::fixed(length)?;
+        Ok(Self { density, lengths, directions: DirectionLaw::isotropic(), length_table: None })
     }
 
     /// A tabulated density of lengths, with isotropic directions.

@@ -202,7 +202,7 @@ fn conclude(
         has_scale.then(|| reference(&domain, sticks, &solution.weights, options)).transpose()?;
     Ok(GibbsFit {
         parameters: Parameters::new(
-            has_scale.then(|| solution.tau(1.0, &[], options.level)),
+            has_scale.then(|| solution.tau(0.0, &[], options.level)).transpose()?,
             solution.interactions(&Directional::TERMS, options.level),
             Marks::Free,
         ),

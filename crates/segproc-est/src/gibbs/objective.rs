@@ -64,8 +64,9 @@ struct Evaluation {
 
 pub(super) struct Solution {
     pub(super) theta: DVector<f64>,
-    scale: f64,
-    /// `1/Z` for each datum.
+    /// The scale itself can underflow, as where segments are closely aligned.
+    ln_scale: f64,
+    /// Each datum's `1/Z`, as a share of the scale.
     pub(super) weights: Vec<f64>,
     pub(super) held_at_zero: Vec<&'static str>,
     /// The covariance of θ and the scale's logarithm.
@@ -157,11 +158,14 @@ impl Pseudolikelihood<'_> {
         let size = theta.len();
         let data = 0..self.data.len();
         let group = |datum: usize| &moments[datum % moments.len()];
-        let weights: Vec<f64> =
-            data.clone().map(|datum| libm::exp(-group(datum).ln_integral)).collect();
-        let scale: f64 = weights.iter().sum();
+        // Taking out the largest `1/Z` keeps their sum in range.
+        let ln_largest = moments.iter().map(|group| -group.ln_integral).fold(f64::MIN, f64::max);
+        let relative = |datum: usize| libm::exp(-group(datum).ln_integral - ln_largest);
+        let total: f64 = data.clone().map(relative).sum();
+        let ln_scale = ln_largest + libm::log(total);
+        let weights: Vec<f64> = data.clone().map(|datum| relative(datum) / total).collect();
         // Dividing by the scale makes the last component that of its logarithm.
-        let share = |datum: usize| weights[datum] / scale;
+        let share = |datum: usize| weights[datum];
         let h = |datum: usize| (&self.data[datum] - &group(datum).mean).push(share(datum));
 
         // A and K both extend the information by a row for the scale.
@@ -172,12 +176,11 @@ impl Pseudolikelihood<'_> {
         sensitivity.set_row(size, &pull.push(1.0).transpose());
         let one_way = self.pairs_term(&theta, &data.map(h).collect::<Vec<_>>());
 
-        let has_scale = scale.is_finite() && scale > 0.0;
-        let inverse = sensitivity.try_inverse().filter(|_| has_scale).ok_or(RUNS_OFF)?;
+        let inverse = sensitivity.try_inverse().filter(|_| ln_scale.is_finite()).ok_or(RUNS_OFF)?;
         let sandwich = |middle: DMatrix<f64>| &inverse * middle * inverse.transpose();
         Ok(Solution {
             theta,
-            scale,
+            ln_scale,
             weights,
             held_at_zero: held.iter().map(|k| self.terms[*k].parameter()).collect(),
             without_pairs: sandwich(variability.clone()),
@@ -230,10 +233,19 @@ impl Solution {
         terms.iter().enumerate().map(estimate).collect()
     }
 
-    /// The scale times `factor`, whose logarithm has this gradient in θ.
-    pub(super) fn tau(&self, factor: f64, gradient: &[(usize, f64)], level: Level) -> Estimate {
+    /// The scale times a factor, whose logarithm has this value and gradient in θ.
+    pub(super) fn tau(
+        &self,
+        ln_factor: f64,
+        gradient: &[(usize, f64)],
+        level: Level,
+    ) -> Result<Estimate, EstimateError> {
         let with_scale = [gradient, &[(self.theta.len(), 1.0)]].concat();
-        Estimate::log_normal(self.scale * factor, self.error(&with_scale), level)
+        let tau = libm::exp(self.ln_scale + ln_factor);
+        if !tau.is_normal() {
+            return Err(RUNS_OFF);
+        }
+        Ok(Estimate::log_normal(tau, self.error(&with_scale), level))
     }
 
     /// `(Σw)²/Σw²`.
@@ -267,7 +279,7 @@ mod tests {
         assert!((solution.theta[0] - 0.25f64.ln()).abs() < near * error);
         assert!((solution.error(&[(0, 1.0)]) / error - 1.0).abs() < near);
         // τ is the count where z = 0, whose logarithm has variance 1/40.
-        assert!((solution.scale / 40.0 - 1.0).abs() < near);
+        assert!((solution.ln_scale.exp() / 40.0 - 1.0).abs() < near);
         assert!((solution.error(&[(1, 1.0)]) * 40f64.sqrt() - 1.0).abs() < near);
         assert!((solution.effective_count() - 50.0).abs() < 1e-9);
     }
@@ -277,7 +289,7 @@ mod tests {
         let solution = two_cells(&[Term::pair("a", "N")], 10, 40).solve(Stop::never()).unwrap();
         assert_eq!(solution.theta[0], 0.0);
         assert_eq!(solution.held_at_zero, ["a"]);
-        assert!((solution.scale - 25.0).abs() < 1e-9);
+        assert!((solution.ln_scale.exp() - 25.0).abs() < 1e-9);
     }
 
     #[test]

@@ -5,7 +5,7 @@ use rand::Rng;
 use segproc_geom::{Axis, Segment, Stick};
 use segproc_sim::gibbs::{Configuration, Domain, GibbsModel};
 
-use super::fit::{Reference, statistics, sticks};
+use super::fit::{Reference, common_length, statistics, sticks};
 use super::integral::Nodes;
 use super::nodes::{self, Lengths, Mark};
 use super::objective::Pseudolikelihood;
@@ -76,7 +76,7 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     let sticks = sticks(included.iter().map(|&index| &pattern[index]));
     Ok(GibbsFit {
         parameters: Parameters::new(
-            Some(solution.tau(1.0, &[], options.level)),
+            Some(solution.tau(0.0, &[], options.level)?),
             solution.interactions(terms, options.level),
             Marks::Free,
         ),
@@ -133,7 +133,13 @@ pub(super) fn smooth(
         Mark::Length { diameter } => {
             let lengths: Vec<(f64, f64)> =
                 weighted.map(|(weight, stick)| (weight, stick.length())).collect();
-            Density::of_bounded_lengths(&lengths, diameter, options.length_bandwidth)
+            if !options.follows_lengths() {
+                return Density::of_bounded_lengths(&lengths, diameter, options.length_bandwidth);
+            }
+            match only_length(domain, sticks) {
+                Some(length) => Density::of_one_length(length),
+                None => Density::of_free_lengths(&lengths),
+            }
         }
         Mark::Direction => {
             let axes: Vec<(f64, Axis<2>)> =
@@ -144,7 +150,11 @@ pub(super) fn smooth(
     }
 }
 
-/// The reference laws, from the data with their `weights` `1/Zᵢ`.
+fn only_length(domain: &Domain, sticks: &[Stick<2>]) -> Option<f64> {
+    common_length(sticks.iter().map(Stick::length), domain.window().resolution())
+}
+
+/// The reference laws, from the data with `weights` in proportion to `1/Zᵢ`.
 pub(super) fn reference(
     domain: &Domain,
     sticks: &[Stick<2>],
@@ -153,7 +163,12 @@ pub(super) fn reference(
 ) -> Result<Reference, EstimateError> {
     let density = smooth(domain, sticks, Some(weights), options);
     match Mark::of(domain) {
-        Mark::Length { .. } => Ok(Reference::of_lengths(density)?),
+        Mark::Length { .. } => match only_length(domain, sticks) {
+            Some(length) if options.follows_lengths() => {
+                Ok(Reference::of_one_length(density, length)?)
+            }
+            _ => Ok(Reference::of_lengths(density)?),
+        },
         Mark::Direction => {
             let lengths: Vec<(f64, f64)> =
                 weights.iter().copied().zip(sticks.iter().map(|stick| stick.length())).collect();

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use libm::{exp, lgamma};
+use libm::{exp, lgamma, log};
 use nalgebra::DVector;
 use rand::Rng;
 use segproc_geom::{Axis, DirectionLaw, LengthLaw, Segment};
@@ -166,7 +166,8 @@ fn von_mises(
     // The gradient of a function of κ alone that has this slope.
     let outward = |slope: f64| [(k, slope * x / kappa), (k + 1, slope * y / kappa)];
     let ln_i0_slope = pxfm::f_i1e(kappa) / pxfm::f_i0e(kappa);
-    let tau = solution.tau(PI * pxfm::f_i0(kappa), &outward(ln_i0_slope), level);
+    let ln_i0 = kappa + log(pxfm::f_i0e(kappa));
+    let tau = solution.tau(log(PI) + ln_i0, &outward(ln_i0_slope), level)?;
     let kappa_error = solution.error(&outward(1.0));
     let mu_error = solution.error(&[(k, -y), (k + 1, x)]) / (2.0 * kappa * kappa);
     let marks = Marks::VonMises(VonMisesFit {
@@ -197,7 +198,7 @@ fn beta(
 
     let ln_beta = lgamma(a) + lgamma(b) - lgamma(a + b);
     let gradient = [(k, digamma(a) - digamma(a + b)), (k + 1, digamma(b) - digamma(a + b))];
-    let tau = solution.tau(diameter * exp(ln_beta), &gradient, level);
+    let tau = solution.tau(log(diameter) + ln_beta, &gradient, level)?;
     let marks = Marks::Beta(BetaFit {
         alpha: Estimate::normal(a, solution.error(&[(k, 1.0)]), level),
         beta: Estimate::normal(b, solution.error(&[(k + 1, 1.0)]), level),

@@ -253,6 +253,7 @@ pub fn takacs_fiksel_disc(
     let inner = &rings[..(2 * options.rings).div_ceil(3)];
     let sum_at = |point: usize| inner.iter().map(|ring| ring.reference.values()[point]).sum();
     let density = Density::normalised(diameter, (0..LENGTH_POINTS).map(sum_at).collect());
+    let as_published = FitOptions { adapts_to_lengths: false, ..*options };
     let fit = GibbsFit {
         parameters: Parameters::new(
             Some(Estimate::point(tau)),
@@ -263,7 +264,7 @@ pub fn takacs_fiksel_disc(
         statistics: statistics(model, pattern),
         held_at_zero: Vec::new(),
         effective_count: None,
-        observed: profile::smooth(domain, &sticks(pattern), None, options),
+        observed: profile::smooth(domain, &sticks(pattern), None, &as_published),
         reference: Some(Reference::of_lengths(density)?),
     };
     Ok((fit, rings))

@@ -1,6 +1,6 @@
 //! What holds across the fits and the checks.
 
-use segproc_geom::{DirectionLaw, LengthLaw, Observation, Segment, Stop, Trace, Window};
+use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Segment, Stop, Trace, Window};
 use segproc_sim::gibbs::{
     AnyModel, Directional, Disc, Domain, DynGibbsModel, Gibbs, GibbsModel, Term, erase,
 };
@@ -148,4 +148,42 @@ fn a_request_stops_both_checks() {
     };
     assert!(is_stopped(EnvelopeTest::of_model(&map(), simulate, &options, rng)));
     assert!(is_stopped(EnvelopeTest::of_independence(&map(), &options, rng)));
+}
+
+#[test]
+fn closely_aligned_segments_are_fitted() {
+    for kappa in [800.0, 20_000.0] {
+        let directions = DirectionLaw::von_mises(Axis::from_angle(0.5), kappa).unwrap();
+        let model = Directional::new(&window());
+        let lengths = LengthLaw::fixed(0.4).unwrap();
+        let truth = Gibbs::new(model.clone(), 600.0, [-0.5], lengths, directions).unwrap();
+        let rng = &mut stream(1, 0);
+        let pattern = truth.sample(rng).unwrap();
+        let fit = pseudolikelihood(&model, &pattern, &FitOptions::default(), rng).unwrap();
+        for (name, value) in [("kappa", kappa), ("mu", 0.5), ("tau", 600.0), ("a", -0.5)] {
+            let estimate = fit.parameter(name).unwrap();
+            let error = estimate.standard_error().unwrap();
+            assert!((estimate.value() - value).abs() < 4.5 * error, "{name}: {estimate:?}");
+        }
+    }
+}
+
+#[test]
+fn short_narrow_and_fixed_lengths_in_a_disc_come_back_with_their_mean() {
+    let model = Disc::new(&Window::disc([0.0, 0.0], 50.0).unwrap()).unwrap();
+    for (law, spread) in [
+        ("uniform:0.5,1.5", 12f64.sqrt().recip()),
+        ("exponential:0.05", 0.05),
+        ("uniform:40,41", 12f64.sqrt().recip()),
+        ("fixed:2", 1e-9),
+    ] {
+        let lengths: LengthLaw = law.parse().unwrap();
+        let mean = lengths.mean();
+        let truth = Gibbs::new(model.clone(), 0.02, [0.0], lengths, DirectionLaw::isotropic());
+        let rng = &mut stream(1, 0);
+        let pattern = truth.unwrap().sample(rng).unwrap();
+        let fit = profile(&model, &pattern, &FitOptions::default(), rng).unwrap();
+        let error = spread / fit.effective_count().unwrap().sqrt();
+        assert!((fit.lengths().unwrap().mean() - mean).abs() < 4.5 * error, "{law}");
+    }
 }

@@ -31,7 +31,8 @@ pub struct FitOptions {
     pub level: Level,
     /// The concentration of the kernel for directions; by default `n^0.4`, but 50 for Takacs–Fiksel.
     pub direction_concentration: Option<f64>,
-    /// The bandwidth of the kernel for lengths, as a share of the diameter; 0.02 by default.
+    /// The bandwidth of the kernel for lengths, as a share of the diameter; by default it follows
+    /// the data, but is 0.02 for Takacs–Fiksel.
     pub length_bandwidth: Option<f64>,
     /// For Takacs–Fiksel in a disc, the half-width in degrees of the kernel for angles; 31.5 by default.
     pub angle_bandwidth: Option<f64>,
@@ -152,6 +153,7 @@ impl FitOptions {
         options.border = self.border.unwrap_or(options.border);
         options.direction_concentration = self.direction_concentration;
         options.length_bandwidth = self.length_bandwidth.unwrap_or(options.length_bandwidth);
+        options.adapts_to_lengths = self.length_bandwidth.is_none();
         options.angle_bandwidth =
             self.angle_bandwidth.map_or(options.angle_bandwidth, f64::to_radians);
         options.rings = self.rings.unwrap_or(options.rings);

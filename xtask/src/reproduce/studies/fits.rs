@@ -64,7 +64,9 @@ pub(super) fn disc_cell(name: &str, replicates: usize, with_profile: bool) -> Re
     let process = in_disc(Disc::new(&unit_disc())?, 900.0, [3.0])?;
     Ok(Cell::new(name, replicates, if with_profile { 250.0 } else { 60.0 }, move |rng, record| {
         let pattern = process.sample(rng)?;
-        let options = FitOptions::default();
+        let mut options = FitOptions::default();
+        // The envelopes need one grid for all replicates.
+        options.adapts_to_lengths = false;
         let truths = [("b", "b covered", 3.0), ("tau", "tau covered", 900.0)];
         let (fit, rings) = takacs_fiksel_disc(process.model(), &pattern, &options)?;
         record_estimates(record, "paper", &fit, &truths);

@@ -73,9 +73,30 @@ fn fit_on_map(task: &MapTask) -> Result<GibbsFit, EstimateError> {
 }
 
 fn verdict(a: Estimate) -> String {
-    if a.upper().is_some_and(|upper| upper >= 0.0) {
+    let Some(upper) = a.upper() else {
+        return "This estimator gives no interval, so it cannot say whether the traces avoid \
+                crossing; the profile method can."
+            .to_owned();
+    };
+    if upper >= 0.0 {
         return "The traces show no clear tendency to avoid crossing.".to_owned();
     }
     let factor = number(a.value().exp());
     format!("Each crossing makes a trace {factor} times as likely as it would otherwise be.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_estimate_with_no_interval_is_not_read_as_repulsion() {
+        let model = Model::directional(150.0, 0.0).with_lengths(["fixed:0.15".parse().unwrap()]);
+        let data = crate::testing::pattern_of(&model.with_window(crate::testing::square()));
+        let method = Some(Method::TakacsFiksel);
+        let options = crate::FitOptions { method, whole: true, ..Default::default() };
+        let words =
+            crate::fit(&data, Kind::Directional, &options, &crate::Run::new()).unwrap().to_string();
+        assert!(!words.contains("likely") && words.contains("cannot"), "{words}");
+    }
 }
