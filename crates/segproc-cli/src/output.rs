@@ -71,6 +71,14 @@ impl OutputArgs {
         Ok(Output { args: self, main })
     }
 
+    /// Whether the main output is put together in memory, and not written row by row.
+    pub(crate) fn is_built_whole(&self, session: &Session) -> bool {
+        match &self.output {
+            Some(path) => Format::of(path) == Some(Format::GeoPackage),
+            None => session.json,
+        }
+    }
+
     pub(crate) fn has_main_file(&self) -> bool {
         self.output.is_some()
     }

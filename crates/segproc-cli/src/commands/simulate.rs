@@ -39,7 +39,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "LAW")]
     directions: Vec<DirectionSpec>,
     /// Patterns to draw; several get a last column `replicate`
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     replicates: u32,
     /// Write only the parts inside the window
     #[arg(long)]
@@ -96,7 +96,9 @@ impl Args {
             self.model.iter().cloned().chain(window_path(self.window.as_ref())).collect();
         let saved = Destination::new("--save-model", &self.save_model, MODELS);
         let output = self.output.checked(Main::Pattern, &[saved], &inputs)?;
-        let result = simulate(&self.model()?, &self.options(), &session.run)?;
+        let mut options = self.options();
+        options.builds_whole = self.output.is_built_whole(session);
+        let result = simulate(&self.model()?, &options, &session.run)?;
         if let Some(path) = &self.save_model {
             result.model().save(path)?;
         }

@@ -64,12 +64,18 @@ impl Grids {
     /// The three curves, one after another.
     pub(super) fn evaluate(&self, paths: &[&Trace<2>], tolerance: f64) -> Vec<f64> {
         let mut crossed = vec![0.0; paths.len()];
-        let mut angles = [0; ANGLE_CLASSES];
-        for (first, crossing) in TraceIndex::new(paths.iter().copied(), tolerance).all_crossings() {
-            crossed[first] += 1.0;
-            crossed[crossing.other()] += 1.0;
-            let class = (crossing.angle() / FRAC_PI_2 * ANGLE_CLASSES as f64) as usize;
-            angles[class.min(ANGLE_CLASSES - 1)] += 1;
+        let mut angles = [0usize; ANGLE_CLASSES];
+        let index = TraceIndex::new(paths.iter().copied(), tolerance);
+        // One path's crossings at a time, since those of a dense map would not fit in memory.
+        let mut found = Vec::new();
+        for (first, path) in paths.iter().enumerate() {
+            index.crossings(path, |other| other > first, &mut found);
+            for crossing in &found {
+                crossed[first] += 1.0;
+                crossed[crossing.other()] += 1.0;
+                let class = (crossing.angle() / FRAC_PI_2 * ANGLE_CLASSES as f64) as usize;
+                angles[class.min(ANGLE_CLASSES - 1)] += 1;
+            }
         }
         let centres: Vec<Point<2>> =
             paths.iter().map(|path| nalgebra::center(&path.ends()[0], &path.ends()[1])).collect();

@@ -17,6 +17,9 @@ const FIRST_SPAN: f64 = 8.0;
 /// The past is searched until it holds this many segments, which take about 400 MB.
 const LIVES_BUDGET: f64 = 4.2e6;
 
+/// Whatever the span, the past never holds more than this, which takes under 2 GB.
+const MOST_LIVES: f64 = 1.2e7;
+
 /// The bounds on the span at which the search gives up, whatever the budget says.
 const LEAST_LAST_SPAN: f64 = 256.0;
 const MOST_LAST_SPAN: f64 = 65_536.0;
@@ -78,6 +81,12 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         if self.interacts() { self.couple(rng, stop) } else { self.thin(rng, stop) }
     }
 
+    /// About the most segments that [`Gibbs::sample_exact`] holds in memory, if it succeeds.
+    pub fn exact_capacity(&self) -> f64 {
+        let rate = self.dominating_count();
+        if self.interacts() { (LEAST_LAST_SPAN * rate).min(MOST_LIVES) } else { rate }
+    }
+
     /// Keeps each segment of the dominating Poisson process with probability `exp(θ·t − max θ·t)`.
     fn thin<R: Rng + ?Sized>(&self, rng: &mut R, stop: &Stop) -> Result<Vec<Segment<2>>, SimError> {
         let rate = self.dominating_count();
@@ -116,7 +125,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
             if apart == 0 {
                 return Ok(lower.pattern.segments().to_vec());
             }
-            if 2.0 * span > last_span {
+            if 2.0 * span > last_span.min(MOST_LIVES / rate) {
                 return Err(SimError::NotCoalesced { lifetimes: span as usize, apart });
             }
             searched = span;

@@ -10,6 +10,10 @@ use crate::SimError;
 /// from overfull patterns agree after 20, so this leaves a margin.
 const STEPS_PER_SEGMENT: f64 = 50.0;
 
+/// With no interaction, a chain of `s` steps falls short of its mean count `M` by the share
+/// `exp(−s/2M)`. This many steps for each of those `M` bring that under 1%.
+const LEAST_STEPS_PER_PROPOSAL: f64 = 10.0;
+
 /// So short a chain takes about a millisecond, and nothing is gained by a shorter one.
 const LEAST_DEFAULT_STEPS: f64 = 1e4;
 
@@ -148,11 +152,8 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
 
     /// An empty pattern with a grid that suits this process.
     pub(super) fn empty_pattern(&self) -> Configuration {
-        // Λ can be vastly above the real count, and would then give a vast grid. The cap is a choice
-        // that affects only speed and memory.
-        let count = self.dominating_count().min(20.0 * self.proposals().max(100.0));
         let bounds = self.model.domain().window().bounds();
-        Configuration::new(bounds, self.lengths.quantile(TYPICAL_QUANTILE), count)
+        Configuration::new(bounds, self.lengths.quantile(TYPICAL_QUANTILE), self.chain_capacity())
     }
 
     /// The conditional intensity `λ(u | x)`, in the measure of the model's [`super::Domain`].
@@ -206,6 +207,29 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     /// The birth–death steps after which a chain is taken to have settled: `50Λ`, with no floor or cap.
     pub fn settling_steps(&self) -> f64 {
         STEPS_PER_SEGMENT * self.dominating_count()
+    }
+
+    /// The birth–death steps below which a chain may still show its empty start, whatever its trace
+    /// looks like: ten for each segment that there would be with `θ = 0`.
+    ///
+    /// ```
+    /// use segproc_sim::geom::{DirectionLaw, LengthLaw, Window};
+    /// use segproc_sim::gibbs::{Directional, Gibbs};
+    ///
+    /// let model = Directional::new(&Window::aligned_box([0.0, 0.0], [1.0, 1.0])?);
+    /// let process = Gibbs::new(model, 400.0, [-1.0], LengthLaw::fixed(0.1)?, DirectionLaw::isotropic())?;
+    /// assert_eq!(process.least_steps(), 4000.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn least_steps(&self) -> f64 {
+        LEAST_STEPS_PER_PROPOSAL * self.proposals().min(self.dominating_count())
+    }
+
+    /// The number of segments for which a birth–death chain sets memory aside.
+    pub fn chain_capacity(&self) -> f64 {
+        // Λ can be vastly above the real count, and would then give a vast grid. The cap is a choice
+        // that affects only speed and memory.
+        self.dominating_count().min(20.0 * self.proposals().max(100.0))
     }
 
     /// The default length of a birth–death chain, `max(10⁴, 50Λ)`.

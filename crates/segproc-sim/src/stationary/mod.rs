@@ -96,12 +96,14 @@ impl<const D: usize> Stationary<D> {
         if !self.is_exact_at_any_reach() {
             self.reach = self.needed_reach();
         }
-        let bounds = self.germ_bounds();
-        SimError::check_draws(
-            self.germs.draws(&bounds) + self.entering(&bounds),
-            self.germs.intensity(),
-        )?;
+        SimError::check_draws(self.draws(), self.germs.intensity())?;
         Ok(self)
+    }
+
+    /// The mean number of points and segments drawn for one pattern, which sets its time and memory.
+    pub fn draws(&self) -> f64 {
+        let bounds = self.germ_bounds();
+        self.germs.draws(&bounds) + self.entering(&bounds)
     }
 
     /// The longest length if that is within the window's diagonal. Otherwise the least distance, up to

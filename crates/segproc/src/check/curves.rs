@@ -2,7 +2,7 @@
 
 use segproc_est::gibbs::{Envelope, Summary};
 
-use crate::show::number;
+use crate::show::{listed, number};
 
 /// Angles come in classes of 15°, each given by its middle.
 const HALF_CLASS: f64 = 7.5;
@@ -70,11 +70,8 @@ pub(super) fn departures(envelope: &Envelope) -> Vec<String> {
             Summary::Crossings if first == 1.0 => format!("too {amount} traces that are crossed"),
             Summary::Crossings => format!("too {amount} traces with {first} or more crossings"),
             Summary::Angles => {
-                format!(
-                    "too {amount} crossings at {}° to {}°",
-                    first - HALF_CLASS,
-                    last + HALF_CLASS
-                )
+                let middles: Vec<f64> = places.iter().map(|at| shown(envelope, *at)).collect();
+                format!("too {amount} crossings at {}", angle_ranges(&middles))
             }
             _ => format!(
                 "too {amount} centres within {} of another, which suggests {suggestion}",
@@ -86,4 +83,23 @@ pub(super) fn departures(envelope: &Envelope) -> Vec<String> {
     let too_few = describe(&below, "few", "regular spacing");
     let too_many = describe(&above, "many", "clustering");
     too_few.into_iter().chain(too_many).collect()
+}
+
+/// The classes with these middles, in degrees, with only neighbours joined into one range.
+fn angle_ranges(middles: &[f64]) -> String {
+    let runs = middles.chunk_by(|one, next| one + HALF_CLASS >= next - HALF_CLASS);
+    listed(
+        runs.map(|run| format!("{}° to {}°", run[0] - HALF_CLASS, run[run.len() - 1] + HALF_CLASS)),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_of_angles_holds_only_classes_that_depart() {
+        assert_eq!(angle_ranges(&[37.5]), "30° to 45°");
+        assert_eq!(angle_ranges(&[7.5, 67.5, 82.5]), "0° to 15° and 60° to 90°");
+    }
 }

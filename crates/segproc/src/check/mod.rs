@@ -2,6 +2,7 @@
 
 mod curves;
 mod present;
+mod trial;
 
 use segproc_est::Level;
 use segproc_est::gibbs::{CheckOptions as TestOptions, EnvelopeTest};
@@ -9,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
 use crate::message::Message;
-use crate::model::Sampler;
 use crate::model::process::Sampling;
+use crate::model::{Sampler, memory};
 use crate::run::Job;
 use crate::warning::Conditional;
 use crate::{Choice, Dataset, Error, Model, Run, Warning, WarningKind};
@@ -80,7 +81,8 @@ impl CheckOptions {
 /// ```
 ///
 /// # Errors
-/// Fails if the traces are 3D, have no window or are too few, or the model cannot be simulated.
+/// Fails if the traces are 3D, have no window or are too few, or the model cannot be simulated
+/// or gives patterns that dwarf the map.
 pub fn check(
     data: &Dataset,
     model: Option<&Model>,
@@ -124,16 +126,20 @@ fn envelope_test(
     settings.progress = &progress;
     settings.stop = job.stop();
 
+    let map_load = trial::load_of_summary(observation.fragments().len());
     let test = match (model, observation.window()) {
         (Some(model), Some(window)) => {
-            let process = model.planar(window, sampling);
-            let process = process.map_err(|error| model.blame(error, Message::default()))?;
-            job.pass_on(process.warning().as_slice());
+            let blame = |error| model.blame(error, Message::default());
+            let process = model.planar(window, sampling).map_err(blame)?;
+            let load = trial::run(&*process, data, job, &blame)?;
             let draw = |rng: &mut _| process.draw(rng, job.stop());
-            EnvelopeTest::of_model(observation, draw, &settings, &mut job.rng())
+            let test = || EnvelopeTest::of_model(observation, draw, &settings, &mut job.rng());
+            memory::within(load, test)
         }
         // This also refuses a map with no window.
-        _ => EnvelopeTest::of_independence(observation, &settings, &mut job.rng()),
+        _ => memory::within(map_load, || {
+            EnvelopeTest::of_independence(observation, &settings, &mut job.rng())
+        }),
     };
     test.map_err(|cause| data.refusal(cause))
 }
@@ -192,5 +198,25 @@ mod tests {
     fn a_sampler_s_options_are_ignored_without_a_model() {
         let options = CheckOptions { simulations: 19, steps: Some(9), ..CheckOptions::default() };
         assert_eq!(ignored(&check(&map(), None, &options, &Run::new()).unwrap()), ["steps"]);
+    }
+
+    #[test]
+    fn chains_that_are_cut_short_bring_a_warning() {
+        let model = Model::directional(100.0, 0.0).with_lengths(["fixed:0.2".parse().unwrap()]);
+        let warnings = |steps| {
+            let options = CheckOptions { simulations: 19, steps, ..CheckOptions::default() };
+            check(&map(), Some(&model), &options, &Run::new()).unwrap().warnings().to_vec()
+        };
+        assert_eq!(warnings(None), []);
+        assert_eq!(warnings(Some(50))[0].kind(), WarningKind::NotSettled);
+    }
+
+    #[test]
+    fn a_model_that_dwarfs_the_map_is_refused() {
+        for (intensity, words) in [(1e5, "over 100 times"), (2e7, "limit of 1.2e7")] {
+            let model = Model::poisson(intensity).with_lengths(["fixed:0.2".parse().unwrap()]);
+            let error = check(&map(), Some(&model), &CheckOptions::default(), &Run::new());
+            assert!(error.unwrap_err().to_string().contains(words), "{intensity}");
+        }
     }
 }

@@ -6,7 +6,7 @@ use segproc_sim::SimError;
 use segproc_sim::gibbs::{BirthDeath, Gibbs, GibbsModel};
 
 use super::process::{Prediction, Process, Record, Sampler, Sampling, Statistic};
-use super::{Model, Parameter};
+use super::{Model, Parameter, memory};
 use crate::error::{Error, Result};
 use crate::message::Message;
 use crate::warning::{Warning, WarningKind};
@@ -91,6 +91,13 @@ impl<M: GibbsModel<K>, const K: usize> GibbsProcess<M, K> {
         segments
     }
 
+    /// The mean count, if the model has no pair terms and it could be too great to hold.
+    fn count_if_large(&self) -> Option<f64> {
+        let is_large = memory::admit(self.gibbs.exact_capacity()).is_err();
+        let prediction = is_large.then(|| exact_count(&self.gibbs))??;
+        Some(prediction.count)
+    }
+
     fn statistics(&self, segments: &[Segment<2>]) -> Vec<Statistic> {
         let model = self.gibbs.model();
         let named = model.terms().iter().zip(model.statistics(segments));
@@ -139,15 +146,26 @@ impl<M: GibbsModel<K>, const K: usize> Process<2> for GibbsProcess<M, K> {
         (self.predict)(&self.gibbs)
     }
 
-    /// Only for a chain so slow that it has no default length. Others are judged by their trace.
+    fn load(&self) -> f64 {
+        match self.steps {
+            Some(_) => memory::INDEXED * self.gibbs.chain_capacity(),
+            // Thinning keeps few of the segments that it tries.
+            None => self.count_if_large().unwrap_or(self.gibbs.exact_capacity()),
+        }
+    }
+
+    /// For a chain too short to forget its start, or so slow that it has no default length. Others
+    /// are judged by their trace.
     fn warning(&self) -> Option<Warning> {
+        let steps = self.steps? as f64;
         let needed = self.gibbs.settling_steps();
-        let is_short = self.gibbs.default_steps().is_err() && (self.steps? as f64) < needed;
-        let message = format!(
+        let has_default = self.gibbs.default_steps().is_ok();
+        let least = if has_default { self.gibbs.least_steps() } else { needed };
+        let message = Message::new(format!(
             "the chain would need about {needed:.1e} steps to be sure of settling, so the pattern \
-             may be far from equilibrium"
-        );
-        is_short.then(|| Warning::new(WarningKind::NotSettled, message))
+             may be far from equilibrium; raise "
+        ));
+        (steps < least).then(|| Warning::new(WarningKind::NotSettled, message.option("steps")))
     }
 }
 

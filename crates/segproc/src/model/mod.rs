@@ -5,6 +5,7 @@ pub(crate) mod fitting;
 mod gibbs;
 pub(crate) mod kinds;
 pub(crate) mod laws;
+pub(crate) mod memory;
 mod parameter;
 pub(crate) mod process;
 mod site;

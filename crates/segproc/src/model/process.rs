@@ -62,6 +62,9 @@ pub(crate) trait Process<const D: usize>: Sync {
         None
     }
 
+    /// The memory that drawing one pattern takes, counted in segments.
+    fn load(&self) -> f64;
+
     /// How its patterns may fall short of the model.
     fn warning(&self) -> Option<Warning>;
 }

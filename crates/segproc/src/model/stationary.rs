@@ -42,6 +42,10 @@ impl<const D: usize> Process<D> for Stationary<D> {
         Ok(self.sample_with_stop(rng, stop)?)
     }
 
+    fn load(&self) -> f64 {
+        self.draws()
+    }
+
     fn warning(&self) -> Option<Warning> {
         let count = self.independent_segments();
         let message = format!(

@@ -1,18 +1,25 @@
 //! Drawing the replicates.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use segproc_geom::{Observation, Segment, Window};
-use segproc_sim::{SimError, parallel, stream};
+use segproc_sim::{parallel, stream};
 
 use super::SimulateOptions;
 use crate::error::{Error, Result};
 use crate::message::Message;
+use crate::model::memory;
 use crate::model::process::{Process, Record};
 use crate::run::Job;
 
-/// All replicates are held in memory, at 32 to 48 bytes a segment.
-const MOST_SEGMENTS: usize = 100_000_000;
+/// All replicates are held in memory, at 32 to 48 bytes a segment, so in under 1 GB.
+const MOST_SEGMENTS: usize = 20_000_000;
+
+/// JSON and GeoPackages are built whole in memory, at up to 700 bytes a segment.
+const MOST_BUILT_WHOLE: usize = 2_000_000;
+
+/// Clipping takes several times a segment's own memory, so it is done in parts of a few megabytes.
+const CLIPPED_AT_ONCE: usize = 1 << 16;
 
 pub(super) struct Batch<const D: usize> {
     pub(super) patterns: Vec<Vec<Segment<D>>>,
@@ -26,10 +33,15 @@ pub(super) fn batch<const D: usize>(
     seed: u64,
     job: &Job,
 ) -> Result<Batch<D>> {
+    let load = process.load();
+    memory::admit(load)?;
+    let most = if options.builds_whole { MOST_BUILT_WHOLE } else { MOST_SEGMENTS };
+    let held = AtomicUsize::new(0);
+
     // Progress counts the chains' steps, or else the patterns.
     let pieces_each = process.steps().unwrap_or(1) as usize;
     let advance = job.counter("simulating", options.replicates.saturating_mul(pieces_each));
-    let draw = |replicate: usize| -> Result<(Vec<Segment<D>>, Record), SimError> {
+    let draw = |replicate: usize| -> Result<(Vec<Segment<D>>, Record)> {
         let mut rng = stream(seed, replicate as u64);
         let (segments, mut record) =
             process.draw_recorded(&mut rng, job.stop(), &|steps| advance(steps as usize))?;
@@ -39,28 +51,31 @@ pub(super) fn batch<const D: usize>(
         if replicate > 0 {
             record.trace = Vec::new();
         }
-        Ok((if options.clip { clipped(segments, window) } else { segments }, record))
+        let mut pattern = if options.clip { clipped(segments, window) } else { segments };
+        pattern.shrink_to_fit();
+        if held.fetch_add(pattern.len(), Ordering::Relaxed) + pattern.len() > most {
+            return Err(too_many(most, None, options));
+        }
+        Ok((pattern, record))
     };
 
-    // The first pattern shows whether the rest can be drawn and held.
+    // The first pattern shows whether the rest are likely to fit.
     let (pattern, record) = draw(0)?;
-    let reachable = MOST_SEGMENTS / pattern.len().max(1);
+    let reachable = most / pattern.len().max(1);
     if options.replicates > reachable {
-        let fault = format!("that is over {MOST_SEGMENTS} segments in all, the limit; lower ");
-        return Err(Error::usage(
-            Message::new(fault).option("replicates").text(format!(" to {reachable} or less")),
-        ));
+        return Err(too_many(most, Some(reachable), options));
     }
     let mut batch = Batch { patterns: vec![pattern], records: vec![record] };
 
     // Once one pattern fails, the rest are not drawn.
     let has_failed = AtomicBool::new(false);
-    let others = parallel::map_indices(options.replicates - 1, |index| {
+    let draw_other = |index: usize| {
         if has_failed.load(Ordering::Relaxed) {
             return None;
         }
         Some(draw(index + 1).inspect_err(|_| has_failed.store(true, Ordering::Relaxed)))
-    });
+    };
+    let others = memory::within(load, || parallel::map_indices(options.replicates - 1, draw_other));
     for outcome in others.into_iter().flatten() {
         let (pattern, record) = outcome?;
         batch.patterns.push(pattern);
@@ -69,7 +84,26 @@ pub(super) fn batch<const D: usize>(
     Ok(batch)
 }
 
+/// `reachable` is the number of replicates that would fit, if that is known.
+fn too_many(most: usize, reachable: Option<usize>, options: &SimulateOptions) -> Error {
+    let mut message = Message::new(format!("that is over {most} segments in all, the limit"));
+    message = if options.builds_whole {
+        message.text(" for JSON and GeoPackage; write CSV or GeoJSON, or lower ")
+    } else {
+        message.text("; lower ")
+    };
+    Error::usage(match reachable {
+        Some(count) => message.option("replicates").text(format!(" to {count} or less")),
+        None => message.text("the intensity or ").option("replicates"),
+    })
+}
+
 fn clipped<const D: usize>(segments: Vec<Segment<D>>, window: &Window<D>) -> Vec<Segment<D>> {
-    let observation = Observation::exact(segments, window);
-    observation.fragments().iter().filter_map(|fragment| fragment.path().chord()).collect()
+    let mut inside = Vec::with_capacity(segments.len());
+    for part in segments.chunks(CLIPPED_AT_ONCE) {
+        let observation = Observation::exact(part.iter().copied(), window);
+        let fragments = observation.fragments().iter();
+        inside.extend(fragments.filter_map(|fragment| fragment.path().chord()));
+    }
+    inside
 }

@@ -16,8 +16,8 @@ use crate::model::process::{Prediction, Process, Record, Sampling};
 use crate::run::Job;
 use crate::{Choice, Dataset, Error, ErrorKind, Model, Run, Warning, WarningKind};
 
-/// Even empty patterns take memory, about a gigabyte for this many.
-const MOST_REPLICATES: usize = 10_000_000;
+/// Even empty patterns take memory, about a gigabyte for this many as JSON.
+const MOST_REPLICATES: usize = 1_000_000;
 
 /// Options of [`simulate()`]. Start from `default()` and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,11 +35,21 @@ pub struct SimulateOptions {
     pub steps: Option<u64>,
     /// Whether the JSON lists each segment's ends, as it does by default.
     pub list_segments: bool,
+    /// Whether the segments are meant for JSON or a GeoPackage, which are built whole in memory.
+    /// That lowers the limit on them from 2·10⁷ to 2·10⁶.
+    pub builds_whole: bool,
 }
 
 impl Default for SimulateOptions {
     fn default() -> Self {
-        Self { replicates: 1, clip: false, sampler: None, steps: None, list_segments: true }
+        Self {
+            replicates: 1,
+            clip: false,
+            sampler: None,
+            steps: None,
+            list_segments: true,
+            builds_whole: false,
+        }
     }
 }
 
@@ -59,7 +69,7 @@ impl Default for SimulateOptions {
 ///
 /// # Errors
 /// Fails if the model is incomplete or out of range, the sampler does not suit it, or the patterns
-/// would hold over 10⁸ segments.
+/// would hold over 2·10⁷ segments in all, or take the memory of 1.2·10⁷ each.
 pub fn simulate(model: &Model, options: &SimulateOptions, run: &Run) -> Result<Simulation, Error> {
     let is_in_range = (1..=MOST_REPLICATES).contains(&options.replicates);
     require("replicates", &format!("from 1 to {MOST_REPLICATES}"), is_in_range)?;
@@ -105,7 +115,9 @@ impl Task<'_> {
         let seed = self.job.seed().map_or_else(random_seed, Ok)?;
         let Batch { patterns, records } =
             draw::batch(process, window, self.options, seed, self.job)?;
-        warn_of_drift(&records, self.job);
+        if process.warning().is_none() {
+            warn_of_drift(&records, self.job);
+        }
         warn_of_coordinates(self.frame, self.job);
         Ok(Simulation {
             model: self.model.clone().in_frame(window.clone().into(), self.frame.clone()),
@@ -273,5 +285,32 @@ mod tests {
         let result = simulate(&model, &options, &Run::new().seed(1)).unwrap();
         assert_eq!(result.warnings()[0].kind(), WarningKind::NotSettled);
         assert_eq!(result.warnings()[0].options(), ["steps"]);
+    }
+
+    #[test]
+    fn every_chain_too_short_to_fill_its_window_brings_one_warning() {
+        let lengths = ["fixed:0.1".parse().unwrap()];
+        let model = Model::directional(1000.0, -1.0).with_lengths(lengths).with_window(square());
+        for (steps, expected) in [(1, 1), (50, 1), (100, 1), (2000, 1), (50_000, 0)] {
+            let options = SimulateOptions { steps: Some(steps), ..SimulateOptions::default() };
+            let result = simulate(&model, &options, &Run::new().seed(1)).unwrap();
+            assert_eq!(result.warnings().len(), expected, "{steps}");
+        }
+    }
+
+    #[test]
+    fn work_past_a_limit_is_refused_with_that_limit() {
+        let refusal = |model: Model, options: SimulateOptions| {
+            let model = model.with_lengths(["fixed:0.0001".parse().unwrap()]).with_window(square());
+            simulate(&model, &options, &Run::new().seed(1)).unwrap_err().to_string()
+        };
+        let plain = SimulateOptions::default;
+        assert!(refusal(Model::poisson(2e7), plain()).contains("limit of 1.2e7"));
+        let short_chain = SimulateOptions { steps: Some(10), ..plain() };
+        assert!(refusal(Model::directional(1e9, -1.0), short_chain).contains("limit of 1.2e7"));
+        let many = SimulateOptions { replicates: 30_000, ..plain() };
+        assert!(refusal(Model::poisson(1e3), many).contains("over 20000000 segments"));
+        let whole = SimulateOptions { replicates: 3000, builds_whole: true, ..plain() };
+        assert!(refusal(Model::poisson(1e3), whole).contains("over 2000000 segments"));
     }
 }

@@ -14,6 +14,9 @@ use crate::analysis::{Present, analysis};
 use crate::message::Spelling;
 use crate::show::{counted, listed, number};
 
+/// A picture of more segments than this is solid ink, and takes gigabytes to make.
+const MOST_PICTURED: usize = 1_000_000;
+
 analysis!(Simulation);
 
 impl Present for Simulation {
@@ -149,8 +152,15 @@ impl<const D: usize> InWindow<D> {
     }
 
     fn first_pattern(&self, title: &str, frame: &Frame) -> Figure {
-        let traces: Vec<Trace<D>> = self.patterns[0].iter().copied().map(Trace::from).collect();
-        let mut plot = MapPlot::new(title, Some(&self.window));
+        let pattern = &self.patterns[0];
+        let stride = pattern.len().div_ceil(MOST_PICTURED).max(1);
+        let traces: Vec<Trace<D>> =
+            pattern.iter().step_by(stride).copied().map(Trace::from).collect();
+        let title = match stride {
+            1 => title.to_owned(),
+            _ => format!("{title}: one segment in {stride}"),
+        };
+        let mut plot = MapPlot::new(&title, Some(&self.window));
         plot.y_down(frame.y_down()).traces("", &traces, Style::series(0)).figure()
     }
 }
