@@ -240,7 +240,8 @@ impl<'a, const D: usize> MapPlot<'a, D> {
 
 impl MapPlot<'_, 2> {
     /// Shades rectangles by a value, under the traces and with a colour bar. The darkest shade is
-    /// the 98th percentile, so that a sliver of a cell cannot set the scale.
+    /// the 98th percentile, so that a sliver of a cell cannot set the scale. Over 160² equal
+    /// squares are averaged in blocks, and the figure says so.
     pub fn cells(
         &mut self,
         label: &str,
