@@ -15,6 +15,7 @@ mod lengths;
 mod library;
 mod network;
 mod outputs;
+mod overwriting;
 mod pictures;
 mod real;
 mod released;

@@ -31,7 +31,7 @@ pub(crate) struct Run {
 }
 
 /// The build under test, unless `SEGPROC_BINARY` names another.
-fn binary() -> std::ffi::OsString {
+pub(crate) fn binary() -> std::ffi::OsString {
     std::env::var_os("SEGPROC_BINARY").unwrap_or(env!("CARGO_BIN_EXE_segproc-under-test").into())
 }
 

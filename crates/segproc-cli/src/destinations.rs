@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use segproc::{Flags, save};
 
 use crate::failure::{Failure, Result};
+use crate::reading::is_standard_input;
 
 /// The extensions that a flag accepts.
 pub(crate) type Extensions = &'static [&'static str];
@@ -14,6 +16,9 @@ pub(crate) const LAYERS: Extensions = &["csv", "tsv", "geojson", "json", "gpkg"]
 pub(crate) const PICTURES: Extensions = &["svg", "png"];
 pub(crate) const PAGES: Extensions = &["html", "htm"];
 pub(crate) const MODELS: Extensions = &["toml"];
+
+/// The files beside a `.shp` that belong to it.
+const SHAPEFILE_PARTS: Extensions = &["dbf", "shx", "prj", "cpg"];
 
 /// A flag that may name a file to write.
 #[derive(Clone, Copy)]
@@ -33,24 +38,68 @@ impl<'a> Destination<'a> {
     }
 }
 
-/// A file that must not be overwritten.
-struct Taken {
-    path: PathBuf,
-    owner: String,
+/// What makes two names one file.
+#[derive(PartialEq)]
+enum Identity {
+    /// An existing file, whichever link or stream leads to it.
+    Existing(Handle),
+    /// Any other, by its resolved path.
+    Named(PathBuf),
+}
+
+impl Identity {
+    /// `None` if the file's folder does not exist.
+    fn of(path: &Path) -> Option<Self> {
+        // Opening a named pipe would wait for its other end.
+        let handle = path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+        handle.map(Self::Existing).or_else(|| resolve(path).map(Self::Named))
+    }
+
+    /// The file to which a standard stream is redirected, if it is.
+    fn of_stream(stream: std::io::Result<Handle>) -> Option<Self> {
+        let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|it| it.is_file());
+        stream.ok().filter(is_file).map(Self::Existing)
+    }
+}
+
+/// The files that are read for `input`.
+fn files_behind(input: &Path) -> Vec<Identity> {
+    if is_standard_input(input) {
+        return Identity::of_stream(Handle::stdin()).into_iter().collect();
+    }
+    let mut paths = vec![input.to_owned()];
+    if extension(input) == "shp" {
+        let spellings =
+            SHAPEFILE_PARTS.iter().flat_map(|part| [part.to_string(), part.to_uppercase()]);
+        paths.extend(spellings.map(|part| input.with_extension(part)));
+    }
+    paths.iter().filter_map(|path| Identity::of(path)).collect()
+}
+
+/// Each input is open only while it is compared, since there may be thousands.
+fn is_input(file: &Identity, inputs: &[PathBuf]) -> bool {
+    inputs.iter().any(|input| files_behind(input).contains(file))
 }
 
 pub(crate) fn check(destinations: &[Destination], inputs: &[PathBuf]) -> Result<()> {
-    let inputs = inputs.iter().filter_map(|input| resolve(input));
-    let mut taken: Vec<Taken> =
-        inputs.map(|path| Taken { path, owner: "an input".into() }).collect();
+    if Identity::of_stream(Handle::stdout()).is_some_and(|file| is_input(&file, inputs)) {
+        let why = "standard output is redirected to an input; choose another file";
+        return Err(Failure::Usage(why.into()));
+    }
+    let mut taken: Vec<(&str, Identity)> = Vec::new();
     for &Destination { flag, path, extensions } in destinations {
         let Some(path) = path else { continue };
         let refuse = |why: &str| Err(Failure::Usage(format!("{flag} {}: {why}", path.display())));
-        let Some(resolved) = resolve(path) else {
+        let Some(file) = Identity::of(path) else {
             return refuse("its folder does not exist; make it first");
         };
-        if let Some(Taken { owner, .. }) = taken.iter().find(|other| other.path == resolved) {
-            return refuse(&format!("this would overwrite {owner}; choose another name"));
+        if is_input(&file, inputs) {
+            return refuse("this would overwrite an input; choose another name");
+        }
+        if let Some((owner, _)) = taken.iter().find(|(_, other)| *other == file) {
+            return refuse(&format!(
+                "this would overwrite the file of {owner}; choose another name"
+            ));
         }
         if !extensions.contains(&extension(path).as_str()) {
             let known = extensions.join(" or .");
@@ -60,7 +109,7 @@ pub(crate) fn check(destinations: &[Destination], inputs: &[PathBuf]) -> Result<
             save::check_layers(path)
                 .map_err(|error| Failure::Usage(format!("{flag} {}", error.spelled(&Flags))))?;
         }
-        taken.push(Taken { path: resolved, owner: format!("the file of {flag}") });
+        taken.push((flag, file));
     }
     Ok(())
 }

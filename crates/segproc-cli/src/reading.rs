@@ -18,7 +18,7 @@ pub(crate) struct ReadArgs {
     /// Where the traces were mapped: a file, box:XMIN,YMIN,XMAX,YMAX (six numbers in 3D), disc:X,Y,RADIUS, cylinder:X,Y,RADIUS,ZMIN,ZMAX, bbox or hull [default: the polygons in the trace files]
     #[arg(long, value_name = "WINDOW", help_heading = "Reading")]
     window: Option<WindowSource>,
-    /// Distance, after scaling, within which ends meet the boundary or other traces [default: 0.0001 of the root of the window's area]
+    /// Distance, after scaling, within which ends meet the boundary or other traces [default: 0.0001 of the root of the window's area, and at most 0.0045 of the mean visible length]
     #[arg(long, value_name = "DISTANCE", value_parser = non_negative, help_heading = "Reading")]
     tolerance: Option<f64>,
     /// Convention of a table's `angle` column
@@ -62,7 +62,7 @@ fn column(text: &str) -> Result<(String, String), String> {
     Err(format!("write ROLE=NAME, where ROLE is one of {ROLES}"))
 }
 
-fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 

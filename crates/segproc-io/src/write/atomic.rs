@@ -1,9 +1,13 @@
-use std::io::{BufWriter, Write};
+use std::fs::{File, Permissions};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
+
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::WriteError;
 
 /// Replaces the file at `path` with what `write` produces, or leaves it as it was if that fails.
+/// The new file has no name while `write` runs, so an interrupted process leaves nothing behind.
 ///
 /// ```
 /// use segproc_io::{WriteError, write_atomically};
@@ -37,7 +41,7 @@ fn write_boxed(path: &Path, write: Writer) -> Result<(), WriteError> {
     // Following a link replaces its target and keeps the link.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = std::fs::metadata(&path).ok();
-    let through_buffer = |file: &std::fs::File| {
+    let through_buffer = |file: &File| {
         let mut out = BufWriter::new(file);
         write(&mut out)?;
         Ok::<_, WriteError>(out.flush()?)
@@ -48,19 +52,85 @@ fn write_boxed(path: &Path, write: Writer) -> Result<(), WriteError> {
     }
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opening it ourselves gives the usual permissions in place of a temporary file's private ones.
-    let temporary = tempfile::Builder::new()
-        .prefix(".segproc-")
-        .make_in(folder, |path| std::fs::File::create_new(path));
-    let temporary = temporary.map_err(|error| {
+    // A file with no name goes with the process, however that ends.
+    let draft = tempfile::tempfile_in(folder).map_err(|error| {
         let message = format!("its folder takes no new file ({}); choose another", error.kind());
-        std::io::Error::new(error.kind(), message)
+        io::Error::new(error.kind(), message)
     })?;
-    if let Some(metadata) = existing {
-        temporary.as_file().set_permissions(metadata.permissions())?;
-    }
-    through_buffer(temporary.as_file())?;
-    temporary.as_file().sync_data()?;
-    temporary.persist(&path).map_err(|failure| failure.error)?;
+    through_buffer(&draft)?;
+    let permissions = existing.map(|metadata| metadata.permissions());
+    let named =
+        link(&draft, folder, permissions.clone()).or_else(|_| copy(&draft, folder, permissions))?;
+    named.persist(&path).map_err(|failure| failure.error)?;
     Ok(())
+}
+
+/// Lets `make` create a hidden file in `folder`, which is deleted unless it is persisted.
+fn hidden<T>(
+    folder: &Path,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new().prefix(".segproc-").make_in(folder, make)
+}
+
+/// Gives the finished `draft` a name, in one step. Not every file system can.
+#[cfg(target_os = "linux")]
+fn link(draft: &File, folder: &Path, permissions: Option<Permissions>) -> io::Result<TempPath> {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, linkat};
+
+    permissions.map(|permissions| draft.set_permissions(permissions)).transpose()?;
+    draft.sync_data()?;
+    let source = format!("/proc/self/fd/{}", draft.as_raw_fd());
+    let name = |path: &Path| Ok(linkat(CWD, source.as_str(), CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+    Ok(hidden(folder, name)?.into_temp_path())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn link(_: &File, _: &Path, _: Option<Permissions>) -> io::Result<TempPath> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// Copies the finished `draft` to a file with a name.
+fn copy(mut draft: &File, folder: &Path, permissions: Option<Permissions>) -> io::Result<TempPath> {
+    // Opening it ourselves gives the usual permissions in place of a temporary file's private ones.
+    let mut named = hidden(folder, |path| File::create_new(path))?;
+    let file = named.as_file_mut();
+    permissions.map(|permissions| file.set_permissions(permissions)).transpose()?;
+    draft.rewind()?;
+    io::copy(&mut draft, file)?;
+    file.sync_data()?;
+    Ok(named.into_temp_path())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_folder_shows_nothing_until_the_file_is_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let entries = || folder.path().read_dir().unwrap().count();
+        let path = folder.path().join("new.csv");
+        let write = |out: &mut dyn Write| {
+            out.write_all(b"whole")?;
+            assert!(entries() == 0 || cfg!(windows));
+            Ok(())
+        };
+        write_atomically(&path, write).unwrap();
+        assert_eq!(entries(), 1);
+        assert_eq!(std::fs::read(&path).unwrap(), b"whole");
+
+        let usual = File::create(folder.path().join("usual")).unwrap().metadata().unwrap();
+        assert_eq!(path.metadata().unwrap().permissions(), usual.permissions());
+    }
+
+    #[test]
+    fn a_draft_that_cannot_be_linked_is_copied_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut draft = tempfile::tempfile_in(folder.path()).unwrap();
+        draft.write_all(b"whole").unwrap();
+        assert_eq!(std::fs::read(copy(&draft, folder.path(), None).unwrap()).unwrap(), b"whole");
+    }
 }
