@@ -1,7 +1,12 @@
 //! The one rule for what is a crossing on a digitised map.
 
+use std::convert::Infallible;
+
 use crate::grid::SegmentGrid;
-use crate::{Bounds, Point, Segment, Stop, Stopped, Trace};
+use crate::{Bounds, Point, Segment, Trace};
+
+/// A trace meets itself only after a loop of this many tolerances. A smaller one is a slip of the pen.
+const LEAST_LOOP: f64 = 10.0;
 
 /// Planar traces indexed for finding what a path crosses.
 ///
@@ -107,9 +112,37 @@ impl<'a> TraceIndex<'a> {
         among: impl Fn(usize) -> bool,
         found: &mut Vec<Crossing>,
     ) {
+        self.crossings_with_legs(path, |index, _| among(self.legs[index].0 as usize), found);
+    }
+
+    /// Replaces the contents of `found` by the places where trace `own` crosses itself.
+    pub(crate) fn own_crossings(&self, own: usize, found: &mut Vec<Crossing>) {
+        found.clear();
+        // It takes three legs to cross.
+        if self.traces[own].legs().nth(2).is_none() {
+            return;
+        }
+        let is_later_leg = |index: usize, reached: f64| {
+            let (trace, before) = self.legs[index];
+            trace as usize == own && before > reached
+        };
+        self.crossings_with_legs(self.traces[own], is_later_leg, found);
+        found
+            .retain(|crossing| crossing.along[1] - crossing.along[0] > LEAST_LOOP * self.tolerance);
+    }
+
+    /// `among` is given a leg's index in the grid, and the length of `path` up to the end of the leg
+    /// that might cross it.
+    fn crossings_with_legs(
+        &self,
+        path: &Trace<2>,
+        among: impl Fn(usize, f64) -> bool,
+        found: &mut Vec<Crossing>,
+    ) {
         found.clear();
         for (leg, before) in measured_legs(path) {
-            let is_wanted = |index: usize| among(self.legs[index].0 as usize);
+            let reached = before + leg.length();
+            let is_wanted = |index: usize| among(index, reached);
             self.grid.overlapping(&leg, is_wanted, |index, other_leg| {
                 let other = self.legs[index].0 as usize;
                 let other_before = self.legs[index].1;
@@ -149,22 +182,43 @@ impl<'a> TraceIndex<'a> {
 
     /// Every crossing among the indexed traces once, with the index of the earlier trace.
     pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
-        self.all_crossings_until(Stop::never()).expect("nothing can ask it to stop")
+        let Ok(all) = self.all_crossings_while(|_| Ok::<(), Infallible>(()));
+        all
     }
 
-    pub(crate) fn all_crossings_until(
+    /// `go_on` is told how many crossings each trace adds, and ends the search by failing.
+    pub(crate) fn all_crossings_while<E>(
         &self,
-        stop: &Stop,
-    ) -> Result<Vec<(usize, Crossing)>, Stopped> {
+        mut go_on: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Vec<(usize, Crossing)>, E> {
         let mut all = Vec::new();
         let mut found = Vec::new();
         for &index in &self.tour {
-            stop.check()?;
             self.crossings(self.traces[index], |other| other > index, &mut found);
+            go_on(found.len())?;
             all.extend(found.iter().map(|crossing| (index, *crossing)));
         }
         all.sort_by_key(|(index, _)| *index);
         Ok(all)
+    }
+
+    /// Where trace `own`, after a loop, passes within the tolerance of its first or last end.
+    pub(crate) fn own_nearest(&self, own: usize, side: usize) -> Option<Nearest> {
+        let trace = self.traces[own];
+        // It takes three legs to come back.
+        trace.legs().nth(2)?;
+        let end = trace.ends()[side];
+        let end_along = if side == 0 { 0.0 } else { trace.length() };
+        let on_leg = |(leg, before): (Segment<2>, f64)| Nearest {
+            trace: own,
+            distance: leg.distance_to(end),
+            along: before + leg.nearest(end) * leg.length(),
+        };
+        measured_legs(trace)
+            .map(on_leg)
+            .filter(|nearest| nearest.distance <= self.tolerance)
+            .filter(|nearest| (nearest.along - end_along).abs() > LEAST_LOOP * self.tolerance)
+            .min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 
     /// The nearest point of each trace but `own` within `reach` of `point`.

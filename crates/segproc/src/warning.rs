@@ -45,6 +45,8 @@ pub enum WarningKind {
     Approximate,
     /// The pattern's coordinates need reading options.
     Coordinates,
+    /// The tolerance makes junctions that the map may not have.
+    Tolerance,
 }
 
 impl Warning {

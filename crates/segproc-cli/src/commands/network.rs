@@ -23,6 +23,9 @@ pub(crate) struct Args {
     /// Side of the intensity grid's cells [default: about ten traces to a cell]
     #[arg(long, value_name = "SIZE", value_parser = values::positive)]
     cell: Option<f64>,
+    /// Refuse a network of more branches than this; each takes about 400 bytes [default: 6000000]
+    #[arg(long, value_name = "N")]
+    max_branches: Option<usize>,
     /// Confidence level of the interval
     #[arg(long, default_value = "0.95", value_parser = values::level)]
     level: Level,
@@ -46,6 +49,7 @@ impl Args {
     fn options(&self) -> NetworkOptions {
         let mut options = NetworkOptions::default();
         options.cell = self.cell;
+        options.max_branches = self.max_branches;
         options.level = self.level;
         options
     }

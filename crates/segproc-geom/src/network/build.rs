@@ -4,9 +4,10 @@
 //! ends, and the crossings have those that follow.
 
 use super::groups::Groups;
-use super::{Branch, Contact, Network, Node, NodeKind, slips};
+use super::limit::Budget;
+use super::{Branch, Contact, Network, NetworkError, Node, NodeKind, slips};
 use crate::crossings::{Nearest, measured_legs};
-use crate::{Fragment, Point, Stop, Stopped, Trace, TraceIndex};
+use crate::{Crossing, Fragment, Point, Trace, TraceIndex};
 
 /// A site that lies on a fragment.
 #[derive(Clone, Copy)]
@@ -19,14 +20,16 @@ struct Station {
 pub(super) fn network(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
-    stop: &Stop,
-) -> Result<Network, Stopped> {
-    let crossings = index.all_crossings_until(stop)?;
+    budget: &mut Budget,
+) -> Result<Network, NetworkError> {
+    budget.spend(fragments.len())?;
+    let crossings = index.all_crossings_while(|found| budget.spend(2 * found))?;
+    let loops = own_crossings(index, budget)?;
     let mut places: Vec<Point<2>> =
         fragments.iter().flat_map(|fragment| fragment.path().ends()).collect();
     let mut stations = Vec::new();
     let mut contacts = Vec::new();
-    for (first, crossing) in &crossings {
+    for (first, crossing) in crossings.iter().chain(&loops) {
         let pair = [*first, crossing.other()];
         stations.extend([0, 1].map(|k| Station {
             fragment: pair[k],
@@ -36,7 +39,7 @@ pub(super) fn network(
         places.push(crossing.point());
         contacts.push(Contact::Crossing(pair));
     }
-    find_abutments(fragments, index, &mut stations, &mut contacts, stop)?;
+    find_abutments(fragments, index, &mut stations, &mut contacts, budget)?;
     stations.sort_unstable_by(|a, b| {
         a.fragment.cmp(&b.fragment).then(a.along.total_cmp(&b.along)).then(a.site.cmp(&b.site))
     });
@@ -45,7 +48,7 @@ pub(super) fn network(
     let mut branches = Vec::new();
     let mut rest = &stations[..];
     for (number, fragment) in fragments.iter().enumerate() {
-        stop.check()?;
+        budget.check_stop()?;
         let own;
         (own, rest) =
             rest.split_at(rest.iter().take_while(|station| station.fragment == number).count());
@@ -66,28 +69,44 @@ pub(super) fn network(
         branches,
         contacts,
         clusters: clusters.numbered(),
-        slips: slips::find(fragments, index, &crossings, stop)?,
+        slips: slips::find(fragments, index, &crossings, budget)?,
     })
 }
 
-/// Puts each true end on the fragments that it stops on.
+/// The places where a fragment crosses itself, each with that fragment.
+fn own_crossings(
+    index: &TraceIndex,
+    budget: &mut Budget,
+) -> Result<Vec<(usize, Crossing)>, NetworkError> {
+    let mut all = Vec::new();
+    let mut found = Vec::new();
+    for own in 0..index.traces.len() {
+        index.own_crossings(own, &mut found);
+        budget.spend(2 * found.len())?;
+        all.extend(found.iter().map(|crossing| (own, *crossing)));
+    }
+    Ok(all)
+}
+
+/// Puts each true end on the fragments that it stops on, which may include its own.
 fn find_abutments(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
     stations: &mut Vec<Station>,
     contacts: &mut Vec<Contact>,
-    stop: &Stop,
-) -> Result<(), Stopped> {
+    budget: &mut Budget,
+) -> Result<(), NetworkError> {
     let mut hosts = Vec::new();
     for &own in &index.tour {
-        stop.check()?;
         let fragment = &fragments[own];
         let first_station = stations.len();
         for side in (0..2).filter(|side| !fragment.cut()[*side]) {
             index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);
+            hosts.extend(index.own_nearest(own, side));
+            let of_other_end = first_station..stations.len();
             for &Nearest { trace: host, along, .. } in &hosts {
                 // A trace no longer than the tolerance must not abut one place with both ends.
-                if stations[first_station..].iter().any(|station| {
+                if stations[of_other_end.clone()].iter().any(|station| {
                     station.fragment == host && (station.along - along).abs() <= index.tolerance
                 }) {
                     continue;
@@ -100,6 +119,7 @@ fn find_abutments(
                 }
             }
         }
+        budget.spend(stations.len() - first_station)?;
     }
     Ok(())
 }

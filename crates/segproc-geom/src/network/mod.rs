@@ -14,15 +14,19 @@
 
 mod build;
 mod groups;
+mod limit;
 mod slips;
 
+use self::limit::Budget;
+pub use self::limit::NetworkError;
 pub use self::slips::{Slip, SlipKind};
 use crate::{Observation, Point, Stop, Stopped, Trace, TraceIndex};
 
 /// An observation's fragments, split where they cross or abut.
 ///
 /// Junctions within the observation's tolerance of each other along a trace are one node, whose kind
-/// follows from the number of branches at it. A trace's meetings with itself make no node.
+/// follows from the number of branches at it. A trace that crosses itself or ends on itself makes a
+/// node as two traces would.
 #[derive(Clone, Debug)]
 pub struct Network {
     nodes: Vec<Node>,
@@ -102,7 +106,8 @@ impl Branch {
     }
 }
 
-/// How two fragments, given by their indices in the observation, touch.
+/// How two fragments, given by their indices in the observation, touch. The two are the same if a
+/// fragment meets itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Contact {
@@ -125,12 +130,36 @@ impl Network {
     /// # Errors
     /// Fails only if `stop` is requested.
     pub fn with_stop(observation: &Observation<2>, stop: &Stop) -> Result<Self, Stopped> {
+        Self::with_limit(observation, usize::MAX, stop).map_err(|_| Stopped)
+    }
+
+    /// As [`Network::with_stop`], but gives up early on a network of over `most_branches` branches.
+    /// They are counted as one for each fragment, abutment and overlap, and two for each crossing.
+    ///
+    /// ```
+    /// use segproc_geom::network::{Network, NetworkError};
+    /// use segproc_geom::{Observation, Stop, Trace};
+    ///
+    /// let cross = vec![Trace::straight([-1.0, 0.0], [1.0, 0.0])?, Trace::straight([0.0, -1.0], [0.0, 1.0])?];
+    /// let seen = Observation::without_window(cross, 1e-6)?;
+    /// assert!(Network::with_limit(&seen, 4, Stop::never()).is_ok());
+    /// assert_eq!(Network::with_limit(&seen, 3, Stop::never()).err(), Some(NetworkError::TooManyBranches(3)));
+    /// # Ok::<(), segproc_geom::GeomError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails past the limit, or if `stop` is requested.
+    pub fn with_limit(
+        observation: &Observation<2>,
+        most_branches: usize,
+        stop: &Stop,
+    ) -> Result<Self, NetworkError> {
         stop.check()?;
         let index = TraceIndex::new(
             observation.fragments().iter().map(|fragment| fragment.path()),
             observation.tolerance(),
         );
-        build::network(observation.fragments(), &index, stop)
+        build::network(observation.fragments(), &index, &mut Budget::new(most_branches, stop))
     }
 
     /// The nodes.
@@ -177,7 +206,52 @@ mod tests {
         assert_eq!(Network::with_stop(&seen, &stop).unwrap().branches().len(), 1);
         stop.request();
         assert_eq!(Network::with_stop(&seen, &stop).err(), Some(Stopped));
-        assert_eq!(index.all_crossings_until(&stop), Err(Stopped));
-        assert_eq!(slips::find(seen.fragments(), &index, &[], &stop), Err(Stopped));
+        let budget = &mut Budget::new(usize::MAX, &stop);
+        assert_eq!(index.all_crossings_while(|found| budget.spend(found)), Err(Stopped.into()));
+        assert_eq!(slips::find(seen.fragments(), &index, &[], budget), Err(Stopped.into()));
+    }
+
+    /// The I, Y and X nodes and the branches of one path, which must not depend on its sense.
+    fn counts(path: &[[f64; 2]]) -> [usize; 4] {
+        let count = |vertices: Vec<&[f64; 2]>| {
+            let trace = Trace::new(vertices.into_iter().map(|vertex| Point::from(*vertex)));
+            let seen = Observation::without_window(vec![trace.unwrap()], 0.01).unwrap();
+            let network = Network::new(&seen);
+            let kinds = [NodeKind::Free, NodeKind::Abutting, NodeKind::Crossing];
+            let [i, y, x] = kinds.map(|kind| network.count(kind));
+            [i, y, x, network.branches().len()]
+        };
+        let forwards = count(path.iter().collect());
+        assert_eq!(count(path.iter().rev().collect()), forwards);
+        forwards
+    }
+
+    #[test]
+    fn a_trace_that_meets_itself_makes_a_node() {
+        let curl = |y: f64| counts(&[[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [2.0, 2.0], [2.0, y]]);
+        assert_eq!(curl(-1.0), [2, 0, 1, 3]);
+        assert_eq!([-0.005, 0.0, 0.005].map(curl), [[1, 1, 0, 2]; 3]);
+        assert_eq!(curl(0.5), [2, 0, 0, 1]);
+        let through_a_vertex =
+            [[0.0, 0.0], [2.0, 0.0], [4.0, 0.0], [2.0, 2.0], [2.0, 0.0], [2.0, -1.0]];
+        assert_eq!(counts(&through_a_vertex), [2, 0, 1, 3]);
+    }
+
+    #[test]
+    fn a_knot_of_the_pen_and_close_vertices_make_none() {
+        let knot =
+            [[0.0, 0.0], [2.0, 0.0], [1.99, 0.01], [1.99, -1.0], [1.99, -1.001], [1.99, -1.002]];
+        assert_eq!(counts(&knot), [2, 0, 0, 1]);
+    }
+
+    #[test]
+    fn the_limit_counts_crossings_and_abutments() {
+        let across = |y: f64| Trace::straight([0.0, y], [4.0, y]).unwrap();
+        let up = |x: f64| Trace::straight([x, 1.0], [x, 4.0]).unwrap();
+        let mesh = [1.0, 2.0, 3.0].into_iter().flat_map(|at| [across(at), up(at)]).collect();
+        let seen = Observation::without_window(mesh, 0.01).unwrap();
+        let build = |most| Network::with_limit(&seen, most, Stop::never());
+        assert_eq!(build(21).unwrap().branches().len(), 21);
+        assert_eq!(build(20).err(), Some(NetworkError::TooManyBranches(20)));
     }
 }

@@ -1,7 +1,9 @@
 //! Places where the drawing probably differs from what was meant.
 
+use super::NetworkError;
+use super::limit::Budget;
 use crate::crossings::Nearest;
-use crate::{Crossing, Fragment, Point, Segment, Stop, Stopped, TraceIndex};
+use crate::{Crossing, Fragment, Point, Segment, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
 const NEAR_MISS: f64 = 10.0;
@@ -67,16 +69,17 @@ pub(super) fn find(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
     crossings: &[(usize, Crossing)],
-    stop: &Stop,
-) -> Result<Vec<Slip>, Stopped> {
+    budget: &mut Budget,
+) -> Result<Vec<Slip>, NetworkError> {
     let tolerance = index.tolerance;
     let mut slips = Vec::new();
     let mut near = Vec::new();
     for &own in &index.tour {
-        stop.check()?;
         let fragment = &fragments[own];
         let first = slips.len();
         find_overlaps(fragments, index, own, &mut slips);
+        // Copies of one trace overlap in pairs, so these too can outgrow memory.
+        budget.spend(slips.len() - first)?;
         for end in
             (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
         {

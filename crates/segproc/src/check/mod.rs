@@ -119,6 +119,7 @@ fn envelope_test(
 ) -> Result<EnvelopeTest> {
     let sampling = Sampling::new(options.sampler, options.steps)?;
     let observation = data.planar()?.observation();
+    crate::network::require_room_for_crossings(data, observation)?;
     let progress = job.progress("simulating");
     let mut settings = TestOptions::default();
     settings.simulations = options.simulations;

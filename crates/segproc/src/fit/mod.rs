@@ -96,6 +96,7 @@ impl Plan<'_> {
     fn estimate(&self, job: &Job) -> Result<GibbsFit> {
         let Self { data, constants, recipe, method, .. } = self;
         let observation = data.planar()?.observation();
+        crate::network::require_room_for_crossings(data, observation)?;
         let window = window::suitable(data, constants.kind())?;
         let progress = job.progress("fitting");
         let mut options = self.options.for_estimator();

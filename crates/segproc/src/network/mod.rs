@@ -1,17 +1,20 @@
 //! Nodes, branches, connectivity, intensity maps and digitising slips.
 
+mod crowding;
 mod layers;
 mod pictures;
 mod present;
+mod tolerance;
 
 use segproc_est::lengths::{Exposure, LengthSample};
 use segproc_est::network::{Connectivity, IntensityGrid, Relations};
 use segproc_est::{Estimate, EstimateError, Level};
-use segproc_geom::network::{Network as Graph, NodeKind, SlipKind};
+use segproc_geom::network::{Network as Graph, NetworkError, NodeKind, SlipKind};
 use segproc_geom::{Fragment, Observation, Stop, Window};
 use segproc_sim::parallel;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::crowding::require_room_for_crossings;
 use crate::dataset::View;
 use crate::error::{Result, require_positive};
 use crate::message::Message;
@@ -35,6 +38,9 @@ const SLIP_KINDS: [SlipKind; 5] = [
     SlipKind::VNode,
 ];
 
+/// A branch takes about 400 bytes from first to last, so this many stay well within 4 GB.
+const MOST_BRANCHES: usize = 6_000_000;
+
 /// Options of [`network()`]. Start from `default()` and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -42,6 +48,8 @@ const SLIP_KINDS: [SlipKind; 5] = [
 pub struct NetworkOptions {
     /// The side of the intensity grid's cells; by default, about ten traces go to a cell.
     pub cell: Option<f64>,
+    /// A network of more branches is refused. The default, 6 million, needs under 4 GB.
+    pub max_branches: Option<usize>,
     /// The level of the interval.
     #[serde(with = "crate::choice")]
     pub level: Level,
@@ -62,12 +70,14 @@ pub struct NetworkOptions {
 /// ```
 ///
 /// # Errors
-/// Fails if the traces are 3D or have no positions, or the cells are too small.
+/// Fails if the traces are 3D or have no positions, the tolerance is as long as they are, the cells
+/// are too small, or the branches are too many.
 pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Network, Error> {
     require_positive("cell", options.cell)?;
     run.perform(data.warnings(), |job| {
         let view = data.planar()?;
         let observation = view.observation();
+        tolerance::check_width(data, observation, job)?;
         if observation.window().is_none() {
             let message = Message::new(
                 "there is no window, so cut ends count as free ones and the grid covers the \
@@ -78,11 +88,15 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
 
         let advance = job.counter("building the network", 2);
         job.stop().check()?;
+        let most_branches = options.max_branches.unwrap_or(MOST_BRANCHES);
         let (connectivity, grid) = parallel::join(
-            || Connectivity::with_stop(observation, job.stop()).inspect(|_| advance(1)),
+            || {
+                Connectivity::with_limit(observation, most_branches, job.stop())
+                    .inspect(|_| advance(1))
+            },
             || intensity_grid(observation, options.cell).inspect(|_| advance(1)),
         );
-        let connectivity = connectivity.map_err(|cause| data.refusal(cause))?;
+        let connectivity = connectivity.map_err(|cause| unbuilt(data, cause))?;
         let grid = grid.map_err(|cause| data.refusal(cause))?;
 
         job.stage("estimating branch lengths");
@@ -93,6 +107,7 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
             job.warn(WarningKind::PartMissing, message);
         }
         warn_of_slips(connectivity.network(), job);
+        tolerance::warn_of_chance_abutments(connectivity.network(), job);
 
         let set_of = |fragment: usize| view.set_of(&observation.fragments()[fragment]);
         Ok(Network {
@@ -108,6 +123,18 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
             warnings: job.warnings(),
         })
     })
+}
+
+fn unbuilt(data: &Dataset, cause: NetworkError) -> Error {
+    if let NetworkError::Stopped(stopped) = cause {
+        return stopped.into();
+    }
+    let message = Message::new(format!("{cause}; take a part of the map with "))
+        .option("window")
+        .text(", or raise ")
+        .option("max_branches")
+        .text(" if there is 1 GB of memory for every 2 million");
+    data.unsuitable(message)
 }
 
 /// `None` if the traces have no window and lie in one line.
@@ -223,5 +250,36 @@ impl Network {
 
     fn fragments(&self) -> &[Fragment<2>] {
         self.view().observation().fragments()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Trace;
+
+    use super::*;
+    use crate::{Analysis, Flags};
+
+    /// Eight lines across eight others, each a set of its own.
+    fn mesh() -> Dataset {
+        let pair = |at: f64| {
+            [Trace::straight([0.0, at], [9.0, at]), Trace::straight([at, 0.0], [at, 9.0])]
+        };
+        let traces = (1..=8).map(f64::from).flat_map(pair).flatten().collect();
+        let names: Vec<String> = (0..16).map(|set| set.to_string()).collect();
+        Dataset::from_traces(traces, None, Some(&names)).unwrap()
+    }
+
+    #[test]
+    fn a_shortened_table_of_pairs_says_so() {
+        let result = network(&mesh(), &NetworkOptions::default(), &Run::new()).unwrap();
+        assert!(result.summary(&Flags).to_text().contains("first 60 of the 64 pairs"));
+    }
+
+    #[test]
+    fn too_many_branches_are_refused_with_the_cures() {
+        let options = NetworkOptions { max_branches: Some(100), ..NetworkOptions::default() };
+        let error = network(&mesh(), &options, &Run::new()).unwrap_err();
+        assert_eq!(error.options(), ["window", "max_branches"]);
     }
 }

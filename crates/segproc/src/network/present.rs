@@ -84,6 +84,13 @@ impl Present for Network {
         if !self.data.set_names().is_empty() {
             let header = ["set A", "set B", "A stops on B", "B stops on A", "they cross"];
             summary.table(&header, self.meeting_pairs().take(MOST_PAIRS));
+            let pairs = self.meeting_pairs().count();
+            if pairs > MOST_PAIRS {
+                summary.paragraph(format!(
+                    "These are the first {MOST_PAIRS} of the {pairs} pairs of sets that meet. The \
+                     JSON has them all."
+                ));
+            }
         }
         summary
     }
