@@ -8,7 +8,7 @@ use geo_traits::{
 };
 
 use crate::error::{ReadError, Result};
-use crate::{Crs, ReadOptions, ReadWarning, ReadWarningKind};
+use crate::{Angles, Crs, ReadOptions, ReadWarning, ReadWarningKind};
 
 /// Ten times the vertices of 10⁷ segments.
 const MOST_VERTICES: usize = 200_000_000;
@@ -131,6 +131,8 @@ pub(crate) struct Content {
     pub(crate) exact_window: Option<String>,
     pub(crate) crs: Option<Crs>,
     pub(crate) y_down: bool,
+    /// The convention in which a column of angles was read, if one was.
+    pub(crate) angles: Option<Angles>,
     /// Whether any line has z, and whether it is a table's, which makes the pattern 3D.
     pub(crate) has_z: bool,
     pub(crate) is_spatial: bool,

@@ -4,7 +4,7 @@ use segproc_geom::{Axis, Probe};
 
 use crate::error::{ReadError, Result};
 use crate::table::{Body, Header, Row, Table};
-use crate::{Angles, Input, ReadOptions, ReadWarning, formats};
+use crate::{Angles, Input, ReadOptions, ReadWarning, ReadWarningKind, formats};
 
 /// Probes with their counts, in the order of the table's rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,7 +49,7 @@ pub fn read_counts(
 /// degrees with x east, y north and z up; or `angle, length, count` for test lines.
 ///
 /// An angle is in degrees anticlockwise from +x unless `options.angles` says otherwise or its column
-/// is headed `azimuth`. Warnings about the file's encoding are added to `warnings`.
+/// is headed `azimuth`. Warnings, as about the file's encoding, are added to `warnings`.
 ///
 /// ```
 /// use segproc_io::{AnyCounts, Input, ReadOptions, read_counts_typed};
@@ -69,16 +69,23 @@ pub fn read_counts_typed(
     warnings: &mut Vec<ReadWarning>,
 ) -> Result<AnyCounts, ReadError> {
     let mut own = Vec::new();
-    let counts =
-        formats::read_table(input, &options.layer, &mut own, |table| read(&table, options));
+    let mut of_columns = Vec::new();
+    let visit = |table: Table| read(&table, options, &mut of_columns);
+    let counts = formats::read_table(input, &options.layer, &mut own, visit);
+    own.append(&mut of_columns);
     warnings.extend(own.into_iter().map(|warning| warning.in_file(input.name())));
     counts
 }
 
-fn read(table: &Table, options: &ReadOptions) -> Result<AnyCounts> {
+fn read(
+    table: &Table,
+    options: &ReadOptions,
+    warnings: &mut Vec<ReadWarning>,
+) -> Result<AnyCounts> {
     let found = Body::find(table, |header, _| Columns::recognise(header, options));
     let (mut body, columns) = found.ok_or_else(|| Body::unrecognised(table, ACCEPTED))?;
     body.prepare(&columns.all())?;
+    warnings.extend(columns.unused_angles(options));
     let body = &body;
     Ok(match columns.facing {
         Facing::Normal(normal) => {
@@ -126,6 +133,14 @@ impl Columns {
         let size = find(&[measure, "size"])?;
         let count = find(&["count", "counts", "intersections", "hits"])?;
         Some(Self { facing, size, count })
+    }
+
+    fn unused_angles(&self, options: &ReadOptions) -> Option<ReadWarning> {
+        let given = options.angles?;
+        let is_followed =
+            matches!(self.facing, Facing::Line { convention, .. } if convention == given);
+        let message = "the convention given for angles is ignored, since it is only for test lines with a column \"angle\"; leave it out";
+        (!is_followed).then(|| ReadWarning::new(ReadWarningKind::UnusedAngles, message))
     }
 
     fn all(&self) -> Vec<usize> {
@@ -204,5 +219,18 @@ mod tests {
         let error = read_counts(&input, &ReadOptions::default(), &mut Vec::new()).unwrap_err();
         assert_eq!(error.place(), Some("line 2, column count"));
         assert!(error.to_string().contains("from 0 to 1e15, got 2.5"));
+    }
+
+    #[test]
+    fn a_convention_for_angles_is_only_for_an_angle_column() {
+        let options = ReadOptions { angles: Some(Angles::Radians), ..ReadOptions::default() };
+        let warnings = |table: &str| {
+            let mut warnings = Vec::new();
+            read_counts_typed(&Input::bytes("c.csv", table), &options, &mut warnings).unwrap();
+            warnings.len()
+        };
+        assert_eq!(warnings("angle,length,count\n1,1,2\n"), 0);
+        assert_eq!(warnings("azimuth,length,count\n1,1,2\n"), 1);
+        assert_eq!(warnings("dip,dipdir,area,count\n30,90,1,2\n"), 1);
     }
 }

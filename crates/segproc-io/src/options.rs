@@ -7,7 +7,8 @@ pub struct ReadOptions {
     /// The window. Without one, the polygons in the trace files are used, if there are any.
     pub window: Option<WindowSource>,
     /// The distance, after scaling, within which ends meet each other or the boundary. The default
-    /// is 10⁻⁴ of the side of a square or cube the size of the window or the traces' bounding box.
+    /// is 10⁻⁴ of the side of a square or cube the size of the window or the traces' bounding box,
+    /// and at most 0.45% of the traces' mean visible length.
     pub tolerance: Option<f64>,
     /// The convention of a table's `angle` column.
     pub angles: Option<Angles>,
@@ -21,8 +22,8 @@ pub struct ReadOptions {
     /// `(role, heading)` pairs for a table whose headings are not recognised. The roles are `x1`,
     /// `y1`, `z1`, `x2`, `y2`, `z2`; `wkt`; `id`, `x`, `y`, `z`, `vertex_index`; `length`, `angle`, `azimuth`.
     pub columns: Vec<(String, String)>,
-    /// Whether the caller takes the traces whole. The warning about ends that stop just short of the
-    /// boundary is then left out.
+    /// Whether the caller takes the traces whole. The warnings about ends and traces near the
+    /// boundary are then left out.
     pub whole: bool,
     /// What divides the traces into sets.
     pub by: Option<SetKey>,

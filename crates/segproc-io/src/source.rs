@@ -123,6 +123,10 @@ impl FromStr for WindowSource {
 }
 
 impl WindowSource {
+    pub(crate) fn is_drawn_round_traces(&self) -> bool {
+        matches!(self.0, Source::Hull | Source::BoundingBox)
+    }
+
     fn given(shape: Shape, window: AnyWindow) -> Self {
         Self(Source::Given(Given { shape, window: Arc::new(AssertUnwindSafe(window)) }))
     }

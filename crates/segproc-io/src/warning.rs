@@ -64,6 +64,16 @@ pub enum ReadWarningKind {
     MostlyOutside,
     /// More ends stop just short of the boundary than chance would put there.
     ShortEnds,
+    /// The tolerance is so wide that many traces in the window were dropped.
+    WideTolerance,
+    /// A convention for angles was given, but no column follows it.
+    UnusedAngles,
+    /// Many traces are copies of others.
+    DuplicateTraces,
+    /// Many traces carry on from others, as if split at crossings or exploded into legs.
+    TracesInPieces,
+    /// The traces follow the pixels or voxels of an image, which lengthens them.
+    PixelPaths,
 }
 
 impl ReadWarning {
@@ -96,7 +106,8 @@ impl ReadWarning {
             ReadWarningKind::UnusedDepths => Some("columns"),
             ReadWarningKind::PooledReplicates => Some("by"),
             ReadWarningKind::WindowFromTraces | ReadWarningKind::MostlyOutside => Some("window"),
-            ReadWarningKind::ShortEnds => Some("tolerance"),
+            ReadWarningKind::ShortEnds | ReadWarningKind::WideTolerance => Some("tolerance"),
+            ReadWarningKind::UnusedAngles => Some("angles"),
             _ => None,
         }
     }

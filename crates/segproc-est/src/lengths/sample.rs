@@ -178,6 +178,9 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// A loop has no direction, and a bent trace may fit where a straight one would not; both take
     /// the mean over directions.
     pub(super) fn rooms_for(&self, window: &Window<D>, length: f64) -> Vec<Room> {
+        if self.observation.holds_whole_traces() {
+            return vec![Room { size: window.size(), kappa: 0.0 }; self.items.len()];
+        }
         let axes = || self.items.iter().map(|item| item.fragment.axis());
         let mean = OnceLock::new();
         let or_mean = |room: Option<Room>| {

@@ -2,7 +2,7 @@
 
 mod grid;
 
-use segproc_geom::network::{Contact, Network, NodeKind};
+use segproc_geom::network::{Contact, Network, NetworkError, NodeKind};
 use segproc_geom::{GeomError, Observation, Stop};
 
 pub use self::grid::{Cell, IntensityGrid};
@@ -67,6 +67,18 @@ impl<'a> Connectivity<'a> {
         Ok(Self { observation, network: Network::with_stop(observation, stop)? })
     }
 
+    /// As [`Connectivity::with_stop`], with the limit of [`Network::with_limit`].
+    ///
+    /// # Errors
+    /// Fails past the limit, or if `stop` is requested.
+    pub fn with_limit(
+        observation: &'a Observation<2>,
+        most_branches: usize,
+        stop: &Stop,
+    ) -> Result<Self, NetworkError> {
+        Ok(Self { observation, network: Network::with_limit(observation, most_branches, stop)? })
+    }
+
     /// The nodes, branches and slips.
     pub fn network(&self) -> &Network {
         &self.network
@@ -122,6 +134,9 @@ impl<'a> Connectivity<'a> {
     pub fn branches(&self) -> Result<Observation<2>, GeomError> {
         let paths = self.network.branches().iter().map(|branch| branch.path().clone()).collect();
         match self.observation.window() {
+            Some(window) if self.observation.holds_whole_traces() => {
+                Observation::whole_in(paths, window, self.observation.tolerance())
+            }
             Some(window) => {
                 Observation::with_tolerance(paths, window, self.observation.tolerance())
             }

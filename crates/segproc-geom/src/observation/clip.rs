@@ -3,6 +3,10 @@
 use super::Fragment;
 use crate::{Point, Trace, Window};
 
+/// A path is a closed loop only if the gap between its ends is below this share of its length, so
+/// that a wide tolerance does not close a hairpin.
+const MOST_GAP: f64 = 0.01;
+
 /// The fragments, and the pieces that are dropped.
 pub(super) fn clip<const D: usize>(
     traces: &[Trace<D>],
@@ -15,7 +19,7 @@ pub(super) fn clip<const D: usize>(
     let mut splitter = Splitter { window, spans: Vec::new(), vertices: Vec::new() };
     for (index, trace) in traces.iter().enumerate() {
         let own_ends = trace.ends();
-        splitter.split(trace, |path| {
+        let mut add = |path: Trace<D>| {
             let ends = path.ends();
             let cut = [0, 1].map(|side| ends[side] != own_ends[side] || near_boundary(ends[side]));
             let fragment = Fragment::new(path, index, cut);
@@ -31,7 +35,13 @@ pub(super) fn clip<const D: usize>(
             } else {
                 fragments.push(fragment);
             }
-        });
+        };
+        let gap = (own_ends[1] - own_ends[0]).norm();
+        if gap <= tolerance && gap <= MOST_GAP * trace.length() {
+            splitter.split_loop(trace).into_iter().for_each(add);
+        } else {
+            splitter.split(trace, &mut add);
+        }
     }
     (fragments, dropped)
 }
@@ -44,6 +54,20 @@ struct Splitter<'a, const D: usize> {
 }
 
 impl<const D: usize> Splitter<'_, D> {
+    /// The connected pieces of a closed `trace`. Those that meet where its drawing starts are one.
+    fn split_loop(&mut self, trace: &Trace<D>) -> Vec<Trace<D>> {
+        let mut pieces = Vec::new();
+        self.split(trace, |piece| pieces.push(piece));
+        if let [first, .., last] = &pieces[..]
+            && [first.ends()[0], last.ends()[1]] == trace.ends()
+            && let Ok(joined) = Trace::new(last.vertices().iter().chain(first.vertices()).copied())
+        {
+            pieces[0] = joined;
+            pieces.pop();
+        }
+        pieces
+    }
+
     /// Visits each connected piece of `trace` in the window.
     fn split(&mut self, trace: &Trace<D>, mut visit: impl FnMut(Trace<D>)) {
         let mut finish = |vertices: &mut Vec<Point<D>>| {
@@ -82,4 +106,22 @@ fn follows<const D: usize>(
         near_boundary(leg.centre())
             && (1..=steps).all(|step| near_boundary(leg.at(step as f64 / steps as f64)))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Observation, Point, Trace, Window};
+
+    #[test]
+    fn a_cut_loop_is_the_same_wherever_its_drawing_starts() {
+        let window = Window::aligned_box([0.0, 0.0], [10.0, 10.0]).unwrap();
+        let corners =
+            [[2.0, 4.0], [2.0, 6.0], [0.0, 6.0], [-2.0, 6.0], [-2.0, 4.0]].map(Point::from);
+        for start in 0..corners.len() {
+            let ring = corners.into_iter().cycle().skip(start).take(corners.len() + 1);
+            let seen = Observation::new(vec![Trace::new(ring).unwrap()], &window);
+            assert_eq!(seen.censored(), [0, 0, 1]);
+            assert_eq!(seen.fragments()[0].length(), 6.0);
+        }
+    }
 }

@@ -1,7 +1,9 @@
 //! What is seen of a pattern through a window.
 
 mod clip;
+mod drawn;
 mod fragment;
+mod tolerance;
 
 use std::sync::Arc;
 
@@ -18,7 +20,8 @@ use crate::{Bounds, GeomError, Trace, Window};
 /// - Cut pieces no longer than it, and pieces that lie wholly within it of the boundary, are left by
 ///   clipping or by tracing the frame. They are dropped and counted. A short trace in the interior stays.
 ///
-/// A trace that leaves the window and comes back gives several fragments.
+/// A trace that leaves the window and comes back gives several fragments. A closed loop that the
+/// window cuts has no end where its drawing starts.
 #[derive(Clone, Debug)]
 pub struct Observation<const D: usize> {
     window: Option<Window<D>>,
@@ -26,6 +29,7 @@ pub struct Observation<const D: usize> {
     traces: Arc<Vec<Trace<D>>>,
     fragments: Vec<Fragment<D>>,
     dropped: Vec<Fragment<D>>,
+    holds_whole_traces: bool,
 }
 
 /// The ends that stop between 1 and 10 tolerances short of the boundary.
@@ -61,9 +65,10 @@ impl ShortEnds {
 }
 
 impl<const D: usize> Observation<D> {
-    /// Clips a digitised map, with [`Window::default_tolerance`].
+    /// Clips a digitised map, with [`Window::tolerance_for`] its traces.
     pub fn new(traces: Vec<Trace<D>>, window: &Window<D>) -> Self {
-        Self::clipped(traces, window, window.default_tolerance())
+        let tolerance = window.tolerance_for(traces.iter().map(Trace::legs));
+        Self::clipped(traces, window, tolerance)
     }
 
     /// Clips exact data, such as a simulated pattern, with [`Window::resolution`] as the tolerance.
@@ -95,6 +100,7 @@ impl<const D: usize> Observation<D> {
             traces: Arc::new(traces),
             fragments,
             dropped,
+            holds_whole_traces: false,
         }
     }
 
@@ -113,6 +119,7 @@ impl<const D: usize> Observation<D> {
             traces: Arc::new(traces),
             fragments,
             dropped: Vec::new(),
+            holds_whole_traces: false,
         })
     }
 
@@ -128,6 +135,7 @@ impl<const D: usize> Observation<D> {
             traces: Arc::clone(&self.traces),
             fragments: kept(&self.fragments),
             dropped: kept(&self.dropped),
+            holds_whole_traces: self.holds_whole_traces,
         }
     }
 
@@ -156,6 +164,11 @@ impl<const D: usize> Observation<D> {
         self.dropped.len()
     }
 
+    /// Those pieces, in the order of their traces.
+    pub fn dropped_pieces(&self) -> &[Fragment<D>] {
+        &self.dropped
+    }
+
     /// The numbers of fragments with 0, 1 and 2 cut ends.
     pub fn censored(&self) -> [usize; 3] {
         let mut counts = [0; 3];
@@ -173,9 +186,9 @@ impl<const D: usize> Observation<D> {
         }
     }
 
-    /// The ends that stop just short of the boundary, if there is one.
+    /// The ends that stop just short of the boundary, if there is one that could cut them.
     pub fn short_ends(&self) -> Option<ShortEnds> {
-        let window = self.window.as_ref()?;
+        let window = self.window.as_ref().filter(|_| !self.holds_whole_traces)?;
         let true_ends = (self.fragments.iter())
             .flat_map(|fragment| fragment.path().ends().into_iter().zip(fragment.cut()))
             .filter(|(_, cut)| !cut);

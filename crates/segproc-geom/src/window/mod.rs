@@ -207,7 +207,8 @@ impl<const D: usize> Window<D> {
         self.resolution
     }
 
-    /// The tolerance for digitised maps: `10⁻⁴` of the side of a square or cube of the same size.
+    /// `10⁻⁴` of the side of a square or cube of the same size. It is the tolerance for digitised
+    /// maps unless their traces are short: see [`Window::tolerance_for`].
     pub fn default_tolerance(&self) -> f64 {
         1e-4 * self.size().powf(1.0 / D as f64)
     }

@@ -1,14 +1,14 @@
 //! From files' contents to traces, and from traces to a map.
 
-use segproc_geom::{Bounds, GeomError, Observation, Trace, Window};
+use segproc_geom::{Bounds, GeomError, Observation, Segment, Trace, Window};
 
 use super::Map;
-use super::checks::check_observation;
+use super::checks::{check_observation, drawn_window};
 use super::features::{Features, Label, NO_SET};
-use crate::content::{Content, Feature};
+use crate::content::{Content, Feature, Vertex};
 use crate::error::{ReadError, Result, show_point};
 use crate::file::File;
-use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind, SetKey};
+use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind, SetKey, WindowSource};
 
 /// The map of `files`, of which there is at least one.
 pub(super) fn map<const D: usize>(
@@ -21,7 +21,8 @@ pub(super) fn map<const D: usize>(
     let first_file = files[0].name();
     let has_positions = !files.iter().any(|file| file.content.unplaced);
     let extent = extent(&files, &frame);
-    let mut assembly = Assembly::new(extent, window, frame, options, warnings)?;
+    let legs = files.iter().flat_map(|file| legs_by_feature(&file.content, &frame));
+    let mut assembly = Assembly::new(extent, legs, window, frame.clone(), options, warnings)?;
 
     let names = short_names(&files);
     let mut pool = Pool { traces: Vec::new(), features: Features::of_files(names.clone()) };
@@ -41,6 +42,17 @@ pub(super) fn map<const D: usize>(
 pub(super) fn extent<const D: usize>(files: &[File], frame: &Frame) -> Option<Bounds<D>> {
     let vertices = files.iter().flat_map(|file| file.content.line_vertices());
     Bounds::of(vertices.map(|vertex| frame.to_point(vertex)))
+}
+
+/// The legs of each feature, in the libraries' coordinates.
+fn legs_by_feature<const D: usize>(
+    content: &Content,
+    frame: &Frame,
+) -> impl Iterator<Item = impl Iterator<Item = Segment<D>>> {
+    let leg = |pair: &[Vertex]| Segment::new(frame.to_point(pair[0]), frame.to_point(pair[1])).ok();
+    let legs =
+        move |feature| content.parts(feature).flat_map(|part| part.windows(2)).filter_map(leg);
+    content.features.iter().map(legs)
 }
 
 /// Each file's stem, or its whole name where stems clash.
@@ -68,9 +80,11 @@ pub(super) struct Assembly<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Assembly<'a, D> {
-    /// `extent` is that of the traces, and `None` if there are none.
+    /// `extent` is that of the traces, and `None` if there are none. `legs` are those of each
+    /// feature, for the default tolerance.
     pub(super) fn new(
         extent: Option<Bounds<D>>,
+        legs: impl Iterator<Item = impl Iterator<Item = Segment<D>>>,
         window: Option<&'a Window<D>>,
         frame: Frame,
         options: &'a ReadOptions,
@@ -81,9 +95,9 @@ impl<'a, const D: usize> Assembly<'a, D> {
             (Some(tolerance), _) => {
                 GeomError::non_negative("the tolerance", tolerance).map_err(ReadError::new)?
             }
-            (None, Some(window)) => window.default_tolerance(),
+            (None, Some(window)) => window.tolerance_for(legs),
             (None, None) => Window::aligned_box(extent.min(), extent.max())
-                .map_or(extent.resolution(), |stand_in| stand_in.default_tolerance()),
+                .map_or(extent.resolution(), |stand_in| stand_in.tolerance_for(legs)),
         };
         Ok(Self { extent, window, tolerance, frame, options, warnings })
     }
@@ -158,7 +172,10 @@ impl<'a, const D: usize> Assembly<'a, D> {
 
     /// Clips the traces, and checks what is left.
     pub(super) fn finish(self, traces: Vec<Trace<D>>, features: Features) -> Result<Map<D>> {
+        let is_drawn =
+            self.options.window.as_ref().is_some_and(WindowSource::is_drawn_round_traces);
         let observation = match self.window {
+            Some(window) if is_drawn => Observation::drawn_round(traces, window, self.tolerance),
             Some(window) => Observation::with_tolerance(traces, window, self.tolerance),
             None => Observation::without_window(traces, self.tolerance),
         };
@@ -169,6 +186,9 @@ impl<'a, const D: usize> Assembly<'a, D> {
             return Err(self.nothing_seen(window, observation.dropped()));
         }
         let Self { frame, options, mut warnings, .. } = self;
+        if is_drawn {
+            warnings.extend(drawn_window(&observation));
+        }
         warnings.extend(check_observation(&observation, &frame, options));
         let sentences = warnings.iter().map(ReadWarning::to_string).collect();
         Ok(Map { observation, frame, has_positions: true, features, warnings, sentences })

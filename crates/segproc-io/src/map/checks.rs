@@ -1,7 +1,8 @@
 //! Whether the files belong together, and what the user should know about them.
 
-use segproc_geom::Observation;
+use segproc_geom::{Fragment, Observation};
 
+use super::damage;
 use crate::error::{ReadError, Result, list};
 use crate::file::File;
 use crate::text::find_name;
@@ -14,6 +15,10 @@ const REMOTENESS: f64 = 10.0;
 /// Puts a suggested tolerance above the widest gap even if that is a round number. A choice: any
 /// margin that exceeds rounding and is lost in two digits would do.
 const GAP_MARGIN: f64 = 1.001;
+
+/// A tolerance that drops more than this share of the traces is no longer trimming slivers. Tracing
+/// the frame and clipping leave about 0.1% on published maps.
+const MOST_LOST: f64 = 0.2;
 
 /// Refuses trace files that make no map, and warns of those that may make the wrong one.
 pub(super) fn check_trace_files(
@@ -40,7 +45,15 @@ pub(super) fn check_trace_files(
         warnings.extend(assumed_y_down(file, files, options));
         warnings.extend(ignored_polygons(file, outline, options));
     }
+    warnings.extend(unused_angles(files, options));
     Ok(warnings)
+}
+
+fn unused_angles(files: &[File], options: &ReadOptions) -> Option<ReadWarning> {
+    let given = options.angles?;
+    let is_followed = files.iter().any(|file| file.content.angles == Some(given));
+    let message = "the convention given for angles is ignored, since it is only for a column \"angle\" of unknown convention, and these directions come from coordinates or have their own; leave it out, and if the directions are mirrored, say that y grows downwards";
+    (!is_followed).then(|| ReadWarning::new(ReadWarningKind::UnusedAngles, message))
 }
 
 fn no_traces(file: &File, outline: Option<&File>) -> ReadError {
@@ -117,9 +130,25 @@ pub(super) fn check_observation<const D: usize>(
     warnings.extend(looks_geographic(observation, frame));
     warnings.extend(mostly_outside(observation));
     if !options.whole {
+        warnings.extend(lost_to_tolerance(observation));
         warnings.extend(short_ends(observation));
     }
+    warnings.extend(damage::warnings(observation));
     warnings
+}
+
+/// What follows from a window that was drawn round the traces, if it applies.
+pub(super) fn drawn_window<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
+    observation.window()?;
+    let consequence = if observation.holds_whole_traces() {
+        "so they are taken as whole, with no edge correction, and intensities come out too high"
+    } else {
+        "and a row of ends along one side shows that they were clipped, so the outermost ends count as cut"
+    };
+    let message = format!(
+        "the window was drawn round the traces, {consequence}; give the real outline or image size if it is known"
+    );
+    Some(ReadWarning::new(ReadWarningKind::WindowFromTraces, message))
 }
 
 fn looks_geographic<const D: usize>(
@@ -137,11 +166,37 @@ fn looks_geographic<const D: usize>(
     (on_globe && is_remote).then(|| ReadWarning::new(ReadWarningKind::LooksGeographic, message))
 }
 
+/// `pieces` are in the order of their traces.
+fn count_traces<const D: usize>(pieces: &[Fragment<D>]) -> usize {
+    pieces.chunk_by(|a, b| a.trace() == b.trace()).count()
+}
+
+/// The traces that meet the window, but whose every piece was dropped.
+fn count_lost<const D: usize>(observation: &Observation<D>) -> usize {
+    let is_seen =
+        |trace| observation.fragments().binary_search_by_key(&trace, Fragment::trace).is_ok();
+    let by_trace = observation.dropped_pieces().chunk_by(|a, b| a.trace() == b.trace());
+    by_trace.filter(|pieces| !is_seen(pieces[0].trace())).count()
+}
+
+fn lost_to_tolerance<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
+    let tolerance = observation.tolerance();
+    let is_wide = tolerance > observation.window()?.default_tolerance();
+    let lost = count_lost(observation);
+    let inside = count_traces(observation.fragments()) + lost;
+    (is_wide && lost as f64 > MOST_LOST * inside as f64).then(|| {
+        let message = format!(
+            "{lost} of the {inside} traces in the window were left out as slivers or as lying along its boundary, at a tolerance of {tolerance}; if that is not meant, give a smaller one, in the map's unit after any scaling"
+        );
+        ReadWarning::new(ReadWarningKind::WideTolerance, message)
+    })
+}
+
 fn mostly_outside<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
     let all = observation.traces().len();
-    let seen = observation.fragments().chunk_by(|a, b| a.trace() == b.trace()).count();
-    let outside = all - seen;
-    (outside > seen).then(|| {
+    let inside = count_traces(observation.fragments()) + count_lost(observation);
+    let outside = all - inside;
+    (outside > inside).then(|| {
         let message = format!(
             "{outside} of the {all} traces lie outside the window and were left out; if that is not meant, check that the window is in the files' own units, before any scaling, and that the traces are not in one of its holes"
         );

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod checks;
+mod damage;
 mod features;
 mod read;
 
@@ -84,7 +85,8 @@ impl<const D: usize> Map<D> {
         }
         let extent = Bounds::of(traces.iter().flat_map(Trace::vertices).copied());
         let options = ReadOptions { tolerance, ..ReadOptions::default() };
-        let assembly = Assembly::new(extent, window, Frame::default(), &options, Vec::new())?;
+        let legs = traces.iter().map(Trace::legs);
+        let assembly = Assembly::new(extent, legs, window, Frame::default(), &options, Vec::new())?;
         assembly.finish(traces, features)
     }
 
@@ -204,5 +206,39 @@ mod tests {
             Some("feature 1")
         );
         assert!(Map::from_traces(traces(), None, Some(&["a".into()]), None).is_err());
+    }
+
+    fn kinds(table: &str, options: &ReadOptions) -> Vec<ReadWarningKind> {
+        let map = read_map(&[Input::bytes("t.csv", table)], options).unwrap();
+        let AnyMap::Planar(map) = map else { panic!("the table is planar") };
+        map.typed_warnings().iter().map(ReadWarning::kind).collect()
+    }
+
+    #[test]
+    fn traces_lost_to_the_tolerance_are_not_said_to_lie_outside() {
+        let table = "x1,y1,x2,y2\n1,1,2,1\n8,8,9,9\n4.5,5,5.5,5\n";
+        let window = Some(square(0.0).into());
+        let options = ReadOptions { window, tolerance: Some(4.0), ..ReadOptions::default() };
+        assert_eq!(kinds(table, &options), [ReadWarningKind::WideTolerance]);
+    }
+
+    #[test]
+    fn a_convention_for_angles_that_is_not_followed_is_warned_of() {
+        let options =
+            ReadOptions { angles: Some(crate::Angles::Degrees), ..ReadOptions::default() };
+        assert_eq!(kinds("x,y,length,angle\n0,0,1,30\n", &options), []);
+        for table in [TABLE, "x,y,length,azimuth\n0,0,1,30\n"] {
+            assert_eq!(kinds(table, &options), [ReadWarningKind::UnusedAngles]);
+        }
+    }
+
+    #[test]
+    fn empty_ground_does_not_widen_the_tolerance() {
+        let tolerance = |far: f64| {
+            let traces =
+                [0.0, far].map(|at| Trace::straight([at, at], [at + 3.0, at + 4.0]).unwrap());
+            Map::from_traces(traces.to_vec(), None, None, None).unwrap().observation().tolerance()
+        };
+        assert_eq!(tolerance(1e3), tolerance(1e6));
     }
 }

@@ -109,8 +109,6 @@ impl<'a> Files<'a> {
                 return window::from_polygons(&self.traces, frame, warnings);
             }
         };
-        let message = "the window was drawn round the traces, so the outermost ends count as cut; give the real outline or image size if it is known";
-        warnings.push(ReadWarning::new(ReadWarningKind::WindowFromTraces, message));
         drawn.map(Some).map_err(|error| window::explain(error, frame).in_file(first.name()))
     }
 

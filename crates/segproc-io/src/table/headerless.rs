@@ -94,6 +94,7 @@ fn read_node_rows(body: &Body, content: &mut Content) -> Result<()> {
 fn read_ct_fire(body: &Body, content: &mut Content) -> Result<()> {
     content.y_down = true;
     content.unplaced = true;
+    content.angles = Some(crate::Angles::Image);
     let mut last = None;
     let mut repeats = 0;
     body.each(|row| {

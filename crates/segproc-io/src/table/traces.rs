@@ -164,6 +164,7 @@ impl Reader<'_> {
         let angles = self.convention(columns.kind)?;
         let heading = body.header.headings[columns.angle].to_lowercase();
         let says_radians = heading.contains("rad") && angles != Angles::Radians;
+        content.angles = Some(angles);
         content.y_down |= angles == Angles::Image;
         let y_down = content.y_down || self.request.y_down;
         self.each_feature(content, |row, content| {

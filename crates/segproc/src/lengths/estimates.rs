@@ -80,6 +80,7 @@ impl LengthEstimates {
 
         let mean = sample.mean(options.level)?;
         let has_window = observation.window().is_some();
+        let has_edge = has_window && !observation.holds_whole_traces();
         let intensities = || -> Result<Intensities, EstimateError> {
             Ok(Intensities {
                 count: sample.count_intensity(options.level)?,
@@ -94,7 +95,7 @@ impl LengthEstimates {
             visible_mean: sample.visible_mean(),
             mean,
             intensities: has_window.then(intensities).transpose()?,
-            edge_check: has_window.then(|| sample.edge_check()).transpose()?,
+            edge_check: has_edge.then(|| sample.edge_check()).transpose()?,
             curves: curves?,
             laws,
         })

@@ -94,7 +94,7 @@ impl Polygon {
         self.rings.iter().map(|ring| signed_area(ring)).sum()
     }
 
-    fn edges(&self) -> impl Iterator<Item = Segment<2>> + '_ {
+    pub(crate) fn edges(&self) -> impl Iterator<Item = Segment<2>> + '_ {
         self.rings.iter().flat_map(|ring| ring_edges(ring))
     }
 
