@@ -159,6 +159,9 @@ impl<const D: usize> LengthSample<'_, D> {
         mean_excess: f64,
     ) -> Result<Room, EstimateError> {
         let Some(window) = self.observation.window() else { return Ok(Room::UNBOUNDED) };
+        if self.observation.holds_whole_traces() {
+            return Ok(Room { size: window.size(), kappa: 0.0 });
+        }
         Ok(match exposure {
             Exposure::Observed => {
                 let Totals { excess, cut_ends, .. } = self.above(length)?.totals();

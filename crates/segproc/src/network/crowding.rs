@@ -17,29 +17,28 @@ pub(crate) fn require_room_for_crossings(
     data: &Dataset,
     observation: &Observation<2>,
 ) -> Result<()> {
-    let crossings = estimate_crossings(observation);
-    if crossings <= MOST_CROSSINGS {
+    if !has_more_crossings(observation, MOST_CROSSINGS) {
         return Ok(());
     }
     let fault = format!(
-        "the traces cross about {crossings} times, over the limit of {MOST_CROSSINGS}; take a part \
-         of the map with "
+        "the traces cross over {MOST_CROSSINGS} times, the limit; take a part of the map with "
     );
     Err(data.unsuitable(Message::new(fault).option("window")))
 }
 
-fn estimate_crossings(observation: &Observation<2>) -> usize {
+/// Judged by a sample, which ends as soon as the answer is plain.
+fn has_more_crossings(observation: &Observation<2>, limit: usize) -> bool {
     let paths = || observation.fragments().iter().map(Fragment::path);
     let index = TraceIndex::new(paths(), observation.tolerance());
     let stride = paths().len().div_ceil(SAMPLE).max(1);
     let mut found = Vec::new();
     let mut sampled = 0;
-    for (own, path) in paths().enumerate().step_by(stride) {
+    paths().enumerate().step_by(stride).any(|(own, path)| {
         index.crossings(path, |other| other != own, &mut found);
         sampled += found.len();
-    }
-    // Each crossing is on two fragments.
-    sampled * stride / 2
+        // Each crossing is on two fragments.
+        sampled * stride / 2 > limit
+    })
 }
 
 #[cfg(test)]
@@ -53,6 +52,6 @@ mod tests {
         let across = (1..=2000).map(|y| Trace::straight([0.0, y.into()], [11.0, y.into()]));
         let up = (1..=10).map(|x| Trace::straight([x.into(), 0.0], [x.into(), 2001.0]));
         let seen = Observation::without_window(across.chain(up).flatten().collect(), 0.0).unwrap();
-        assert_eq!(estimate_crossings(&seen), 20_000);
+        assert!(has_more_crossings(&seen, 19_999) && !has_more_crossings(&seen, 20_000));
     }
 }

@@ -15,8 +15,8 @@ const LEAST_EXCESS: f64 = 0.01;
 /// The share of true ends that run on through a junction. Chance gives next to none.
 const LEAST_SPLIT: f64 = 0.05;
 
-/// The share of true ends that just one other trace carries on. Published maps have up to 16%, where
-/// bent lineaments were drawn as straight ones.
+/// The share of true ends that just one other trace carries on. On published maps up to 16% meet
+/// another end.
 const LEAST_EXPLODED: f64 = 0.2;
 
 /// Fewer ends than two crossings or four joints have are no sign of how the map was made.
