@@ -37,6 +37,8 @@ pub enum WarningKind {
     HeldAtZero,
     /// The estimate does not explain the data.
     PoorFit,
+    /// The probes leave a direction nearly unseen.
+    UnevenProbes,
     /// A chain or an iteration may have ended too soon.
     NotSettled,
     /// The simulations are too few for the level.

@@ -21,7 +21,7 @@ pub(crate) struct Args {
     /// Classes of azimuth from 0 to 180 degrees
     #[arg(long, value_name = "N", default_value_t = 18, value_parser = clap::value_parser!(u16).range(2..=720))]
     bins: u16,
-    /// Fit a mixture of this many sets, up to 12; auto chooses 1 to 6 by BIC
+    /// Fit a mixture of this many sets, up to 12; auto finds 1 to 6 separate peaks
     #[arg(long, value_name = "N|auto", value_parser = set_count)]
     sets: Option<SetCount>,
     /// Confidence level of the interval

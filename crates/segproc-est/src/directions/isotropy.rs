@@ -11,7 +11,8 @@ impl<const D: usize> DirectionSample<D> {
     /// The large-sample p-value of "length is spread evenly over directions", for independent traces.
     ///
     /// In the plane it is Watson's U² test, and in space the Sobolev test on the harmonics of degree
-    /// 2 and 4. Both are weighted by length, so the window's shape does not disturb them.
+    /// 2 and 4. Both are weighted by length, so the window's shape does not disturb them. Ties from
+    /// rounded angles or whole-pixel ends are spread out first.
     ///
     /// ```
     #[doc = two_sets!()]
@@ -23,8 +24,11 @@ impl<const D: usize> DirectionSample<D> {
             // A line has one direction, so length cannot be spread unevenly.
             return 1.0;
         }
-        // The number of equal traces that would be as informative.
-        let effective = self.variance(|_| 1.0).recip();
+        self.unrounded().as_ref().unwrap_or(self).p_value_without_ties()
+    }
+
+    fn p_value_without_ties(&self) -> f64 {
+        let effective = self.effective_traces();
         if D == 2
             && let Ok(planar) = self.plan_view()
         {

@@ -1,197 +1,198 @@
-//! Sets of traces as a mixture of axial von Mises laws.
+//! Sets of traces, from a mixture of laws of direction.
 
-use std::f64::consts::PI;
+use segproc_geom::{Axis, GeomError};
 
-use segproc_geom::{Axis, GeomError, Stop, Vector};
-
-use super::{DirectionSample, Weighting, von_mises};
+use super::components::{Component, Fit, Grouped, MOST_COMPONENTS, Portion, normalise_logs};
+use super::{DirectionSample, Item, angle_from_above, peaks};
 use crate::EstimateError;
 
-const MOST_SETS: usize = 12;
-const MOST_AUTOMATIC_SETS: usize = 6;
+/// More would cost time, and an outcrop seldom has more sets.
+const MOST_AUTOMATIC_COMPONENTS: usize = 6;
 
-/// Each set holds this much of an isotropic trace, so that none can shrink onto one or two data.
-/// The amount is a tuning choice.
-const PRIOR_TRACES: f64 = 0.05;
-
-/// Classes of a quarter of a degree.
-const CLASSES: usize = 720;
-
-/// EM finds only local maxima, so several starts get a short run, and the best a long one. The
-/// numbers are tuning choices.
-const STARTS: u32 = 8;
-const SHORT_RUN: usize = 30;
-const LONG_RUN: usize = 1000;
-
-/// A change in BIC far too small to affect the choice between mixtures.
-const SETTLED: f64 = 1e-5;
-
-/// One component of a [`Mixture`].
+/// One set of a [`Mixture`].
+///
+/// ```
+#[doc = two_sets!()]
+/// let set = sample.mixture(None)?.sets()[0];
+/// assert!((set.trace_share().unwrap() - 0.75).abs() < 1e-6);
+/// assert!((set.length_share() - 0.75).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct DirectionSet {
-    axis: Axis<2>,
+pub struct DirectionSet<const D: usize = 2> {
+    axis: Axis<D>,
     kappa: f64,
     weight: f64,
+    trace_share: Option<f64>,
+    length_share: f64,
 }
 
-impl DirectionSet {
+impl<const D: usize> DirectionSet<D> {
     /// The mean direction.
-    pub fn axis(&self) -> Axis<2> {
+    pub fn axis(&self) -> Axis<D> {
         self.axis
     }
 
-    /// The concentration. The standard deviation is about `1/(2√κ)` radians.
+    /// The concentration. The standard deviation in any one plane is about `1/(2√κ)` radians.
     pub fn kappa(&self) -> f64 {
         self.kappa
     }
 
-    /// The share of the fragments.
+    /// The share of the fragments, which favours sets that are long or cross the window's long side.
     pub fn weight(&self) -> f64 {
         self.weight
     }
+
+    /// The share of the traces, from their true ends, which the window does not bias. `None` if it
+    /// holds no true end.
+    pub fn trace_share(&self) -> Option<f64> {
+        self.trace_share
+    }
+
+    /// The share of the length.
+    pub fn length_share(&self) -> f64 {
+        self.length_share
+    }
 }
 
-/// A mixture of axial von Mises laws fitted by EM. Each fragment counts once.
+/// Sets of directions, each made of one or more components with density proportional to
+/// `exp(κ cos 2θ)`: axial von Mises laws in the plane, and Watson laws in space.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Mixture {
-    sets: Vec<DirectionSet>,
-    logits: Vec<Logit>,
+pub struct Mixture<const D: usize = 2> {
+    sets: Vec<DirectionSet<D>>,
+    /// The components of each set.
+    families: Vec<Vec<Component<D>>>,
+    /// The components of none.
+    background: Vec<Component<D>>,
     bic: f64,
 }
 
-/// The log of a set's weight times its density is `slope·v + offset` at a doubled direction `v`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Logit {
-    slope: Vector<2>,
-    offset: f64,
+/// What the fragments give to one set.
+#[derive(Clone, Copy)]
+struct Tally<const D: usize> {
+    /// Without the background.
+    core: Portion<D>,
+    fragments: f64,
+    ends: f64,
+    length: f64,
 }
 
-/// The part of the data that the E step gives to one set.
-#[derive(Clone, Copy, Default)]
-struct Portion {
-    weight: f64,
-    /// The weighted sum of the doubled directions.
-    resultant: Vector<2>,
-}
+impl<const D: usize> Mixture<D> {
+    /// `families` holds the indices of each set's components.
+    fn new(fit: &Fit<D>, families: &[Vec<usize>], sample: &DirectionSample<D>) -> Self {
+        let component = |index: usize| fit.components[index];
+        let members = |family: &Vec<usize>| family.iter().copied().map(component).collect();
+        let taken = families.concat();
+        let left = (0..fit.components.len()).filter(|index| !taken.contains(index));
+        let unsorted = Self {
+            sets: Vec::new(),
+            families: families.iter().map(members).collect(),
+            background: left.map(component).collect(),
+            bic: fit.bic,
+        };
+        let mut pairs: Vec<_> =
+            unsorted.describe(sample).into_iter().zip(unsorted.families).collect();
+        let azimuth =
+            |set: &DirectionSet<D>| Axis::from_angle(angle_from_above(set.axis)).azimuth();
+        pairs.sort_by(|a, b| azimuth(&a.0).total_cmp(&azimuth(&b.0)));
+        let (sets, families) = pairs.into_iter().unzip();
+        Self { sets, families, ..unsorted }
+    }
 
-impl Portion {
-    /// The M step, for a sample of `count` fragments.
-    fn fitted(self, count: f64) -> DirectionSet {
-        let Self { weight, resultant } = self;
-        DirectionSet {
-            axis: Axis::from_angle(libm::atan2(resultant.y, resultant.x) / 2.0),
-            kappa: von_mises::concentration(resultant.norm() / (weight + PRIOR_TRACES / count)),
-            // An empty set keeps a finite logarithm.
-            weight: weight.max(1e-300),
+    /// Each family as one set, from the directions as they were measured.
+    fn describe(&self, sample: &DirectionSample<D>) -> Vec<DirectionSet<D>> {
+        let count = sample.fragments();
+        let empty = Tally { core: Portion::empty(), fragments: 0.0, ends: 0.0, length: 0.0 };
+        let mut tallies = vec![empty; self.families.len()];
+        for &Item { axis, share, count: fragments, ends, .. } in &sample.items {
+            let mut chances: Vec<f64> = self.log_densities(axis).collect();
+            let in_sets = normalise_logs(&mut chances);
+            let background_odds = libm::exp(log_density(&self.background, axis) - in_sets);
+            for (tally, chance) in tallies.iter_mut().zip(chances) {
+                tally.core.add(chance * fragments / count / (1.0 + background_odds), axis);
+                tally.fragments += chance * fragments;
+                tally.ends += chance * ends;
+                tally.length += chance * share;
+            }
         }
-    }
-}
-
-impl Mixture {
-    fn new(sets: Vec<DirectionSet>, bic: f64) -> Self {
-        let logit = |set: &DirectionSet| Logit {
-            slope: set.axis.doubled() * set.kappa,
-            offset: libm::log(set.weight * von_mises::peak(set.kappa)) - set.kappa,
+        let all_ends: f64 = tallies.iter().map(|tally| tally.ends).sum();
+        let set = |tally: Tally<D>| {
+            let Component { axis, kappa, .. } = tally.core.fitted(count);
+            DirectionSet {
+                axis,
+                kappa,
+                weight: tally.fragments / count,
+                trace_share: (all_ends > 0.0).then(|| tally.ends / all_ends),
+                length_share: tally.length,
+            }
         };
-        Self { logits: sets.iter().map(logit).collect(), sets, bic }
+        tallies.into_iter().map(set).collect()
     }
 
-    /// Start `number` of [`STARTS`], with `size` equal sets. Even numbers space them evenly over the
-    /// half circle, and odd ones over the sorted `angles`; each pair is shifted from the last.
-    fn start(number: u32, size: usize, angles: &[f64]) -> Self {
-        let shift = (f64::from(number / 2) + 0.5) / f64::from(STARTS / 2);
-        let set = |index: usize| {
-            let place = (index as f64 + shift) / size as f64;
-            let angle = if number.is_multiple_of(2) {
-                PI * place
-            } else {
-                angles[(place * angles.len() as f64) as usize]
-            };
-            // The spread 1/(2√κ) then shrinks with the spacing.
-            let kappa = (size * size) as f64;
-            DirectionSet { axis: Axis::from_angle(angle), kappa, weight: 1.0 / size as f64 }
-        };
-        Self::new((0..size).map(set).collect(), f64::INFINITY)
-    }
-
-    /// The components in order of azimuth.
-    pub fn sets(&self) -> &[DirectionSet] {
+    /// The sets in order of azimuth.
+    pub fn sets(&self) -> &[DirectionSet<D>] {
         &self.sets
     }
 
-    /// The Bayesian information criterion; less is better.
+    /// The share of the fragments that are scattered with no peak of their own. They count in the
+    /// shares of the nearest sets, but not in their axes and concentrations.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// assert_eq!(sample.mixture(None)?.background(), 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn background(&self) -> f64 {
+        self.background.iter().fold(0.0, |sum, component| sum + component.weight)
+    }
+
+    /// The Bayesian information criterion of the components; less is better.
     pub fn bic(&self) -> f64 {
         self.bic
     }
 
     /// The index of the set to which a direction most likely belongs.
-    pub fn classify(&self, axis: Axis<2>) -> usize {
-        self.log_densities(axis.doubled())
-            .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(0, |(index, _)| index)
+    pub fn classify(&self, axis: Axis<D>) -> usize {
+        let logs = self.log_densities(axis).enumerate();
+        logs.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
     }
 
-    /// The density per radian.
-    pub fn density(&self, axis: Axis<2>) -> f64 {
-        self.log_densities(axis.doubled()).map(libm::exp).sum()
+    /// The density per radian, or per steradian of a hemisphere.
+    pub fn density(&self, axis: Axis<D>) -> f64 {
+        let components = self.families.iter().flatten().chain(&self.background);
+        components.map(|component| libm::exp(component.log_density(axis))).sum()
     }
 
-    fn log_densities(&self, doubled: Vector<2>) -> impl Iterator<Item = f64> + '_ {
-        self.logits.iter().map(move |logit| logit.slope.dot(&doubled) + logit.offset)
-    }
-
-    /// One EM step, which also gives the BIC of the parameters that it started from.
-    fn step(&self, data: &[(f64, Vector<2>)], count: f64) -> Self {
-        let mut portions = vec![Portion::default(); self.sets.len()];
-        let mut log_likelihood = 0.0;
-        let mut odds = [0.0; MOST_SETS];
-        for &(share, datum) in data {
-            // Measured from the likeliest set, the odds cannot all underflow.
-            let top = self.log_densities(datum).fold(f64::MIN, f64::max);
-            for (odds, log) in odds.iter_mut().zip(self.log_densities(datum)) {
-                *odds = (log - top).exp();
-            }
-            let total: f64 = odds.iter().sum();
-            log_likelihood += count * share * (top + total.ln());
-            for (portion, odds) in portions.iter_mut().zip(odds) {
-                let weight = share * odds / total;
-                portion.weight += weight;
-                portion.resultant += datum * weight;
-            }
-        }
-        // Each set has an axis, a concentration and a weight, and the weights sum to 1.
-        let parameters = (3 * portions.len() - 1) as f64;
-        let bic = parameters * count.ln() - 2.0 * log_likelihood;
-        Self::new(portions.into_iter().map(|portion| portion.fitted(count)).collect(), bic)
-    }
-
-    fn improve(mut self, data: &[(f64, Vector<2>)], count: f64, steps: usize, stop: &Stop) -> Self {
-        for _ in (0..steps).take_while(|_| !stop.is_requested()) {
-            let before = self.bic;
-            self = self.step(data, count);
-            if (before - self.bic).abs() < SETTLED {
-                break;
-            }
-        }
-        self
+    fn log_densities(&self, axis: Axis<D>) -> impl Iterator<Item = f64> + '_ {
+        self.families.iter().map(move |family| log_density(family, axis))
     }
 }
 
-/// The numbers of sets to try on `count` fragments. There are none if `sets` is too many.
+/// The log of the components' summed density, which is −∞ if there are none.
+fn log_density<const D: usize>(components: &[Component<D>], axis: Axis<D>) -> f64 {
+    let mut logs = [0.0; MOST_COMPONENTS];
+    for (log, component) in logs.iter_mut().zip(components) {
+        *log = component.log_density(axis);
+    }
+    normalise_logs(&mut logs[..components.len()])
+}
+
+/// The numbers of components to try on `count` fragments. There are none if `sets` is too many.
 fn sizes_to_try(sets: Option<usize>, count: usize) -> Result<Vec<usize>, GeomError> {
     let Some(sets) = sets else {
-        // Five fragments for each set is a tuning choice.
-        return Ok((1..=(count / 5).clamp(1, MOST_AUTOMATIC_SETS)).collect());
+        // Five fragments for each component is a tuning choice.
+        return Ok((1..=(count / 5).clamp(1, MOST_AUTOMATIC_COMPONENTS)).collect());
     };
-    let in_range = (1..=MOST_SETS).contains(&sets);
+    let in_range = (1..=MOST_COMPONENTS).contains(&sets);
     GeomError::require("the number of sets", "from 1 to 12", sets as f64, in_range)?;
     Ok(if sets == 1 || 2 * sets <= count { vec![sets] } else { Vec::new() })
 }
 
-impl DirectionSample<2> {
-    /// The mixture with `sets` components, from 1 to 12, or with `None` the one of 1 to 6 components
-    /// that has the least BIC. Over 720 directions are grouped in classes of a quarter of a degree.
+impl<const D: usize> DirectionSample<D> {
+    /// The mixture of `sets` components, from 1 to 12, each of which is a set. With `None`, BIC
+    /// chooses from 1 to 6 components, and those that form one peak are one set.
+    ///
+    /// Ties from rounded angles or whole-pixel ends are spread out first. Each fragment counts once.
     ///
     /// ```
     #[doc = two_sets!()]
@@ -204,35 +205,36 @@ impl DirectionSample<2> {
     /// ```
     ///
     /// # Errors
-    /// Fails if `sets` is outside its range, several sets would have under two fragments each, or a
-    /// stop is requested.
-    pub fn mixture(&self, sets: Option<usize>) -> Result<Mixture, EstimateError> {
-        let count = self.items.len();
-        let sizes = sizes_to_try(sets, count)?;
-        let data = von_mises::doubled(self.weighted(Weighting::Count), CLASSES);
-        let mut angles: Vec<f64> = self.items.iter().map(|item| item.axis.angle()).collect();
-        angles.sort_unstable_by(f64::total_cmp);
-        let by_bic = |a: &Mixture, b: &Mixture| a.bic.total_cmp(&b.bic);
-        let run = |mixture: Mixture, steps| mixture.improve(&data, count as f64, steps, &self.stop);
-        let fit = |size: usize| {
-            let tried =
-                (0..STARTS).map(|number| run(Mixture::start(number, size, &angles), SHORT_RUN));
-            tried.min_by(by_bic).map(|best| run(best, LONG_RUN))
-        };
-        let fits = crate::parallel::map(&sizes, |size| fit(*size));
+    /// Fails if `sets` is outside its range, several sets would have under two fragments each, the
+    /// sample is not 2D or 3D, or a stop is requested.
+    pub fn mixture(&self, sets: Option<usize>) -> Result<Mixture<D>, EstimateError> {
+        if !(2..=3).contains(&D) {
+            return Err(EstimateError::Unsuitable("sets need two or three dimensions"));
+        }
+        let sizes = sizes_to_try(sets, self.fragments().round() as usize)?;
+        let unrounded = self.unrounded();
+        let smooth = unrounded.as_ref().unwrap_or(self);
+        let grouped = Grouped::new(smooth);
+        let fits = crate::parallel::map(&sizes, |size| grouped.fit(*size));
         self.stop.check()?;
-        let mut best = fits
-            .into_iter()
-            .flatten()
-            .min_by(by_bic)
-            .ok_or(EstimateError::TooFew("at least two traces for each set"))?;
-        best.sets.sort_by(|a, b| a.axis.azimuth().total_cmp(&b.axis.azimuth()));
-        Ok(Mixture::new(best.sets, best.bic))
+        let best = fits.into_iter().flatten().min_by(|a, b| a.bic.total_cmp(&b.bic));
+        let best = best.ok_or(EstimateError::TooFew("at least two traces for each set"))?;
+        let families = match sets {
+            Some(sets) => (0..sets).map(|index| vec![index]).collect(),
+            None => peaks::families(&best.components, smooth),
+        };
+        Ok(Mixture::new(&best, &families, self))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rand_distr::Distribution;
+    use segproc_geom::{DirectionLaw, LengthLaw, Observation, Vector, Window};
+    use segproc_sim::{Germs, Stationary, replicate, stream};
+
+    use super::super::components::PRIOR_TRACES;
+    use super::super::testing::{Z, drawn, set};
     use super::*;
 
     #[test]
@@ -246,10 +248,77 @@ mod tests {
         let resultant = 2.0 * (0.2f64.cos() + 0.4f64.cos()) / (4.0 + PRIOR_TRACES);
         assert!((pxfm::f_i1e(set.kappa()) / pxfm::f_i0e(set.kappa()) - resultant).abs() < 1e-12);
 
-        let law = segproc_geom::DirectionLaw::von_mises(set.axis(), set.kappa()).unwrap();
+        let law = DirectionLaw::von_mises(set.axis(), set.kappa()).unwrap();
         let log_likelihood: f64 =
             angles.map(|angle| law.density(Axis::from_angle(angle)).ln()).iter().sum();
         assert!((mixture.bic() - (2.0 * 4f64.ln() - 2.0 * log_likelihood)).abs() < 1e-9);
         assert!(matches!(sample.mixture(Some(3)), Err(EstimateError::TooFew(_))));
+    }
+
+    #[test]
+    fn a_skewed_set_with_long_tails_is_one_set() {
+        let parts = [(0.4, set(30.0, 40.0)), (0.3, set(40.0, 6.0)), (0.3, set(120.0, 15.0))];
+        let sample = drawn(&DirectionLaw::mixture(parts).unwrap(), 3000, &mut stream(1, 0));
+        let mixture = sample.mixture(None).unwrap();
+        assert_eq!(mixture.sets().len(), 2);
+        let skewed = mixture.sets()[mixture.classify(Axis::from_angle(0.6))];
+        assert!((skewed.weight() - 0.7).abs() < Z * (0.7 * 0.3 / 3000f64).sqrt());
+    }
+
+    #[test]
+    fn an_even_background_is_no_set_and_does_not_widen_one() {
+        let law = DirectionLaw::mixture([(0.5, set(30.0, 20.0)), (0.5, DirectionLaw::isotropic())]);
+        let mixture = drawn(&law.unwrap(), 2000, &mut stream(1, 0)).mixture(None).unwrap();
+        assert_eq!(mixture.sets().len(), 1);
+        // Not knowing which traces are background at most doubles the variances.
+        assert!((mixture.sets()[0].kappa() / 20.0 - 1.0).abs() < Z * (4.0 / 1000f64).sqrt());
+        assert!((mixture.background() - 0.5).abs() < Z * (0.5 / 2000f64).sqrt());
+    }
+
+    #[test]
+    fn sets_that_coincide_from_above_are_found_in_space() {
+        let axes = [[1.0, 0.0, 1.0], [1.0, 0.0, -1.0]].map(|vector| Axis::new(vector).unwrap());
+        let parts = axes.map(|axis| (1.0, DirectionLaw::fisher(axis, 48.0).unwrap()));
+        let law = DirectionLaw::mixture(parts).unwrap();
+        for count in [60, 2000] {
+            let mixture = drawn(&law, count, &mut stream(1, 0)).mixture(None).unwrap();
+            assert_eq!(mixture.sets().len(), 2);
+            let each = count as f64 / 2.0;
+            for axis in axes {
+                let found = mixture.sets()[mixture.classify(axis)];
+                assert!(found.axis().distance(axis) < Z / (48.0 * each).sqrt());
+                // Fisher's κ is about four times ours.
+                assert!((12.0 / found.kappa() - 1.0).abs() < Z / each.sqrt());
+            }
+        }
+    }
+
+    #[test]
+    fn a_girdle_is_not_cut_into_sets() {
+        let whole = replicate(1, 10, |rng| {
+            let on_face = |_| {
+                let flat = DirectionLaw::<2>::isotropic().sample(rng).vector();
+                Vector::<3>::new(flat.x, 0.6 * flat.y, 0.8 * flat.y)
+            };
+            DirectionSample::of_vectors((0..200).map(on_face)).mixture(None).unwrap().sets().len()
+        });
+        // Some of the six valleys passes three standard errors in a few maps of a hundred.
+        assert!(whole.iter().filter(|sets| **sets == 1).count() >= 8, "{whole:?}");
+    }
+
+    #[test]
+    fn equal_sets_have_equal_shares_of_the_traces_in_a_strip() {
+        let strip = Window::aligned_box([0.0, 0.0], [400.0, 1.0]).unwrap();
+        let law = DirectionLaw::mixture([0.0, 90.0].map(|degrees| (1.0, set(degrees, 100.0))));
+        let lengths = LengthLaw::fixed(2.0).unwrap();
+        let process = Stationary::new(Germs::poisson(4.0).unwrap(), lengths, law.unwrap(), &strip);
+        let seen = Observation::exact(process.unwrap().sample(&mut stream(1, 0)), &strip);
+        let mixture = DirectionSample::new(&seen).unwrap().mixture(Some(2)).unwrap();
+        let across = mixture.sets()[mixture.classify(Axis::from_azimuth(0.0))];
+        assert!(across.weight() > 0.7);
+        // The ends are worth at least the 1600 traces whose centres the strip holds.
+        let error = 0.5 / 1600f64.sqrt();
+        assert!((across.trace_share().unwrap() - 0.5).abs() < Z * error);
+        assert!((across.length_share() - 0.5).abs() < Z * error);
     }
 }

@@ -1,6 +1,7 @@
 //! The directions of mapped traces: roses, densities, the mean axis, a test of isotropy, and sets.
 //!
-//! A fragment's direction is that of its chord. Closed loops have none and are left out.
+//! A fragment's direction is that of its chord. Closed loops have none and are left out. Where the
+//! window cuts so many curves that their chords would lean along it, the curves are followed instead.
 
 /// The start of an example: two sets at right angles.
 macro_rules! two_sets {
@@ -16,18 +17,29 @@ let sample = DirectionSample::new(&Observation::without_window(traces, 0.0)?)?;
     };
 }
 
+mod components;
 mod isotropy;
 mod kernel;
 mod mixture;
+mod peaks;
+mod pieces;
+mod rounding;
+#[cfg(test)]
+mod testing;
 pub(crate) mod von_mises;
+mod watson;
 
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, SMatrix};
-use segproc_geom::{Axis, Fragment, Observation, Stop, Vector};
+use segproc_geom::{Axis, Observation, Stop, Vector};
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 pub use self::mixture::{DirectionSet, Mixture};
 use crate::{EstimateError, Level};
+
+/// Past this, Student's quantile is within 0.2% of the normal one.
+const MOST_DEGREES_OF_FREEDOM: f64 = 1000.0;
 
 /// How much each fragment counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,15 +68,28 @@ pub enum Weighting {
 pub struct DirectionSample<const D: usize> {
     /// In the order of their traces.
     items: Vec<Item<D>>,
+    follows_bends: bool,
     stop: Stop,
 }
 
+/// A fragment, or a piece of one.
 #[derive(Clone, Copy, Debug)]
 struct Item<const D: usize> {
     axis: Axis<D>,
+    /// The distance between its ends.
+    span: f64,
     /// The share of the total length.
     share: f64,
+    /// The share that it is of its fragment.
+    count: f64,
+    /// That share of the fragment's true ends.
+    ends: f64,
     trace: usize,
+}
+
+/// The angle from +x of an axis as seen from above, from 0 to π.
+fn angle_from_above<const D: usize>(axis: Axis<D>) -> f64 {
+    libm::atan2(axis.vector()[1], axis.vector()[0]).rem_euclid(PI)
 }
 
 /// The orientation tensor `Σ w·uuᵀ` of weights that sum to 1, with its eigen-decomposition.
@@ -76,10 +101,12 @@ pub struct Tensor<const D: usize> {
 
 impl<const D: usize> Tensor<D> {
     pub(crate) fn of(weighted: impl IntoIterator<Item = (f64, Axis<D>)>) -> Self {
-        let matrix: SMatrix<f64, D, D> = weighted
-            .into_iter()
-            .map(|(weight, axis)| axis.vector() * axis.vector().transpose() * weight)
-            .sum();
+        let term =
+            |(weight, axis): (f64, Axis<D>)| axis.vector() * axis.vector().transpose() * weight;
+        Self::from_matrix(weighted.into_iter().map(term).sum())
+    }
+
+    fn from_matrix(matrix: SMatrix<f64, D, D>) -> Self {
         let solved = DMatrix::from_column_slice(D, D, matrix.as_slice()).symmetric_eigen();
         let mut eigen: [(f64, Axis<D>); D] = std::array::from_fn(|k| {
             let vector = Vector::<D>::from_fn(|row, _| solved.eigenvectors[(row, k)]);
@@ -114,10 +141,45 @@ impl<const D: usize> DirectionSample<D> {
     /// # Errors
     /// Fails if no fragment has a direction.
     pub fn new(observation: &Observation<D>) -> Result<Self, EstimateError> {
-        let item = |fragment: &Fragment<D>| {
-            Some(Item { axis: fragment.axis()?, share: fragment.length(), trace: fragment.trace() })
+        let fragments = observation.fragments().iter();
+        let follows_bends = pieces::chords_mislead(observation);
+        let items = if follows_bends {
+            fragments.flat_map(pieces::followed).collect()
+        } else {
+            fragments.filter_map(pieces::chord).collect()
         };
-        Self::normalised(observation.fragments().iter().filter_map(item).collect())
+        Self::normalised(items, follows_bends)
+    }
+
+    /// Whether each fragment is followed in up to six pieces, because the window cuts so many curves
+    /// that their chords would lean along it.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// assert!(!sample.follows_bends());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn follows_bends(&self) -> bool {
+        self.follows_bends
+    }
+
+    /// The number of equal traces that would be as informative.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// assert!((sample.effective_traces() - 20.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn effective_traces(&self) -> f64 {
+        self.variance(|_| 1.0).recip()
+    }
+
+    fn fragments(&self) -> f64 {
+        self.items.iter().map(|item| item.count).sum()
+    }
+
+    fn traces(&self) -> impl Iterator<Item = &[Item<D>]> {
+        self.items.chunk_by(|a, b| a.trace == b.trace)
     }
 
     /// The same sample, whose [mixture](DirectionSample::mixture) ends early with
@@ -127,11 +189,11 @@ impl<const D: usize> DirectionSample<D> {
         Self { stop: stop.clone(), ..self }
     }
 
-    fn normalised(mut items: Vec<Item<D>>) -> Result<Self, EstimateError> {
+    fn normalised(mut items: Vec<Item<D>>, follows_bends: bool) -> Result<Self, EstimateError> {
         let total: f64 = items.iter().map(|item| item.share).sum();
         items.iter_mut().for_each(|item| item.share /= total);
         if total > 0.0 {
-            Ok(Self { items, stop: Stop::never().clone() })
+            Ok(Self { items, follows_bends, stop: Stop::never().clone() })
         } else {
             Err(EstimateError::TooFew("a trace with a direction"))
         }
@@ -142,9 +204,9 @@ impl<const D: usize> DirectionSample<D> {
         &self,
         weighting: Weighting,
     ) -> impl Iterator<Item = (f64, Axis<D>)> + Clone + '_ {
-        let each = (self.items.len() as f64).recip();
+        let each = self.fragments().recip();
         self.items.iter().map(move |item| {
-            (if weighting == Weighting::Length { item.share } else { each }, item.axis)
+            (if weighting == Weighting::Length { item.share } else { item.count * each }, item.axis)
         })
     }
 
@@ -161,17 +223,19 @@ impl<const D: usize> DirectionSample<D> {
 
     /// The variance of `Σ share·value`, whose mean is 0. Fragments of one trace are one term.
     fn variance(&self, value: impl Fn(Axis<D>) -> f64) -> f64 {
-        let traces = self.items.chunk_by(|a, b| a.trace == b.trace);
-        traces
-            .map(|fragments| {
-                fragments.iter().map(|item| item.share * value(item.axis)).sum::<f64>().powi(2)
-            })
-            .sum()
+        self.traces().map(|trace| weighted_sum(trace, &value).powi(2)).sum()
+    }
+
+    /// The same for residuals from a fitted mean, which each trace draws towards itself by its share.
+    fn residual_variance(&self, residual: impl Fn(Axis<D>) -> f64) -> f64 {
+        let term =
+            |trace| weighted_sum(trace, &residual).powi(2) / (1.0 - weighted_sum(trace, |_| 1.0));
+        self.traces().map(term).sum()
     }
 
     /// The angle within which the tensor's principal axis lies of the true one, for independent
-    /// traces (delta method): half an interval in the plane, the half-angle of a cone in space.
-    /// `None` if no direction stands out, or there are fewer than three fragments.
+    /// traces (delta method, with Student's quantile): half an interval in the plane, the half-angle
+    /// of a cone in space. `None` if no direction stands out, or there are fewer than three traces.
     ///
     /// ```
     #[doc = two_sets!()]
@@ -185,17 +249,25 @@ impl<const D: usize> DirectionSample<D> {
         // To first order, the axis tilts towards another by their entry in the tensor over the gap
         // between their eigenvalues.
         let tilt = |&(value, across): &(f64, Axis<D>)| {
-            let variance = self.variance(|axis| {
+            let variance = self.residual_variance(|axis| {
                 axis.vector().dot(&along.vector()) * axis.vector().dot(&across.vector())
             });
-            if top - value > 1e-12 { variance.sqrt() / (top - value) } else { f64::INFINITY }
+            if top - value > 1e-12 && variance.is_finite() {
+                variance.sqrt() / (top - value)
+            } else {
+                f64::INFINITY
+            }
         };
         let error = tensor.eigen[1..].iter().map(tilt).fold(0.0, f64::max);
-        // In space the tilt has two components, so its square is χ² with two degrees of freedom.
-        let quantile =
-            if D == 2 { level.z() } else { (-2.0 * libm::log(1.0 - level.get())).sqrt() };
+        let freedom = (self.effective_traces() - 1.0).clamp(1.0, MOST_DEGREES_OF_FREEDOM);
+        let quantile = if D == 2 {
+            StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(f64::midpoint(level.get(), 1.0))
+        } else {
+            // The tilt has two components, so half its square is F on 2 and 2·freedom degrees.
+            (2.0 * freedom * (libm::pow(1.0 - level.get(), -freedom.recip()) - 1.0)).sqrt()
+        };
         let sine = 2.0 * quantile * error;
-        (sine < 1.0 && self.items.len() >= 3).then(|| libm::asin(sine) / 2.0)
+        (sine < 1.0 && self.traces().count() >= 3).then(|| libm::asin(sine) / 2.0)
     }
 
     /// The directions and lengths seen from above. Vertical fragments drop out.
@@ -211,12 +283,19 @@ impl<const D: usize> DirectionSample<D> {
             Some(Item {
                 axis: Axis::new(flat)?,
                 share: item.share * flat.norm(),
+                span: item.span * flat.norm(),
+                count: item.count,
+                ends: item.ends,
                 trace: item.trace,
             })
         };
         let items = self.items.iter().filter_map(flatten).collect();
-        Ok(DirectionSample::normalised(items)?.with_stop(&self.stop))
+        Ok(DirectionSample::normalised(items, self.follows_bends)?.with_stop(&self.stop))
     }
+}
+
+fn weighted_sum<const D: usize>(items: &[Item<D>], value: impl Fn(Axis<D>) -> f64) -> f64 {
+    items.iter().map(|item| item.share * value(item.axis)).sum()
 }
 
 impl DirectionSample<2> {
@@ -245,18 +324,44 @@ impl DirectionSample<2> {
 }
 
 #[cfg(test)]
-impl<const D: usize> DirectionSample<D> {
-    /// One straight trace along each vector.
-    fn of_vectors(vectors: impl IntoIterator<Item = Vector<D>>) -> Self {
-        let trace = |vector| segproc_geom::Trace::straight([0.0; D], vector).unwrap();
-        let traces = vectors.into_iter().map(trace).collect();
-        Self::new(&Observation::without_window(traces, 0.0).unwrap()).unwrap()
-    }
-}
-
-#[cfg(test)]
 mod tests {
+    use rand_distr::{Distribution, Exp1};
+    use segproc_geom::DirectionLaw;
+    use segproc_sim::replicate;
+
+    use super::testing::{are_rare, set};
     use super::*;
+
+    fn check_coverage<const D: usize>(law: &DirectionLaw<D>, truth: Axis<D>) {
+        for count in [5, 10, 30] {
+            let misses = replicate(1, 2000, |rng| {
+                let trace = |_| {
+                    let length: f64 = Exp1.sample(rng);
+                    law.sample(rng).vector() * length
+                };
+                let sample = DirectionSample::of_vectors((0..count).map(trace));
+                let error = sample.principal_axis_error(Level::default())?;
+                Some(sample.tensor().principal_axis().distance(truth) > error)
+            });
+            assert!(misses.iter().flatten().count() > 1000);
+            are_rare(misses.into_iter().flatten());
+        }
+    }
+
+    #[test]
+    fn the_interval_covers_from_five_traces_of_unequal_lengths() {
+        check_coverage(&set(0.0, 20.0), Axis::from_angle(0.0));
+        let axis = Axis::new([1.0, 2.0, 2.0]).unwrap();
+        check_coverage(&DirectionLaw::fisher(axis, 80.0).unwrap(), axis);
+    }
+
+    #[test]
+    fn four_close_traces_have_student_s_interval() {
+        let vectors = [-0.003, -0.001, 0.001, 0.003].map(|angle| Axis::from_angle(angle).vector());
+        let error = DirectionSample::of_vectors(vectors).principal_axis_error(Level::default());
+        let student = 3.1824 * (20e-6_f64 / 3.0 / 4.0).sqrt();
+        assert!((error.unwrap() / student - 1.0).abs() < 1e-3);
+    }
 
     #[test]
     fn a_line_has_no_plan_view_and_nothing_against_isotropy() {

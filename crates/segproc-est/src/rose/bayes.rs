@@ -210,7 +210,7 @@ impl<const D: usize> Counts<D> {
 
     /// The random walk, from the stereological intensity of fibres in space.
     fn metropolis(&self, options: &BayesOptions) -> Result<Metropolis<'_>, GeomError> {
-        let start = 2.0 * self.sum_per_size(1) / self.probes.len() as f64;
+        let start = 2.0 * self.sum_of_densities() / self.probes.len() as f64;
         let intensity_step = options.intensity_step.unwrap_or(start / 100.0);
         let weight_step = options.weight_step.unwrap_or(default_weight_step(self.support.len()));
         Ok(Metropolis {

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use segproc_geom::Stop;
 
-use super::{Counts, Rose};
+use super::{Counts, Rose, newton};
 use crate::EstimateError;
 
 /// The shortfall of the log likelihood for each crossing, which is negligible up to 10⁸ crossings.
@@ -13,13 +13,16 @@ const TOLERANCE: f64 = 1e-9;
 const MOST_UPDATES: usize = 1_000_000;
 const MOST_ENTRIES_VISITED: usize = 10_000_000_000;
 
+/// About a tenth of a second, after which Newton's method is quicker. The regular solids need less.
+const ENTRIES_BEFORE_NEWTON: usize = 200_000_000;
+
 /// Keeps clear of subnormal numbers, which are slow.
 const LEAST_INTENSITY: f64 = 1e-200;
 
 impl<const D: usize> Counts<D> {
     /// Kiderlen's maximum likelihood estimate, by EM from equal weights until the log likelihood is
-    /// within 10⁻⁹ of its maximum for each crossing, or 10⁶ updates are made (fewer for a design of
-    /// over 10⁴ entries).
+    /// within 10⁻⁹ of its maximum for each crossing. Where EM is slow, as with many probes, an
+    /// interior-point method finds the maximum instead.
     ///
     /// ```
     /// use segproc_est::geom::{Axis, Probe};
@@ -57,12 +60,33 @@ pub(super) struct Maximum {
     pub(super) converged: bool,
 }
 
-/// Multiplies each `xⱼ` by its gain `Σᵢ Cᵢⱼ·(countᵢ/μᵢ) / Σᵢ Cᵢⱼ`, where `C` is the design, until no
-/// gain is more than `tolerance` above 1.
+/// Intensities at which no gain is more than `tolerance` above 1. EM goes first, since its start
+/// defines the estimate where many roses fit alike.
 pub(super) fn maximise(
     design: &DMatrix<f64>,
     counts: &DVector<f64>,
     tolerance: f64,
+    stop: &Stop,
+) -> Maximum {
+    if newton::is_affordable(design) {
+        let quick = iterate(design, counts, tolerance, ENTRIES_BEFORE_NEWTON, stop);
+        if quick.converged {
+            return quick;
+        }
+        if let Some(intensities) = newton::maximise(design, counts, tolerance, stop) {
+            return Maximum { intensities, converged: true };
+        }
+    }
+    iterate(design, counts, tolerance, MOST_ENTRIES_VISITED, stop)
+}
+
+/// Multiplies each `xⱼ` by its gain `Σᵢ Cᵢⱼ·(countᵢ/μᵢ) / Σᵢ Cᵢⱼ`, where `C` is the design, until no
+/// gain is more than `tolerance` above 1.
+fn iterate(
+    design: &DMatrix<f64>,
+    counts: &DVector<f64>,
+    tolerance: f64,
+    most_entries: usize,
     stop: &Stop,
 ) -> Maximum {
     let exposures = design.row_sum_tr();
@@ -70,7 +94,7 @@ pub(super) fn maximise(
     let mut intensities = DVector::from_element(design.ncols(), 1.0);
     let mut ratios = counts.clone();
     let mut gains = intensities.clone();
-    for update in 0..(MOST_ENTRIES_VISITED / design.len()).min(MOST_UPDATES) {
+    for update in 0..(most_entries / design.len()).min(MOST_UPDATES) {
         if stop.is_requested() {
             break;
         }

@@ -4,7 +4,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use nalgebra::{DMatrix, DVector};
 use segproc_geom::Stop;
 
-use super::{Counts, Rose, em, is_same};
+use super::{Counts, Rose, em};
 use crate::EstimateError;
 
 /// The largest bound is scaled to this, as the solver's tolerances are absolute. It is a tuning choice.
@@ -131,16 +131,9 @@ impl<const D: usize> Counts<D> {
 
     /// The matrix that sums over parallel probes, with a row for each direction.
     fn pooling(&self) -> DMatrix<f64> {
-        let first_alike = |probe: usize| {
-            (0..probe)
-                .find(|other| is_same(self.probes[*other].normal(), self.probes[probe].normal()))
-                .unwrap_or(probe)
-        };
-        let leaders: Vec<usize> = (0..self.probes.len()).map(first_alike).collect();
-        let pools: Vec<usize> =
-            (0..leaders.len()).filter(|probe| leaders.contains(probe)).collect();
-        DMatrix::from_fn(pools.len(), leaders.len(), |pool, probe| {
-            f64::from(leaders[probe] == pools[pool])
+        let pools = self.pools();
+        DMatrix::from_fn(pools.len(), self.probes.len(), |pool, probe| {
+            f64::from(pools[pool].contains(&probe))
         })
     }
 
@@ -162,6 +155,13 @@ impl<const D: usize> Counts<D> {
     /// # Errors
     /// [`EstimateError::NotConverged`] if the solver fails or finds no such rose.
     pub fn length_intensity_range(&self, rose: &Rose<D>) -> Result<[f64; 2], EstimateError> {
+        // In the plane, the means on lines along all the support directions fix the rose.
+        if D == 2
+            && self.counts.min() > 0.0
+            && rose.atoms.iter().map(|atom| &atom.1).eq(&self.support)
+        {
+            return Ok([rose.length_intensity; 2]);
+        }
         let means = self.means(rose);
         let allowed = |(count, mean): (&f64, &f64)| {
             if *count > 0.0 { Allowed::close_to(*mean) } else { Allowed::up_to(f64::INFINITY) }

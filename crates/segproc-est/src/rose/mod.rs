@@ -21,16 +21,19 @@ mod diagnostics;
 mod em;
 mod lp;
 mod metropolis;
+mod newton;
 mod prohorov;
 mod slice;
+mod stereology;
 
 use nalgebra::{DMatrix, DVector};
 use segproc_geom::{Axis, Probe, Vector};
 
 pub use self::bayes::{BayesOptions, Posterior, Sampler};
 pub use self::prohorov::prohorov_distance;
+pub use self::stereology::BlindSpot;
+use crate::EstimateError;
 use crate::directions::Tensor;
-use crate::{Estimate, EstimateError, Level};
 
 /// Axes closer than this, in radians, are one.
 const SAME_AXIS: f64 = 1e-6;
@@ -198,31 +201,23 @@ impl<const D: usize> Counts<D> {
         self.counts.iter().zip(&self.means(rose)).map(term).sum()
     }
 
-    /// The plain stereological length intensity: the mean count density times 2 in space, or π/2 in
-    /// the plane. It is nearly unbiased if the probes are evenly spread or the fibres isotropic.
-    ///
-    /// ```
-    /// use segproc_est::Level;
-    /// use segproc_est::rose::Counts;
-    /// use segproc_est::sim::sections::Solid;
-    ///
-    /// let counts: Vec<_> = Solid::Octahedron.probes().into_iter().zip([20, 30, 24, 26]).collect();
-    /// let intensity = Counts::new(&counts)?.stereological_intensity(Level::default());
-    /// assert_eq!(intensity.value(), 2.0 * 25.0);
-    /// assert_eq!(intensity.standard_error(), Some(5.0));
-    /// # Ok::<(), segproc_est::EstimateError>(())
-    /// ```
-    pub fn stereological_intensity(&self, level: Level) -> Estimate {
-        // The reciprocal of the mean of |cos| between a fibre and a random normal.
-        let isotropic = if D == 2 { std::f64::consts::FRAC_PI_2 } else { 2.0 };
-        let factor = isotropic / self.probes.len() as f64;
-        let error = factor * self.sum_per_size(2).sqrt();
-        Estimate::normal(factor * self.sum_per_size(1), error, level).map(|value| value.max(0.0))
+    /// The indices of the probes in each direction.
+    fn pools(&self) -> Vec<Vec<usize>> {
+        let mut pools: Vec<Vec<usize>> = Vec::new();
+        for (index, probe) in self.probes.iter().enumerate() {
+            let is_parallel =
+                |pool: &&mut Vec<usize>| is_same(self.probes[pool[0]].normal(), probe.normal());
+            match pools.iter_mut().find(is_parallel) {
+                Some(pool) => pool.push(index),
+                None => pools.push(vec![index]),
+            }
+        }
+        pools
     }
 
-    /// `Σ count/sizeᵖ`: the sum of the count densities for `power` 1, and its variance for 2.
-    fn sum_per_size(&self, power: i32) -> f64 {
-        let term = |(count, probe): (&f64, &Probe<D>)| count / probe.size().powi(power);
+    /// `Σ count/size`.
+    fn sum_of_densities(&self) -> f64 {
+        let term = |(count, probe): (&f64, &Probe<D>)| count / probe.size();
         self.counts.iter().zip(&self.probes).map(term).sum()
     }
 

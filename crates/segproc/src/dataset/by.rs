@@ -27,7 +27,7 @@ pub enum By {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum SetRule {
-    /// The components of a fitted mixture, named by their mean azimuths.
+    /// The peaks of a fitted mixture, named by their mean azimuths, or in space by trend and plunge.
     Direction,
     /// Ranges of azimuth. Traces outside them all are in no set.
     Azimuth(AzimuthRanges),

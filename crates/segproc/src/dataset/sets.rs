@@ -1,5 +1,7 @@
 //! Which set each fragment is in.
 
+use std::any::Any;
+
 use segproc_est::directions::{DirectionSample, Mixture};
 use segproc_geom::{Fragment, Observation, Stop};
 use segproc_io::Map;
@@ -7,7 +9,7 @@ use segproc_io::Map;
 use super::by::{AzimuthRanges, SetRule};
 use crate::error::{Error, Result};
 use crate::message::Message;
-use crate::orientation::from_above;
+use crate::orientation::{Direction, from_above, in_space};
 
 /// More than this is surely a column of ids, not of sets.
 const MOST_SETS: usize = 1000;
@@ -21,7 +23,8 @@ pub(crate) struct Sets {
 enum Rule {
     /// The map knows each trace's set.
     Labels,
-    Mixture(Mixture),
+    Planar(Mixture<2>),
+    Spatial(Mixture<3>),
     Ranges(AzimuthRanges),
 }
 
@@ -49,10 +52,15 @@ impl Sets {
             SetRule::Azimuth(ranges) => Self::new(ranges.names(), Rule::Ranges(ranges.clone())),
             SetRule::Direction => {
                 let subject = Message::default().setting("by", "direction");
-                let mixture = DirectionSample::new(observation)
-                    .and_then(|sample| sample.plan_view()?.with_stop(stop).mixture(None))
-                    .map_err(|cause| Error::refusal(subject, cause))?;
-                Self::new(azimuth_names(&mixture), Rule::Mixture(mixture))
+                let refusal = |cause| Error::refusal(subject.clone(), cause);
+                let sample = DirectionSample::new(observation).map_err(refusal)?.with_stop(stop);
+                if let Some(spatial) = (&sample as &dyn Any).downcast_ref::<DirectionSample<3>>() {
+                    let mixture = spatial.mixture(None).map_err(refusal)?;
+                    return Self::new(direction_names(&mixture), Rule::Spatial(mixture));
+                }
+                let mixture =
+                    sample.plan_view().and_then(|plan| plan.mixture(None)).map_err(refusal)?;
+                Self::new(direction_names(&mixture), Rule::Planar(mixture))
             }
         }
     }
@@ -62,11 +70,16 @@ impl Sets {
     }
 }
 
-/// "035", or "035 (2)" for a second set that is named alike.
-fn azimuth_names(mixture: &Mixture) -> Vec<String> {
+/// "035" for an azimuth, "215/40" for a trend and plunge, or "035 (2)" for a second set named alike.
+fn direction_names<const D: usize>(mixture: &Mixture<D>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for set in mixture.sets() {
-        let mut name = format!("{:03.0}", set.axis().azimuth().to_degrees().round() % 180.0);
+        let mean = Direction::new(set.axis());
+        let mut name = if D == 2 {
+            format!("{:03.0}", mean.azimuth().round() % 180.0)
+        } else {
+            format!("{:03.0}/{:02.0}", mean.trend().round() % 360.0, mean.plunge())
+        };
         if names.contains(&name) {
             name = format!("{name} ({})", names.len() + 1);
         }
@@ -96,7 +109,8 @@ impl<'a, const D: usize> View<'a, D> {
         let axis = || from_above(fragment.axis()?);
         match &self.sets.rule {
             Rule::Labels => self.map.set_of(fragment.trace()),
-            Rule::Mixture(mixture) => Some(mixture.classify(axis()?)),
+            Rule::Planar(mixture) => Some(mixture.classify(axis()?)),
+            Rule::Spatial(mixture) => Some(mixture.classify(in_space(fragment.axis()?))),
             Rule::Ranges(ranges) => ranges.find(axis()?.azimuth().to_degrees()),
         }
     }
@@ -142,7 +156,12 @@ impl<'a, const D: usize> View<'a, D> {
     pub(crate) fn explain_sets(self) -> Option<String> {
         match self.sets.rule {
             Rule::Labels => None,
-            Rule::Mixture(_) => Some(
+            Rule::Spatial(_) => Some(
+                "The sets were found from the directions in space, and are named by their mean \
+                 trend and plunge (degrees clockwise from +y, and below the horizontal)."
+                    .into(),
+            ),
+            Rule::Planar(_) => Some(
                 "The sets were found from the directions, and are named by their mean azimuth \
                  (degrees clockwise from north)."
                     .into(),

@@ -6,6 +6,7 @@ use segproc_geom::{Axis, Observation, Stop};
 use serde_json::{Value, json};
 
 use super::DirectionsOptions;
+use super::sets::{FoundSet, FoundSets};
 use crate::analysis::merged;
 use crate::dataset::Description;
 use crate::orientation::Orientation;
@@ -21,6 +22,9 @@ pub struct DirectionEstimates {
     /// In radians.
     pub(super) error: Option<f64>,
     p_value: f64,
+    pub(super) effective_traces: f64,
+    pub(super) follows_bends: bool,
+    pub(super) found: Option<FoundSets>,
     plan_view: Option<PlanView>,
 }
 
@@ -54,14 +58,22 @@ impl DirectionEstimates {
         options: &DirectionsOptions,
         stop: &Stop,
     ) -> Result<Self, EstimateError> {
-        let sample = DirectionSample::new(observation)?;
-        let plan = sample.plan_view().ok().map(|plan| plan.with_stop(stop));
+        let sample = DirectionSample::new(observation)?.with_stop(stop);
+        let plan = sample.plan_view().ok();
+        let plan_view = plan.map(|plan| PlanView::new(&plan, options)).transpose()?;
+        let found = match options.sets {
+            Some(count) if D > 2 => Some(FoundSets::new(&sample.mixture(count.given())?)),
+            _ => plan_view.as_ref().and_then(PlanView::mixture).map(FoundSets::new),
+        };
         Ok(Self {
             description,
             orientation: Orientation::new(&sample.tensor()),
             error: sample.principal_axis_error(options.level),
             p_value: sample.isotropy_p_value(),
-            plan_view: plan.map(|plan| PlanView::new(&plan, options)).transpose()?,
+            effective_traces: sample.effective_traces(),
+            follows_bends: sample.follows_bends(),
+            found,
+            plan_view,
         })
     }
 
@@ -78,6 +90,11 @@ impl DirectionEstimates {
     /// The p-value of the test that all directions are equally likely.
     pub fn isotropy_p_value(&self) -> f64 {
         self.p_value
+    }
+
+    /// The sets, if [`DirectionsOptions::sets`] asks for them. Those of a 3D map are found in space.
+    pub fn found_sets(&self) -> &[FoundSet] {
+        self.found.as_ref().map_or(&[], |found| &found.sets)
     }
 
     /// The directions from above; `None` if every fibre is vertical.
@@ -102,18 +119,13 @@ impl DirectionEstimates {
             "tensor": self.orientation.tensor(),
             "eigenvalues": self.orientation.eigenvalues(),
             "principal_axis": principal_axis,
-            "components": plan.and_then(PlanView::mixture).map(components_json),
+            "components": self.found.as_ref().map(FoundSets::json),
+            "background": self.found.as_ref().map(|found| found.background),
+            "effective_traces": self.effective_traces,
+            "follows_bends": self.follows_bends,
         });
         merged(self.description.json(), keys)
     }
-}
-
-fn components_json(mixture: &Mixture) -> Value {
-    let components = mixture.sets().iter().map(|set| {
-        let azimuth = set.axis().azimuth().to_degrees();
-        json!({"azimuth": azimuth, "kappa": set.kappa(), "weight": set.weight()})
-    });
-    components.collect()
 }
 
 impl PlanView {
@@ -162,7 +174,7 @@ impl PlanView {
         &self.density
     }
 
-    /// The fitted sets, if [`DirectionsOptions::sets`] asks for them.
+    /// The sets as seen from above, if [`DirectionsOptions::sets`] asks for them.
     pub fn mixture(&self) -> Option<&Mixture> {
         self.mixture.as_ref()
     }

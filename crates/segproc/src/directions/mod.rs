@@ -2,11 +2,13 @@
 
 mod estimates;
 mod present;
+mod sets;
 
 use segproc_est::Level;
 use serde::{Deserialize, Serialize};
 
 pub use self::estimates::{DirectionEstimates, PlanView};
+pub use self::sets::FoundSet;
 use crate::choice::{Auto, NumberOrAuto, Plain};
 use crate::dataset::with_view;
 use crate::error::{Result, require};
@@ -40,7 +42,7 @@ impl Default for DirectionsOptions {
 pub enum SetCount {
     /// From 1 to 12.
     Given(usize),
-    /// From 1 to 6, chosen by BIC.
+    /// From 1 to 6: the peaks of the mixture that BIC chooses.
     Auto,
 }
 
@@ -144,6 +146,22 @@ mod tests {
 
     use super::*;
     use crate::{Analysis, Fields};
+
+    #[test]
+    fn sets_that_coincide_from_above_are_found_and_named_in_space() {
+        let fibre = |index: i32| {
+            let wobble = f64::from(index / 2 - 5) / 100.0;
+            let rise = if index % 2 == 0 { 1.0 } else { -1.0 };
+            Trace::straight([0.0; 3], [1.0, wobble, rise]).unwrap()
+        };
+        let data = Dataset::from_traces((0..22).map(fibre).collect(), None, None).unwrap();
+        let options = DirectionsOptions { sets: Some(SetCount::Auto), ..Default::default() };
+        let result = directions(&data, &options, &Run::new()).unwrap();
+        let sets = result.pooled().found_sets();
+        assert_eq!(sets.len(), 2);
+        assert!(sets.iter().all(|set| (set.direction.plunge() - 45.0).abs() < 1e-6));
+        assert!(result.to_string().contains("trend 270.0°, plunge 45.0°"));
+    }
 
     #[test]
     fn vertical_fibres_have_a_mean_and_a_report_but_no_plan_view() {

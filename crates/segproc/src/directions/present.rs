@@ -1,7 +1,7 @@
 //! The results as words, a table and pictures.
 
 use segproc_est::Level;
-use segproc_est::directions::{DirectionSet, Weighting};
+use segproc_est::directions::Weighting;
 use segproc_geom::Axis;
 use segproc_io::{Layer, Value};
 use segproc_plot::{Document, Figure, Report, Style};
@@ -13,19 +13,24 @@ use crate::dataset::with_view;
 use crate::message::Spelling;
 use crate::per_set::Estimated;
 use crate::pictures::{Coloured, ROSE_CAPTION, STEREONET_CAPTION};
-use crate::show::{self, counted, degrees, number, percent};
+use crate::show::{self, counted, degrees};
 
 analysis!(Directions);
+
+/// With fewer equal traces, an interval for widely spread directions can cover less than 92%.
+const FEW_TRACES: f64 = 15.0;
 
 impl Present for Directions {
     const METHODS: &'static [&'static str] = &[
         "A fragment's direction is that of the chord between its ends. The mean, the resultant, the \
          density, the tensor and the test weigh it by its length, which the window does not bias.",
         "The mean is the principal axis of the orientation tensor, with a delta-method interval for \
-         independent traces. Isotropy is tested by Watson's U² in the plane, and by a Sobolev test \
+         independent traces and Student's quantile. Isotropy is tested by Watson's U² in the plane, and by a Sobolev test \
          in space.",
         "The density uses a von Mises kernel whose width is cross-validated. Sets are a mixture of \
-         axial von Mises laws fitted by EM to the counts, their number chosen by BIC.",
+         axial von Mises laws (Watson laws in space) fitted by EM to the counts. Unless their \
+         number is given, BIC chooses the components, and those that form one peak are one set. \
+         Ties from rounding are spread out before the test and the mixture.",
     ];
 
     fn title(&self) -> String {
@@ -39,12 +44,8 @@ impl Present for Directions {
     fn words(&self, _: &dyn Spelling) -> Document {
         let mut summary = Document::new();
         summary.paragraph(findings(self.pooled(), self.options.level));
-        if let Some(mixture) = self.pooled().plan_view().and_then(PlanView::mixture) {
-            let row = |set: &DirectionSet| {
-                vec![degrees(set.axis().azimuth()), percent(set.weight()), number(set.kappa())]
-            };
-            let header = ["set's azimuth", "share of traces", "kappa"];
-            summary.table(&header, mixture.sets().iter().map(row));
+        if let Some(found) = &self.pooled().found {
+            found.describe(&mut summary, self.pooled().orientation().dimension());
         }
         if self.estimates.has_sets() {
             if let Some(explanation) = with_view!(self.data, view => view.explain_sets()) {
@@ -52,6 +53,9 @@ impl Present for Directions {
             }
             let header = ["set", "fragments", "mean direction", "isotropy"];
             summary.table(&header, self.estimates.estimated().map(set_row));
+        }
+        for caveat in self.caveats() {
+            summary.paragraph(caveat);
         }
         summary
     }
@@ -83,6 +87,26 @@ struct Panel {
 }
 
 impl Directions {
+    fn caveats(&self) -> Vec<String> {
+        let mut caveats = Vec::new();
+        if self.estimates.all().any(|(_, estimates)| estimates.follows_bends) {
+            caveats.push(
+                "The window cuts many curved traces, whose chords would lean along it, so the \
+                 directions follow the curves."
+                    .to_owned(),
+            );
+        }
+        let is_rough =
+            |it: &DirectionEstimates| it.error.is_some() && it.effective_traces < FEW_TRACES;
+        if self.estimates.all().any(|(_, estimates)| is_rough(estimates)) {
+            caveats.push(format!(
+                "An interval here rests on the weight of under {FEW_TRACES} equal traces. It holds \
+                 for a tight set, but so few widely spread traces can agree by chance."
+            ));
+        }
+        caveats
+    }
+
     fn add_pictures<const D: usize>(&self, report: &mut Report, coloured: &Coloured<D>) {
         for panel in self.panels(coloured) {
             report.figure(&panel.figure, panel.caption);

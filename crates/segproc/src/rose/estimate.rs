@@ -1,6 +1,6 @@
 //! From counts to a rose, with the checks on it.
 
-use segproc_est::rose::{Counts, Posterior, Rose as Atoms};
+use segproc_est::rose::{BlindSpot, Counts, Posterior, Rose as Atoms};
 use segproc_est::{Estimate, EstimateError};
 use segproc_geom::Probe;
 
@@ -8,6 +8,7 @@ use super::{Method, Rose, RoseOptions, Spoke};
 use crate::message::Message;
 use crate::orientation::{Direction, Orientation};
 use crate::run::Job;
+use crate::show::percent;
 use crate::{Choice, WarningKind};
 
 /// The limits that Vehtari and others (2021) advise for trusting a chain.
@@ -66,6 +67,9 @@ pub(super) fn rose<const D: usize>(
     let advance = job.counter("estimating", 1);
     job.stop().check()?;
     let counts = Counts::new(probes)?;
+    if let Some(spot) = counts.blind_spot() {
+        job.warn(WarningKind::UnevenProbes, explain_blind_spot(spot));
+    }
     let (atoms, details) = solve(&counts, options, job)?;
     if counts.contradict(&atoms) {
         job.warn(WarningKind::PoorFit, explain_misfit(&counts, options.method, job)?);
@@ -122,6 +126,17 @@ fn solve<const D: usize>(
     }
 }
 
+fn explain_blind_spot<const D: usize>(spot: BlindSpot<D>) -> String {
+    format!(
+        "the probes are unevenly spread: fibres in one direction ({}{}) are counted only {} as \
+         often as the average, so the weights and the length intensities can be far off; add \
+         probes across that direction",
+        if D == 2 { "azimuth " } else { "" },
+        Direction::new(spot.axis).words(),
+        percent(spot.visibility),
+    )
+}
+
 /// EM's rose fits best of all, so it shows whether the fault is the method's or the counts'.
 fn explain_misfit<const D: usize>(
     counts: &Counts<D>,
@@ -157,7 +172,8 @@ fn intensity_range<const D: usize>(
 
 fn warn_if_unsettled(has_converged: bool, uncertainty: Option<&Uncertainty>, job: &Job) {
     if !has_converged {
-        let message = "EM stopped at its limit of updates, so the weights may be slightly off";
+        let message = "EM stopped at its limit of updates, so the weights may be slightly off; pool probes that \
+                       are nearly parallel";
         job.warn(WarningKind::NotSettled, message);
     }
     let Some(&Uncertainty { effective_size, r_hat, .. }) = uncertainty else { return };

@@ -36,11 +36,12 @@ impl Rose {
     pub(super) fn caveats(&self) -> Vec<&'static str> {
         let mut caveats = vec![if self.dimension() == 2 {
             "Fibres between the test lines' directions are imitated by longer zigzags, so with few \
-             directions the rose's length intensity is too high, by up to 41% with two."
+             directions the rose's length intensity is too high, by up to 41% with two at right \
+             angles."
         } else {
             "Fibres off the support are imitated by longer zigzags on it, so few planes inflate the \
              rose's length intensity however large the counts: for one bundle, by 58% with 3 \
-             planes, 19% with 4, 8% with 6 and 4% with 10."
+             evenly spread planes, 19% with 4, 8% with 6 and 4% with 10."
         }];
         if self.details.uncertainty().is_some() {
             caveats.push(
