@@ -4,6 +4,7 @@ mod clip;
 mod drawn;
 mod fragment;
 mod tolerance;
+mod rim;
 
 use std::sync::Arc;
 

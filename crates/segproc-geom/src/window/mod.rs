@@ -5,6 +5,7 @@ mod polygon;
 mod round;
 mod section;
 mod shape;
+mod shrink;
 
 use std::sync::Arc;
 

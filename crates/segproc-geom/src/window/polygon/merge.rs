@@ -9,9 +9,17 @@ use crate::{Point, Segment};
 
 /// The ground that any of `polygons` covers, as polygons that do not overlap.
 pub(super) fn union(polygons: &[Polygon]) -> Vec<Polygon> {
-    let contours: Vec<Vec<[f64; 2]>> = (polygons.iter().flat_map(Polygon::rings))
-        .map(|ring| ring.iter().map(|vertex| [vertex.x, vertex.y]).collect())
-        .collect();
+    fill(&mut polygons.iter().flat_map(Polygon::rings), FillRule::NonZero)
+}
+
+/// The ground round which more of `rings` run anticlockwise than clockwise.
+pub(super) fn positive_part(rings: &[Ring]) -> Vec<Polygon> {
+    fill(&mut rings.iter(), FillRule::Positive)
+}
+
+fn fill(rings: &mut dyn Iterator<Item = &Ring>, rule: FillRule) -> Vec<Polygon> {
+    let contours: Vec<Vec<[f64; 2]>> =
+        rings.map(|ring| ring.iter().map(|vertex| [vertex.x, vertex.y]).collect()).collect();
     let to_ring = |contour: Vec<[f64; 2]>| {
         let mut ring: Ring = contour.into_iter().map(Point::from).collect();
         // The overlay's grid is finer than f64, so it can return neighbours that round alike.
@@ -21,7 +29,7 @@ pub(super) fn union(polygons: &[Polygon]) -> Vec<Polygon> {
         }
         ring
     };
-    (contours.simplify_shape_as::<i64>(FillRule::NonZero).into_iter())
+    (contours.simplify_shape_as::<i64>(rule).into_iter())
         .map(|shape| shape.into_iter().map(to_ring).collect::<Vec<Ring>>())
         .filter(|rings| rings.first().is_some_and(|exterior| exterior.len() >= 3))
         .map(|rings| Polygon { rings: rings.into_iter().filter(|ring| ring.len() >= 3).collect() })

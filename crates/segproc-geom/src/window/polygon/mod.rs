@@ -4,8 +4,10 @@ mod chords;
 mod merge;
 mod projection;
 mod region;
+mod rim;
 
 pub(super) use self::region::Region;
+pub(super) use self::rim::without_rim;
 use crate::error::check_point;
 use crate::grid::SegmentGrid;
 use crate::{GeomError, Point, Segment};
