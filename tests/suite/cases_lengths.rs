@@ -77,11 +77,21 @@ fn check(name: &str) {
         ("/intensity/count", "/closed_forms/p20"),
         ("/intensity/length", "/closed_forms/p21"),
         ("/mean/estimate", "/closed_forms/mean"),
-        ("/mean/lower", "/closed_forms/mean_ci/0"),
-        ("/mean/upper", "/closed_forms/mean_ci/1"),
     ] {
         alike(got.pointer(found).unwrap(), want.pointer(expected).unwrap(), 1e-9, found);
     }
+    // The case's interval is the plain normal one, which is too narrow for few or skewed lengths. It
+    // pins the standard error, and ours must hold it.
+    let [mean, error, lower, upper] =
+        ["estimate", "se", "lower", "upper"].map(|key| number(&got["mean"][key]));
+    let plain = numbers(&want["closed_forms"]["mean_ci"]);
+    close(
+        mean * (1.959_963_984_54 * error / mean).exp(),
+        plain[1],
+        1e-9 * mean,
+        "the mean's error",
+    );
+    assert!(lower <= plain[0] && plain[1] <= upper, "{lower} to {upper}");
     let observed = lengths("segments.csv", &want["t"], "--fit none");
     for (key, value) in want["edge_check"].as_object().unwrap() {
         alike(&observed["edge_check"][key], value, 1e-9, key);

@@ -119,6 +119,11 @@ impl Estimate {
         Self::new(value, [value - level.z() * error, value + level.z() * error]).with_error(error)
     }
 
+    /// The same with an upper end of at least `least`.
+    pub(crate) fn reaching(self, least: f64) -> Self {
+        Self { upper: self.upper.map(|upper| upper.max(least)), ..self }
+    }
+
     pub(crate) fn with_error(self, error: f64) -> Self {
         Self { standard_error: finite(error), ..self }
     }

@@ -1,12 +1,14 @@
 //! Estimates that are ratios of sums, and the check of the window's edge.
 
+use super::interval::{Influences, student};
 use super::sample::{Item, LengthSample};
 use crate::{Estimate, EstimateError, Level};
 
 /// Whether traces meet the boundary as often as those of a stationary pattern would.
 ///
 /// A fragment stands for `d = 2y·w(u)/A` cut ends, and `z = Σ(δ − d)/√Σ(δ − d)²` is close to
-/// standard normal. Too few suggest ends that were not snapped, an outline drawn round the traces,
+/// standard normal. The sum of squares is never taken below `Σd(1 − d)`, its value for short traces,
+/// since with no end cut it would be far too small. Too few suggest ends that were not snapped, an outline drawn round the traces,
 /// or a pattern that fades towards the edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EdgeCheck {
@@ -37,7 +39,7 @@ impl EdgeCheck {
     }
 }
 
-fn true_ends<const D: usize>(item: &Item<D>) -> f64 {
+pub(super) fn true_ends<const D: usize>(item: &Item<D>) -> f64 {
     (2 - item.cut_ends) as f64
 }
 
@@ -69,35 +71,6 @@ impl<const D: usize> LengthSample<'_, D> {
         }
     }
 
-    /// The mean length `2Y/E`: visible length for each pair of true ends. It holds in any window
-    /// and for any directions. The interval is `mean·exp(±z·s)`, `s² = Σ(y/Y − (2 − δ)/E)²`.
-    ///
-    /// With a cut-off `c` the same is done with `y − c`, and `c` added back.
-    ///
-    /// ```
-    #[doc = three_traces!()]
-    /// // Y = 9 and E = 5.
-    /// assert!((sample.mean(Level::default())?.value() - 3.6).abs() < 1e-12);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Fails if no true end is seen.
-    pub fn mean(&self, level: Level) -> Result<Estimate, EstimateError> {
-        let totals = self.totals();
-        if totals.true_ends == 0.0 {
-            return Err(EstimateError::AllEndsCut);
-        }
-        // The delta method: what one fragment adds to ln Y − ln E.
-        let influence =
-            |item: &Item<D>| self.excess(item) / totals.excess - true_ends(item) / totals.true_ends;
-        let variance: f64 = self.items.iter().map(|item| influence(item).powi(2)).sum();
-        // One fragment says nothing about the spread.
-        let error = if self.items.len() > 1 { variance.sqrt() } else { f64::NAN };
-        let mean_excess = Estimate::log_normal(totals.mean_excess(), error, level);
-        Ok(mean_excess.map(|excess| excess + self.min_length))
-    }
-
     /// Segments per unit area or volume (P20, P30): `E/(2A)`. With a cut-off, each end is weighted
     /// by the window eroded along its fragment. The interval is for Poisson germs.
     ///
@@ -111,7 +84,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// # Errors
     /// Fails if there is no window, or the cut-off has no room in it.
     pub fn count_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
-        self.intensity(|item| true_ends(item) / 2.0, level)
+        self.intensity(|item| true_ends(item) / 2.0, level.z())
     }
 
     /// Length per unit area or volume (P21, P31): `Y/A`, otherwise as [`Self::count_intensity`].
@@ -126,22 +99,24 @@ impl<const D: usize> LengthSample<'_, D> {
     /// # Errors
     /// Fails if there is no window, or the cut-off has no room in it.
     pub fn length_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
-        self.intensity(|item| self.excess(item) + self.min_length * true_ends(item) / 2.0, level)
+        // Unlike a count's, this sum's variance is estimated from the lengths.
+        let quantile = student(level, self.items.len() as f64);
+        self.intensity(|item| self.excess(item) + self.min_length * true_ends(item) / 2.0, quantile)
     }
 
     /// A Poisson sum's variance is the sum of its squared terms, one term for each trace.
     fn intensity(
         &self,
         amount: impl Fn(&Item<D>) -> f64,
-        level: Level,
+        quantile: f64,
     ) -> Result<Estimate, EstimateError> {
         let mut by_trace = vec![0.0; self.observation.traces().len()];
         for (item, room) in self.items.iter().zip(self.rooms()?) {
             by_trace[item.fragment.trace()] += amount(item) / room.size;
         }
         let total: f64 = by_trace.iter().sum();
-        let variance: f64 = by_trace.iter().map(|term| (term / total).powi(2)).sum();
-        Ok(Estimate::log_normal(total, variance.sqrt(), level))
+        let influences: Influences = by_trace.iter().map(|term| term / total).collect();
+        Ok(influences.around_sum(total, quantile))
     }
 
     /// Compares the cut ends with the number that a stationary pattern would have.
@@ -161,12 +136,15 @@ impl<const D: usize> LengthSample<'_, D> {
         let mut cut_ends = 0;
         let mut expected = 0.0;
         let mut variance = 0.0;
+        let mut least_variance = 0.0;
         for (item, room) in self.items.iter().zip(self.rooms()?) {
             let due = 2.0 * self.excess(item) * room.kappa / room.size;
             cut_ends += item.cut_ends;
             expected += due;
             variance += (item.cut_ends as f64 - due).powi(2);
+            least_variance += (due * (1.0 - due)).max(0.0);
         }
+        let variance = f64::max(variance, least_variance);
         // Where every fragment has just its due, the rest is rounding.
         let z = if variance > 1e-12 { (cut_ends as f64 - expected) / variance.sqrt() } else { 0.0 };
         Ok(EdgeCheck { cut_ends, expected, z })

@@ -35,3 +35,17 @@ pub(super) fn poisson(centres: usize) -> Observation<2> {
     });
     Observation::exact(segments, &square())
 }
+
+/// `count` lengths from `law`, with no window.
+pub(super) fn lengths_alone(
+    law: &LengthLaw,
+    count: usize,
+    rng: &mut impl rand::Rng,
+) -> Observation<2> {
+    let line = |_| Trace::straight([0.0, 0.0], [rng.sample(law), 0.0]).unwrap();
+    Observation::without_window((0..count).map(line).collect(), 0.0).unwrap()
+}
+
+pub(super) fn strip(length: f64, width: f64) -> Window<2> {
+    Window::aligned_box([0.0, 0.0], [length, width]).unwrap()
+}

@@ -7,7 +7,8 @@
 //! | the mean and the intensities | [`LengthSample::mean`], [`LengthSample::count_intensity`], [`LengthSample::length_intensity`] |
 //! | the best curve, with bands | [`LengthSample::likelihood`], then [`LengthLikelihood::npmle`] |
 //! | a parametric law | [`LengthLikelihood::fit`], [`LengthLikelihood::rank`] |
-//! | whether the map's edge looks right | [`LengthSample::edge_check`] |
+//! | whether the map's edge changes the answer | [`LengthSample::edge_effect`], [`LengthSample::edge_check`] |
+//! | whether the window is too thin, or the tail too heavy | [`LengthSample::direction_bias`], [`LengthSample::hidden_traces`], [`LengthSample::power_tail`] |
 //! | the simpler estimators | [`LengthSample::kaplan_meier`] and its neighbours |
 //!
 //! All assume a stationary pattern whose lengths are independent of their directions. Intervals also
@@ -45,22 +46,30 @@ let likelihood = LengthSample::new(&seen)?.likelihood(Exposure::Observed)?;
 
 mod closed_forms;
 mod cut_off;
+mod edge_effect;
 mod fit;
 #[cfg(test)]
 mod fixtures;
 mod horvitz_thompson;
+mod interval;
 mod likelihood;
+mod mean;
 mod npmle;
 mod reference_end;
 mod sample;
 mod table;
+mod tail;
+mod thin_window;
 
 pub use self::closed_forms::EdgeCheck;
+pub use self::edge_effect::{EdgeEffect, ShrunkMean};
 pub use self::fit::{Caveat, Family, LawFit, Ranking};
 pub use self::likelihood::{Exposure, LengthLikelihood};
 pub use self::npmle::{Band, Npmle, VanZwet};
 pub use self::reference_end::ReferenceEnd;
 pub use self::sample::LengthSample;
+pub use self::tail::PowerTail;
+pub use self::thin_window::{DirectionBias, HiddenTraces};
 
 #[cfg(test)]
 mod tests {

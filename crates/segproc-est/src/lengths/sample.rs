@@ -127,6 +127,13 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         Ok(Self { items, min_length, stop: self.stop.clone(), rooms: OnceLock::new(), ..*self })
     }
 
+    /// The items at the indices that `keep` accepts.
+    pub(super) fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept = (0..self.items.len()).filter(|index| keep(*index));
+        let items = kept.map(|index| self.items[index]).collect();
+        Self { items, stop: self.stop.clone(), rooms: OnceLock::new(), ..*self }
+    }
+
     /// The cut-off; 0 if there is none.
     pub fn min_length(&self) -> f64 {
         self.min_length

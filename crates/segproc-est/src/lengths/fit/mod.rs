@@ -253,7 +253,7 @@ mod tests {
 
     /// The logarithms are a normal sample, whose profile likelihoods have closed forms.
     #[test]
-    fn lognormal_intervals_end_where_the_deviance_is_z_squared() {
+    fn lognormal_intervals_end_where_the_deviance_is_that_of_student_s_quantile() {
         let logs = [-1.5, -0.5, -0.5, 0.0, 0.25, 0.75, 1.5];
         let count = logs.len() as f64;
         let variance = logs.iter().map(|x| x * x).sum::<f64>() / count;
@@ -271,9 +271,11 @@ mod tests {
             let ratio = variance / (sigma * sigma);
             count * (ratio - 1.0 - ratio.ln())
         };
+        // This makes the median's interval the exact one, with 6 degrees of freedom.
+        let threshold = count * (2.446_912f64.powi(2) / 6.0).ln_1p();
         for deviance in [ends(median).map(of_median), ends(sigma).map(of_sigma)].concat() {
             // The ends are sought to 10⁻⁵, and the deviance's slope there is below 100.
-            assert!((deviance - level.z().powi(2)).abs() < 1e-3, "{deviance}");
+            assert!((deviance - threshold).abs() < 1e-3, "{deviance}");
         }
     }
 }

@@ -6,6 +6,7 @@
 use super::family::{Parameters, Search};
 use super::surface::Surface;
 use super::{Caveat, Family};
+use crate::lengths::interval::profile_threshold;
 use crate::solve::{first_root, maximise};
 use crate::{Estimate, EstimateError, Level};
 
@@ -147,9 +148,9 @@ impl<'a> Peak<'a> {
         caveats
     }
 
-    /// Where the profile has fallen by `z²/2`, or the data's bound if that comes first.
+    /// Where the profile has fallen by about `z²/2`, or more for few traces, or the data's bound if that comes first.
     fn interval_end(&self, which: Parameter, side: Side, level: Level) -> Option<f64> {
-        let floor = self.height - level.z().powi(2) / 2.0;
+        let floor = self.height - profile_threshold(level, self.hill.surface.traces()) / 2.0;
         let above_floor = |place| self.profile(which, place) - floor;
         let limit = self.limit(which, side);
         let crossing =

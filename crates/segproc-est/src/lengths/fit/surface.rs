@@ -93,6 +93,12 @@ impl Surface {
         self.rooms.iter().any(|(room, _)| room.kappa > 0.0)
     }
 
+    /// The pairs of true ends.
+    pub(super) fn traces(&self) -> f64 {
+        let count = |terms: &Terms| -> f64 { terms.iter().map(|(_, count)| count).sum() };
+        count(&self.whole) + count(&self.cut_once) / 2.0
+    }
+
     /// The number of different lengths at which a fragment is seen whole.
     pub(super) fn whole_lengths(&self) -> usize {
         self.whole.len()

@@ -98,9 +98,18 @@ impl Band {
             let upper = knot.value + widening * (knot.upper - knot.value);
             (t, (lower - cdf(t)).max(cdf(t) - upper))
         };
+        // But it may not climb far above the flat before a step, as it would between two lengths
+        // that each hold many traces.
+        let on_flat = |knot: &Knot| {
+            let before = self.before(knot.length);
+            let middle = (before.length + knot.length) / 2.0;
+            let upper = before.value + widening * (before.upper - before.value);
+            (middle, cdf(middle) - upper)
+        };
         identified
             .iter()
             .map(departure)
+            .chain(self.knots[1..].iter().map(on_flat))
             .filter(|(_, by)| *by > 0.0)
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(t, _)| t)

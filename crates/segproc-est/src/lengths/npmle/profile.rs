@@ -25,6 +25,10 @@ const FARTHEST: f64 = 40.0;
 /// A tuning choice. It keeps a Newton step from leaping where the deviance is nearly flat.
 const LONGEST_STEP: f64 = 3.0;
 
+/// From this many times the longest fragment, the interval has all but closed on 1 and is kept as it
+/// is there. Further out, the exposures would span more digits than the solver has.
+const FAR_BEYOND: f64 = 100.0;
+
 /// The problem on which intervals are worked out, with its maximiser.
 #[derive(Clone, Debug)]
 pub(super) struct Profile {
@@ -194,8 +198,7 @@ impl Npmle {
             return Ok(Estimate::new(value, [value; 2]));
         }
         let last_row = self.problem.rows[self.problem.rows.len() - 1].x;
-        // Far beyond the data the interval closes on 1; capping keeps the exposures in range.
-        let slice = self.profile()?.cdf_slice(x.min(1e6 * (last_row + self.resolution)));
+        let slice = self.profile()?.cdf_slice(x.min(FAR_BEYOND * (last_row + self.resolution)));
         let [lower, upper] = slice
             .probability_interval(level.z())?
             .map(|end| (end - slice.estimate + value).clamp(0.0, 1.0));
