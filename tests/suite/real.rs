@@ -80,6 +80,44 @@ fn every_map_matches_its_facts() {
     }
 }
 
+#[test]
+#[ignore = "needs SEGPROC_REAL_DATA"]
+fn only_ends_that_stop_short_bring_a_warning_of_the_edge() {
+    const QUICK: &str = "--fit none --no-intervals --at 1";
+    for name in WINDOWED {
+        let (folder, _, map) = load(name);
+        let got = json(&folder, &format!("lengths {map} {QUICK}"));
+        assert!(number(&got["edge_check"]["z"]) < -3.0, "{name}");
+        // Many of copper's lineaments stop just inside its box.
+        let cure = &got["edge_effect"]["cure"];
+        assert_eq!(cure.is_null(), name != "copper", "{name}");
+        if !cure.is_null() {
+            let cured = json(&folder, &format!("lengths {map} {QUICK} --tolerance {cure}"));
+            assert!(cured["edge_effect"]["cure"].is_null(), "{name}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs SEGPROC_REAL_DATA"]
+fn the_fibres_of_a_scan_are_cured_by_its_voxel_s_size() {
+    let real = PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA"));
+    let text = std::fs::read_to_string(real.join("open_ia_fibres/5_ROI_Segmented-FCPRev7.csv"));
+    let text = text.unwrap();
+    let rows = text.lines().skip_while(|line| !line.starts_with("Label")).skip(1);
+    let ends = rows.map(|row| row.split(',').skip(1).take(6).collect::<Vec<_>>().join(",") + "\n");
+    let folder = tempfile::tempdir().unwrap();
+    let table = format!("x1,y1,z1,x2,y2,z2\n{}", ends.collect::<String>());
+    std::fs::write(folder.path().join("ends.csv"), table).unwrap();
+
+    let line = "lengths ends.csv --window box:0,0,0,198,198,198 --fit none --no-intervals";
+    let plain = json(folder.path(), line);
+    assert_eq!(plain["edge_effect"]["cure"], 2.0);
+    let cured = json(folder.path(), &format!("{line} --tolerance 2"));
+    assert!(number(&cured["mean"]["estimate"]) > 2.0 * number(&plain["mean"]["estimate"]));
+    assert_eq!(cured["warnings"], serde_json::json!([]));
+}
+
 /// Squares of twice the mean length that lie wholly in `window`, each shrunk so that none touch.
 fn squares(window: &Window<2>, side: f64) -> Window<2> {
     let origin = window.bounds().min();

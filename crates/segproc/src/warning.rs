@@ -25,8 +25,14 @@ pub enum WarningKind {
     IgnoredOption,
     /// There is no window, so nothing is corrected for the edge.
     NoWindow,
-    /// The number of cut ends does not suit an even pattern.
+    /// What lies near the boundary changes the answer.
     EdgeCheck,
+    /// The window is too thin in some directions for the estimates to hold.
+    ThinWindow,
+    /// The lengths may have no mean.
+    HeavyTail,
+    /// The traces are too few for the intervals to hold.
+    FewTraces,
     /// A part of the result is missing, such as one set's estimate.
     PartMissing,
     /// Some traces look like slips in digitising.

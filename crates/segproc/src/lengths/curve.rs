@@ -19,6 +19,8 @@ pub struct Curve {
     pub(super) band: Option<Band>,
     pub(super) quantiles: Vec<Quantile>,
     pub(super) identified_below: Option<f64>,
+    /// The share of the traces that the method cannot see, and so takes for shorter ones.
+    pub(super) unseen_share: f64,
     /// The JSON keys that are the method's own. All have `certificate`.
     pub(super) details: Value,
 }
@@ -53,6 +55,7 @@ impl Curve {
             band: None,
             quantiles: PROBABILITIES.map(quantile).to_vec(),
             identified_below: None,
+            unseen_share: 0.0,
             details: json!({"certificate": null}),
             cdf,
         }

@@ -1,14 +1,30 @@
 //! The estimates for one set of traces.
 
-use segproc_est::lengths::{EdgeCheck, LengthSample, Ranking};
+use segproc_est::lengths::{EdgeCheck, EdgeEffect, LawFit, LengthSample, PowerTail, Ranking};
 use segproc_est::{Estimate, EstimateError, StepCdf};
-use segproc_geom::Observation;
+use segproc_geom::{Observation, Window};
 use segproc_sim::parallel;
 
+use super::doubts::Doubts;
 use super::estimators::{Solve, Task};
 use super::{Curve, LengthsOptions, MinLength, Quantile};
 use crate::dataset::Description;
 use crate::run::Job;
+
+/// By the usual rule of thumb, a law this far behind in AIC has no support.
+pub(super) const FAR_BEHIND: f64 = 10.0;
+
+/// Fewer uncut fragments could be of one length by the chance of rounding.
+const FEWEST_ALIKE: usize = 5;
+
+/// The traces of a whole map or of one set.
+pub(super) struct Source<'a, const D: usize> {
+    pub(super) observation: &'a Observation<D>,
+    pub(super) description: Description,
+    /// The window without the tolerance's rim, if that matters.
+    pub(super) inner_window: Option<&'a Window<D>>,
+    pub(super) is_whole_map: bool,
+}
 
 /// The estimates for a whole map or for one set. With a minimum length, all are of the traces at
 /// least that long.
@@ -24,6 +40,9 @@ pub struct LengthEstimates {
     edge_check: Option<EdgeCheck>,
     curves: Vec<Curve>,
     laws: Ranking,
+    /// The length of every uncut fragment, if they all have one.
+    pub(super) common_length: Option<f64>,
+    pub(super) doubts: Doubts,
 }
 
 /// Per unit area or volume.
@@ -40,8 +59,7 @@ impl LengthEstimates {
     }
 
     pub(super) fn new<const D: usize>(
-        observation: &Observation<D>,
-        description: Description,
+        source: Source<D>,
         options: &LengthsOptions,
         job: &Job,
         advance: &(dyn Fn(usize) + Sync),
@@ -49,7 +67,10 @@ impl LengthEstimates {
     where
         for<'a> Task<'a, D>: Solve,
     {
-        let all = LengthSample::new(observation)?.with_stop(job.stop());
+        let Source { observation, description, inner_window, is_whole_map } = source;
+        let inside = inner_window.map(|window| observation.within(window));
+        let seen = inside.as_ref().unwrap_or(observation);
+        let all = LengthSample::new(seen)?.with_stop(job.stop());
         let sample = match options.min_length {
             None => all,
             Some(MinLength::Given(length)) => all.above(length)?,
@@ -87,7 +108,14 @@ impl LengthEstimates {
                 length: sample.length_intensity(options.level)?,
             })
         };
+        let mut doubts = Doubts::new(&sample, has_window, options.level)?;
+        doubts.rim = inner_window.map_or(0.0, |_| observation.tolerance());
+        if has_window && is_whole_map {
+            doubts.edge_effect = Some(sample.edge_effect(options.level)?);
+        }
         Ok(Self {
+            common_length: common_length(seen, sample.min_length()),
+            doubts,
             description,
             min_length: sample.min_length(),
             censored: sample.censored(),
@@ -119,6 +147,23 @@ impl LengthEstimates {
     /// The fitted laws, best first.
     pub fn laws(&self) -> &Ranking {
         &self.laws
+    }
+
+    /// Whether a fitted law is worth reading: it is within 10 of the best AIC, and the traces are not
+    /// all of one length.
+    pub fn is_candidate(&self, fit: &LawFit) -> bool {
+        let is_close = |best: &LawFit| fit.aic() - best.aic() < FAR_BEHIND;
+        self.common_length.is_none() && self.laws.fits().first().is_some_and(is_close)
+    }
+
+    /// The tail of the lengths, if it may be too heavy for them to have a mean. Quote the median then.
+    pub fn heavy_tail(&self) -> Option<PowerTail> {
+        self.doubts.power_tail.filter(PowerTail::may_have_no_mean)
+    }
+
+    /// The whole map's mean in slightly shrunk windows; `None` for a set, or without a window.
+    pub fn edge_effect(&self) -> Option<&EdgeEffect> {
+        self.doubts.edge_effect.as_ref()
     }
 
     /// The length at which the best law strays furthest from the NPMLE's band, if it leaves it.
@@ -181,6 +226,17 @@ impl LengthEstimates {
     }
 
     pub(super) fn has_laws(&self) -> bool {
-        !self.laws.fits().is_empty()
+        self.laws.fits().iter().any(|fit| self.is_candidate(fit))
     }
+}
+
+/// Files round their coordinates, so lengths that agree to this share are one length.
+const ALIKE: f64 = 1e-4;
+
+fn common_length<const D: usize>(observation: &Observation<D>, min_length: f64) -> Option<f64> {
+    let uncut = observation.fragments().iter().filter(|fragment| fragment.cut_ends() == 0);
+    let lengths = uncut.map(|fragment| fragment.length()).filter(|length| *length >= min_length);
+    let first = lengths.clone().next()?;
+    let are_alike = lengths.clone().all(|length| (length - first).abs() <= ALIKE * first);
+    (are_alike && lengths.count() >= FEWEST_ALIKE).then_some(first)
 }

@@ -1,8 +1,9 @@
 //! The results for programs.
 
-use segproc_est::lengths::LawFit;
+use segproc_est::lengths::{EdgeEffect, LawFit, ShrunkMean};
 use serde_json::{Map, Value, json};
 
+use super::doubts::Doubts;
 use super::words::{density_exponent, explain_caveat};
 use super::{Curve, LengthEstimates, Point, Quantile};
 use crate::Choice;
@@ -30,20 +31,41 @@ pub(super) fn estimates(estimates: &LengthEstimates) -> Value {
     let edge_check = estimates.edge_check().map(
         |check| json!({"cut_ends": check.cut_ends(), "expected": check.expected(), "z": check.z()}),
     );
+    let mut mean = estimate_json(estimates.mean());
+    mean["se"] = estimates.mean().standard_error().into();
+    let tail = estimates.doubts.power_tail.map(|tail| {
+        json!({
+            "from": tail.start(),
+            "exponent": estimate_json(tail.exponent()),
+            "may_have_no_mean": tail.may_have_no_mean(),
+        })
+    });
     let keys = json!({
         "min_length": min_length,
         "intensity": intensity,
-        "mean": estimate_json(estimates.mean()),
+        "mean": mean,
         "edge_check": edge_check,
+        "edge_effect": estimates.edge_effect().map(|effect| edge_effect(effect, &estimates.doubts)),
+        "power_tail": tail,
     });
     // `json!` would copy the curves, which are large.
     let mut object = merged(estimates.description.json(), keys);
     let member = |each: &Curve| (each.method().name().to_owned(), curve(each));
     object["curves"] = estimates.curves().iter().map(member).collect::<Map<_, _>>().into();
     let fits = estimates.laws().fits();
-    object["fits"] = fits.iter().map(|each| fit(each, &fits[0])).collect();
+    object["fits"] = fits.iter().map(|each| fit(each, estimates)).collect();
     object["best_fit_strays_at"] = estimates.best_law_strays().into();
     object
+}
+
+fn edge_effect(effect: &EdgeEffect, doubts: &Doubts) -> Value {
+    let distance = |shrunk: ShrunkMean| doubts.distance_from_boundary(shrunk.distance());
+    let one = |it: &ShrunkMean| json!({"distance": distance(*it), "mean": it.mean(), "z": it.z()});
+    json!({
+        "rim": doubts.rim,
+        "shrunk": effect.shrunk().iter().map(one).collect::<Value>(),
+        "cure": effect.cure().map(distance),
+    })
 }
 
 fn curve(curve: &Curve) -> Value {
@@ -72,7 +94,8 @@ fn quantile(quantile: &Quantile) -> Value {
     })
 }
 
-fn fit(fit: &LawFit, best: &LawFit) -> Value {
+fn fit(fit: &LawFit, estimates: &LengthEstimates) -> Value {
+    let best = &estimates.laws().fits()[0];
     let mut values = json!({});
     let mut intervals = json!({});
     for (name, estimate) in fit.parameters() {
@@ -88,6 +111,7 @@ fn fit(fit: &LawFit, best: &LawFit) -> Value {
         "log_likelihood": fit.log_likelihood(),
         "aic": fit.aic(),
         "delta_aic": fit.aic() - best.aic(),
+        "candidate": estimates.is_candidate(fit),
         "notes": notes,
     });
     if let Some(exponent) = density_exponent(fit) {

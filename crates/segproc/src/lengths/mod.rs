@@ -1,6 +1,7 @@
 //! The true length distribution, corrected for the window.
 
 mod curve;
+mod doubts;
 mod estimates;
 mod estimators;
 mod json;
@@ -8,21 +9,25 @@ mod layers;
 mod options;
 mod pictures;
 mod report;
+mod rim;
 mod words;
 
 use segproc_est::Estimate;
-use segproc_io::{Frame, Layer};
+use segproc_io::{Frame, Layer, ReadWarningKind};
 use segproc_plot::{Document, Figure, Report};
 
 pub use self::curve::{Curve, Point, Quantile};
 pub use self::estimates::LengthEstimates;
+use self::estimates::Source;
 pub use self::estimators::Method;
+use self::estimators::{Solve, Task};
 pub use self::options::{LengthsOptions, MinLength};
 use crate::analysis::{Present, analysis};
-use crate::dataset::with_view;
+use crate::dataset::{View, with_view};
 use crate::error::Result;
 use crate::message::{Message, Spelling};
 use crate::per_set::PerSet;
+use crate::run::Job;
 use crate::{Dataset, Error, Run, Warning, WarningKind};
 
 /// Estimates the distribution of the true lengths, for the whole map and for each set.
@@ -49,7 +54,11 @@ use crate::{Dataset, Error, Run, Warning, WarningKind};
 /// set that gives no estimate brings only a warning.
 pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Lengths, Error> {
     options.check()?;
-    run.perform(data.warnings(), |job| {
+    // The reader's guess that ends stop short gives way to a measured cure, if there is one.
+    let is_guess = |it: &Warning| it.kind() == WarningKind::Reading(ReadWarningKind::ShortEnds);
+    let (guesses, inherited): (Vec<Warning>, Vec<Warning>) =
+        data.warnings().iter().cloned().partition(is_guess);
+    run.perform(&inherited, |job| {
         let has_window = with_view!(data, view => view.observation().window().is_some());
         job.warn_of_ignored(options.conditionals(has_window));
         if !has_window && data.has_positions() {
@@ -59,15 +68,11 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
             );
             job.warn(WarningKind::NoWindow, message.option("window"));
         }
-        let pieces = (1 + data.set_names().len()) * LengthEstimates::pieces(options);
-        let advance = job.counter("estimating", pieces);
-        let estimates = with_view!(data, view => PerSet::new(view, job, |observation, description| {
-            LengthEstimates::new(observation, description, options, job, &advance)
-        }));
-        let estimates = estimates.map_err(|cause| data.refusal(cause))?;
-        if let Some(check) = estimates.pooled.edge_check().filter(|check| check.fails()) {
-            job.warn(WarningKind::EdgeCheck, words::explain_edge(check, options.exposure));
+        let estimates = with_view!(data, view => estimate(data, view, options, job))?;
+        if estimates.pooled.edge_effect().is_none_or(|effect| effect.cure().is_none()) {
+            job.pass_on(&guesses);
         }
+        doubts::warn(&estimates, options, job);
         estimates.warn_of_failures(job);
         Ok(Lengths {
             data: data.clone(),
@@ -75,6 +80,36 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
             estimates,
             warnings: job.warnings(),
         })
+    })
+}
+
+fn estimate<const D: usize>(
+    data: &Dataset,
+    view: View<D>,
+    options: &LengthsOptions,
+    job: &Job,
+) -> Result<PerSet<LengthEstimates>>
+where
+    for<'a> Task<'a, D>: Solve,
+{
+    let pieces = (1 + data.set_names().len()) * LengthEstimates::pieces(options);
+    let advance = job.counter("estimating", pieces);
+    let inner_window = rim::inner_window(data, view.observation())?;
+    let estimates = PerSet::new(view, job, |observation, description| {
+        let source = Source {
+            observation,
+            description,
+            inner_window: inner_window.as_ref(),
+            is_whole_map: std::ptr::eq(observation, view.observation()),
+        };
+        LengthEstimates::new(source, options, job, &advance)
+    });
+    estimates.map_err(|cause| match data.refusal(cause) {
+        error if inner_window.is_some() && error.kind() == crate::ErrorKind::Estimate => {
+            let aside = Message::new(" (the rim within ").option("tolerance");
+            error.then(aside.text(" of the boundary is left out)"))
+        }
+        error => error,
     })
 }
 
@@ -197,6 +232,80 @@ mod tests {
                 assert_eq!(ignored(&after) == [name], is_same, "{method:?} with {name}");
             }
         }
+    }
+
+    fn seen_in(side: [f64; 2], intensity: f64, law: &str) -> Dataset {
+        let window = segproc_geom::Window::aligned_box([0.0, 0.0], side).unwrap();
+        let model = crate::Model::poisson(intensity).with_lengths([law.parse().unwrap()]);
+        crate::testing::pattern_of(&model.with_window(window))
+    }
+
+    fn kinds(result: &Lengths) -> Vec<WarningKind> {
+        result.warnings().iter().map(Warning::kind).collect()
+    }
+
+    #[test]
+    fn a_wide_tolerance_does_not_lengthen_the_traces() {
+        let exact = seen_in([600.0, 2.0], 10.0, "exponential:1");
+        let seen = exact.known_planar().observation();
+        let map =
+            segproc_io::Map::from_traces(seen.traces().to_vec(), seen.window(), None, Some(0.2));
+        let data = Dataset::from_map(map.unwrap().into()).unwrap();
+        let result = lengths(&data, &quick(), &Run::new()).unwrap();
+        // The rim is a fifth of the strip, and the standard errors are about 1%.
+        let count = result.pooled().count_intensity().unwrap();
+        for (estimate, truth) in [(result.mean(), 1.0), (count, 10.0)] {
+            let error = estimate.standard_error().unwrap();
+            assert!((estimate.value() - truth).abs() < 4.5 * error && error < 0.02 * truth);
+        }
+        assert!((result.median().value().unwrap() - 2f64.ln()).abs() < 4.5 * 0.012);
+    }
+
+    #[test]
+    fn a_cut_off_in_a_strip_is_not_taken_for_a_fault_of_the_edge() {
+        let data = seen_in([300.0, 2.0], 4.0, "exponential:2");
+        let options = LengthsOptions { min_length: Some(MinLength::Given(1.5)), ..quick() };
+        assert_eq!(kinds(&lengths(&data, &options, &Run::new()).unwrap()), []);
+    }
+
+    #[test]
+    fn no_method_gives_a_median_that_lies_past_the_window() {
+        let data = seen_in([10.0, 10.0], 4.0, "lognormal:20,0.5");
+        for method in [Method::Km, Method::Sre, Method::HtMinus, Method::Rs] {
+            let options = LengthsOptions { method: vec![method], ..quick() };
+            let result = lengths(&data, &options, &Run::new()).unwrap();
+            assert_eq!(result.median().value(), None, "{method:?}");
+            let is_closed = matches!(method, Method::Sre | Method::HtMinus);
+            assert_eq!(kinds(&result).contains(&WarningKind::PoorFit), is_closed, "{method:?}");
+        }
+    }
+
+    #[test]
+    fn a_hopeless_law_is_no_candidate() {
+        let all = LengthsOptions { no_intervals: true, ..LengthsOptions::default() };
+        let alike = lengths(&seen_in([10.0, 10.0], 3.0, "fixed:2"), &all, &Run::new()).unwrap();
+        assert!(alike.pooled().laws().fits().iter().all(|fit| !alike.pooled().is_candidate(fit)));
+        assert!(alike.to_string().contains("Every uncut trace is 2.00 long"));
+
+        let spread = lengths(&seen_in([10.0, 10.0], 9.0, "lognormal:0.5,0.6"), &all, &Run::new());
+        let summary = spread.unwrap().to_string();
+        assert!(summary.contains("\n  lognormal") && !summary.contains("\n  uniform"), "{summary}");
+    }
+
+    #[test]
+    fn the_median_leads_where_there_may_be_no_mean() {
+        let data = seen_in([100.0, 100.0], 0.03, "pareto:0.01,1.02");
+        let result = lengths(&data, &quick(), &Run::new()).unwrap();
+        assert!(kinds(&result).contains(&WarningKind::HeavyTail), "{result}");
+        assert!(result.to_string().lines().nth(1).unwrap().contains("Median"));
+    }
+
+    #[test]
+    fn the_curve_s_interval_closes_on_one_far_past_the_data() {
+        let options = LengthsOptions { at: vec![1e3, 1e7, 1e300], ..LengthsOptions::default() };
+        let result = lengths(&map(), &options, &Run::new()).unwrap();
+        let points = result.pooled().curves()[0].points();
+        assert!(points.iter().all(|point| point.lower().unwrap() > 0.998), "{points:?}");
     }
 
     #[test]

@@ -4,7 +4,7 @@ use segproc_est::StepCdf;
 use segproc_est::lengths::{Family, LawFit};
 use segproc_plot::{Chart, Figure, Scale, Style};
 
-use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method};
+use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, words};
 use crate::pictures::MOST_COLOURS;
 use crate::{Choice, show};
 
@@ -157,7 +157,7 @@ pub(super) fn survival(
 fn add_laws(chart: &mut Chart, estimates: &LengthEstimates, span: Span) {
     let min_length = estimates.min_length();
     let is_shown = |(rank, fit): &(usize, &LawFit)| {
-        *rank < LEADING_LAWS || (fit.family() == Family::Pareto && estimates.has_cut_off())
+        words::is_shown(estimates, fit) && (*rank < LEADING_LAWS || fit.family() == Family::Pareto)
     };
     let shown = estimates.laws().fits().iter().enumerate().filter(is_shown);
     for (index, (rank, fit)) in shown.enumerate() {

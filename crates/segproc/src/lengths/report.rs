@@ -35,8 +35,9 @@ pub(super) fn fill(report: &mut Report, result: &Lengths, spelling: &dyn Spellin
     }
     report.document(&words::curves(pooled, &result.options));
     if pooled.has_laws() {
-        report.heading("Fitted laws").document(&words::laws(pooled));
+        report.heading("Fitted laws");
     }
+    report.document(&words::laws(pooled));
     add_sets(report, result);
 }
 

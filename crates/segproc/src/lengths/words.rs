@@ -1,42 +1,24 @@
 //! The results in words.
 
 use segproc_est::Estimate;
-use segproc_est::lengths::{Caveat, EdgeCheck, Exposure, Family, LawFit};
+use segproc_est::lengths::{Caveat, Family, LawFit};
 use segproc_plot::Document;
 
+use super::doubts::FEWEST_FRAGMENTS;
+use super::estimates::FAR_BEHIND;
 use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, Point, Quantile};
 use crate::Choice;
 use crate::dataset::{Description, with_view};
-use crate::message::{Message, Spelling};
+use crate::message::Spelling;
 use crate::per_set::Estimated;
 use crate::show::{self, counted, listed, measure, number, optional, percent, with_interval};
 
-/// By the usual rule of thumb, a law this far behind in AIC has no support, so its caveats are noise.
-const FAR_BEHIND: f64 = 10.0;
+/// Up to here, an exponent's own value raises the doubt, and not only its error.
+const NEAR_ONE: f64 = 1.1;
 
-pub(super) fn explain_edge(check: EdgeCheck, exposure: Exposure) -> Message {
-    let cause = if check.z() < 0.0 {
-        "the traces may not be snapped to the outline, the outline may have been drawn round them, \
-         or they thin out towards the edge"
-    } else {
-        "the traces may crowd along the edge, the outline may follow them, or the tolerance is too \
-         large"
-    };
-    let finding = Message::new(format!(
-        "the edge check fails: {} ends reach the boundary where an even pattern would put {:.0}, \
-         so {cause}. ",
-        check.cut_ends(),
-        check.expected()
-    ));
-    if exposure == Exposure::Observed {
-        finding.text(
-            "The estimates allow for an uneven pattern, but not for cut ends that look like true ones",
-        )
-    } else {
-        let advice = finding.text("This exposure assumes an even pattern, so prefer ");
-        advice.setting("exposure", Exposure::Observed.name())
-    }
-}
+/// Below this many fragments a heavy tail often leaves no sign, and the mean's interval then covers
+/// about 85 times in 100.
+const FEWEST_TO_SHOW_A_TAIL: usize = 100;
 
 pub(super) fn explain_caveat(caveat: Caveat) -> String {
     match caveat {
@@ -49,6 +31,10 @@ pub(super) fn explain_caveat(caveat: Caveat) -> String {
             "over 99% of the law lies below the minimum length, so its mean is an extrapolation"
                 .into()
         }
+        Caveat::NoFiniteMean { exponent, .. } if exponent > NEAR_ONE => format!(
+            "the exponent of about {exponent:.2} is so uncertain that it could be 1 or less, where \
+             there is no finite mean, so do not rely on the fitted exponent or mean"
+        ),
         Caveat::NoFiniteMean { exponent, .. } => format!(
             "the lengths fall off with an exponent of about {exponent:.2}, and at 1 or less there \
              is no finite mean, so do not rely on the fitted exponent or mean"
@@ -101,6 +87,15 @@ fn median_figure(result: &Lengths) -> Headline {
     }
 }
 
+fn in_order_of_trust(result: &Lengths) -> [Headline; 2] {
+    let mut mean = mean_figure(result);
+    if result.pooled().heavy_tail().is_none() {
+        return [mean, median_figure(result)];
+    }
+    mean.name += ", not to be trusted";
+    [median_figure(result), mean]
+}
+
 pub(super) fn headline(result: &Lengths) -> Document {
     let kind = if result.pooled().is_corrected() { "corrected" } else { "as seen" };
     let interval = format!("{} interval", show::level(result.options.level));
@@ -108,7 +103,7 @@ pub(super) fn headline(result: &Lengths) -> Document {
         vec![figure.name, figure.value, figure.interval.unwrap_or("-".into()), figure.visible]
     };
     let mut headline = Document::new();
-    let rows = [mean_figure(result), median_figure(result)].map(row);
+    let rows = in_order_of_trust(result).map(row);
     headline.table(&["", kind, &interval, "visible"], rows);
     headline
 }
@@ -120,7 +115,7 @@ pub(super) fn key_figures(result: &Lengths) -> Vec<[String; 3]> {
         [name, value, interval.map_or(String::new(), |interval| format!("{level}: {interval}"))]
     };
     let mut cards = Vec::new();
-    for figure in [mean_figure(result), median_figure(result)] {
+    for figure in in_order_of_trust(result) {
         cards.push(card(figure.name, figure.value, figure.interval));
     }
     if let Some(intensities) = result.pooled().intensities {
@@ -140,7 +135,12 @@ pub(super) fn lead(result: &Lengths) -> String {
     let unit = result.options.unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
     let Headline { value: mean, visible: visible_mean, .. } = mean_figure(result);
     let Headline { value: median, visible: visible_median, .. } = median_figure(result);
-    if !result.pooled().is_corrected() {
+    if result.pooled().heavy_tail().is_some() {
+        format!(
+            "The median length is {median}{unit}. The longest traces fall off so slowly that there \
+             may be no mean; this map's own is {mean}{unit}."
+        )
+    } else if !result.pooled().is_corrected() {
         format!(
             "As seen, the mean length is {mean}{unit} and the median {median}{unit}. With no \
              window, no edge correction was made."
@@ -178,6 +178,33 @@ fn clipping(description: &Description) -> String {
     )
 }
 
+/// What the window's edge does to the estimates.
+fn edge(estimates: &LengthEstimates) -> Vec<String> {
+    let mut sentences = Vec::new();
+    let doubts = &estimates.doubts;
+    if doubts.rim > 0.0 {
+        sentences
+            .push("The estimates leave out the rim within the tolerance of the boundary.".into());
+    }
+    if let Some(check) = estimates.edge_check() {
+        sentences.push(format!(
+            "The boundary shows {} where an even pattern would have {:.0}.",
+            counted(check.cut_ends(), "cut end"),
+            check.expected()
+        ));
+    }
+    let shrunk = estimates.edge_effect().map_or(&[][..], |effect| effect.shrunk());
+    if let Some(widest) = shrunk.last() {
+        let shifts = shrunk.iter().map(|it| (it.mean() / estimates.mean().value() - 1.0).abs());
+        sentences.push(format!(
+            "Shrinking the window by up to {} moves the mean by up to {:.1}%.",
+            doubts.distance_from_boundary(widest.distance()),
+            100.0 * shifts.fold(0.0, f64::max)
+        ));
+    }
+    sentences
+}
+
 pub(super) fn data(estimates: &LengthEstimates, spelling: &dyn Spelling) -> Document {
     let description = &estimates.description;
     let mut sentences = vec![clipping(description)];
@@ -198,14 +225,20 @@ pub(super) fn data(estimates: &LengthEstimates, spelling: &dyn Spelling) -> Docu
             spelling.option("min_length")
         )
     });
-    if let Some(check) = estimates.edge_check() {
+    sentences.extend(edge(estimates));
+    if let Some(tail) = estimates.doubts.power_tail {
         sentences.push(format!(
-            "The edge check {}: {} for {:.0} expected (z = {:.1}).",
-            if check.fails() { "fails" } else { "passes" },
-            counted(check.cut_ends(), "cut end"),
-            check.expected(),
-            check.z()
+            "Above {} the lengths fall off as a power of {}, so the mean's interval allows for rare long \
+             traces that the map lacks.",
+            number(tail.start()),
+            with_interval(tail.exponent())
         ));
+    } else if (FEWEST_FRAGMENTS..FEWEST_TO_SHOW_A_TAIL).contains(&estimates.fragments()) {
+        sentences.push(
+            "So few traces may miss rare long ones; if there are such, the mean is above its interval \
+             more often than the level says."
+                .into(),
+        );
     }
     let mut document = Document::new();
     document.paragraph(sentences.join(" "));
@@ -271,6 +304,9 @@ fn parameters(fit: &LawFit) -> String {
 fn remarks(estimates: &LengthEstimates) -> Vec<String> {
     let contenders = estimates.laws().contenders();
     let mut remarks = Vec::new();
+    if !estimates.has_laws() {
+        return remarks;
+    }
     if contenders.len() > 1 {
         let names = listed(contenders.iter().map(|fit| fit.family().name()));
         remarks.push(format!("The data cannot tell {names} apart (ΔAIC under 2)."));
@@ -284,29 +320,47 @@ fn remarks(estimates: &LengthEstimates) -> Vec<String> {
     remarks
 }
 
+/// The candidates; and the power law, however badly it fits, since users who give a minimum length
+/// look for it.
+pub(super) fn is_shown(estimates: &LengthEstimates, fit: &LawFit) -> bool {
+    estimates.is_candidate(fit) || (fit.family() == Family::Pareto && estimates.has_cut_off())
+}
+
 pub(super) fn laws(estimates: &LengthEstimates) -> Document {
-    let fits = estimates.laws().fits();
-    let behind = |fit: &LawFit| fit.aic() - fits[0].aic();
+    let all = estimates.laws().fits();
     let mut document = Document::new();
-    if estimates.has_laws() {
-        let row = |fit: &LawFit| {
-            let name = fit.family().name().to_owned();
+    if let Some(length) = estimates.common_length.filter(|_| !all.is_empty()) {
+        let length = number(length);
+        document.paragraph(format!(
+            "Every uncut trace is {length} long, so no law with a spread fits."
+        ));
+        return document;
+    }
+    let (fits, hopeless): (Vec<&LawFit>, Vec<&LawFit>) =
+        all.iter().partition(|fit| is_shown(estimates, fit));
+    let behind = |fit: &LawFit| fit.aic() - all[0].aic();
+    if !fits.is_empty() {
+        let row = |fit: &&LawFit| {
+            let mut name = fit.family().name().to_owned();
+            if !estimates.is_candidate(fit) {
+                name += " (ruled out)";
+            }
             vec![name, format!("{:.1}", behind(fit)), optional(fit.mean()), parameters(fit)]
         };
         document.table(&["law", "ΔAIC", "mean", "parameters"], fits.iter().map(row));
     }
 
     let mut sentences = remarks(estimates);
-    for fit in fits {
-        // Users who give a minimum length look for the power law, however badly it fits.
-        let is_sought = fit.family() == Family::Pareto && estimates.has_cut_off();
-        if behind(fit) < FAR_BEHIND || is_sought {
-            let name = fit.family().name();
-            let caveats = fit.caveats().iter().copied().map(explain_caveat);
-            sentences.extend(caveats.map(|caveat| format!("For {name}, {caveat}.")));
-        }
+    if !hopeless.is_empty() {
+        let names = listed(hopeless.iter().map(|fit| fit.family().name()));
+        sentences.push(format!("The data rule out {names} (ΔAIC of {FAR_BEHIND} or more)."));
     }
-    if let Some(exponent) = fits.iter().find_map(density_exponent) {
+    for fit in &fits {
+        let name = fit.family().name();
+        let caveats = fit.caveats().iter().copied().map(explain_caveat);
+        sentences.extend(caveats.map(|caveat| format!("For {name}, {caveat}.")));
+    }
+    if let Some(exponent) = fits.iter().copied().find_map(density_exponent) {
         sentences.push(format!(
             "Pareto's alpha is the exponent of the share longer; that of the density is {}.",
             number(exponent)
@@ -339,7 +393,7 @@ pub(super) fn sets(result: &Lengths) -> Document {
     document.table(&header, sets.iter().map(|set| set_row(set, has_cut_off)));
 
     let best_law = |set: &Estimated<LengthEstimates>| {
-        let fit = set.estimates.laws().fits().first()?;
+        let fit = set.estimates.laws().fits().first().filter(|_| set.estimates.has_laws())?;
         Some(vec![set.name.to_owned(), fit.family().name().to_owned(), parameters(fit)])
     };
     let best_laws: Vec<Vec<String>> = sets.iter().filter_map(best_law).collect();
@@ -348,7 +402,8 @@ pub(super) fn sets(result: &Lengths) -> Document {
     }
     for set in &sets {
         let mut sentences = remarks(set.estimates);
-        if let Some(best) = set.estimates.laws().fits().first() {
+        if let Some(best) = set.estimates.laws().fits().first().filter(|_| set.estimates.has_laws())
+        {
             let caveats = best.caveats().iter().copied().map(explain_caveat);
             sentences.extend(caveats.map(|caveat| format!("For its best law, {caveat}.")));
         }

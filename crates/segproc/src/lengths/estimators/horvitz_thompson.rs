@@ -6,7 +6,7 @@ pub(super) const MINUS: Estimator =
     Estimator { planar: minus, spatial: minus, uses: &[], is_biased: false };
 
 fn minus<const D: usize>(task: &Task<D>) -> Outcome {
-    Ok(task.curve(task.sample.minus_sampling()?))
+    task.closed_curve(task.sample.minus_sampling()?)
 }
 
 pub(super) const UNBIASED: Estimator = Estimator {
@@ -17,12 +17,12 @@ pub(super) const UNBIASED: Estimator = Estimator {
 };
 
 fn unbiased<const D: usize>(task: &Task<D>) -> Outcome {
-    Ok(task.curve(task.sample.unbiased_sampling(task.options.reference_end)?))
+    Ok(task.curve(task.sample_as_read()?.unbiased_sampling(task.options.reference_end)?))
 }
 
 pub(super) const PLUS: Estimator =
     Estimator { planar: plus, spatial: plus, uses: &[], is_biased: false };
 
 fn plus<const D: usize>(task: &Task<D>) -> Outcome {
-    Ok(task.curve(task.sample.plus_sampling()?))
+    Ok(task.curve(task.sample_as_read()?.plus_sampling()?))
 }

@@ -6,7 +6,7 @@ mod reference_end;
 mod shortcuts;
 mod van_zwet;
 
-use segproc_est::lengths::{LengthLikelihood, LengthSample};
+use segproc_est::lengths::{LengthLikelihood, LengthSample, ReferenceEnd};
 use segproc_est::{EstimateError, StepCdf};
 use segproc_geom::Observation;
 
@@ -48,8 +48,9 @@ pub(crate) struct Estimator {
 /// What an estimator is given.
 pub(super) struct Task<'a, const D: usize> {
     pub(super) method: Method,
+    /// As read.
     pub(super) observation: &'a Observation<D>,
-    /// The fragments at or above the cut-off.
+    /// The fragments at or above the cut-off, without the tolerance's rim.
     pub(super) sample: &'a LengthSample<'a, D>,
     pub(super) likelihood: &'a LengthLikelihood,
     pub(super) options: &'a LengthsOptions,
@@ -60,6 +61,33 @@ impl<const D: usize> Task<'_, D> {
     /// The curve of a distribution that has no intervals.
     fn curve(&self, cdf: StepCdf) -> Curve {
         Curve::new(self.method, cdf, &self.options.at)
+    }
+
+    /// The same without the quantiles that lie past the lengths seen whole, where the method can only
+    /// guess. Kaplan–Meier tells which do.
+    fn curve_within_data(&self, cdf: StepCdf) -> Outcome {
+        let seen_share = self.seen_share()?;
+        let mut curve = self.curve(cdf);
+        for quantile in curve.quantiles.iter_mut().filter(|it| it.probability > seen_share) {
+            quantile.value = None;
+        }
+        Ok(curve)
+    }
+
+    /// The same for a distribution that reaches 1 within the lengths seen, whatever lies beyond.
+    fn closed_curve(&self, cdf: StepCdf) -> Outcome {
+        let mut curve = self.curve_within_data(cdf)?;
+        curve.unseen_share = 1.0 - self.seen_share()?;
+        Ok(curve)
+    }
+
+    fn seen_share(&self) -> Result<f64, EstimateError> {
+        Ok(self.sample.kaplan_meier(ReferenceEnd::Both)?.at(f64::INFINITY))
+    }
+
+    /// For the methods that read whole traces, to which the tolerance makes no difference.
+    fn sample_as_read(&self) -> Result<LengthSample<'_, D>, EstimateError> {
+        LengthSample::new(self.observation)?.above(self.sample.min_length())
     }
 }
 

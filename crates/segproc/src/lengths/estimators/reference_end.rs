@@ -21,7 +21,7 @@ pub(super) const REDUCED_SAMPLE: Estimator = Estimator {
 };
 
 fn reduced_sample<const D: usize>(task: &Task<D>) -> Outcome {
-    Ok(task.curve(task.sample.reduced_sample(task.options.reference_end)?))
+    task.curve_within_data(task.sample.reduced_sample(task.options.reference_end)?)
 }
 
 pub(super) const MONOTONE: Estimator = Estimator {
@@ -32,7 +32,7 @@ pub(super) const MONOTONE: Estimator = Estimator {
 };
 
 fn monotone<const D: usize>(task: &Task<D>) -> Outcome {
-    Ok(task.curve(task.sample.reduced_sample_monotone(task.options.reference_end)?))
+    task.curve_within_data(task.sample.reduced_sample_monotone(task.options.reference_end)?)
 }
 
 pub(super) const RESTORATION: Estimator = Estimator {
@@ -45,5 +45,5 @@ pub(super) const RESTORATION: Estimator = Estimator {
 fn restoration<const D: usize>(task: &Task<D>) -> Outcome {
     let end = task.options.reference_end;
     let steps = task.options.sre_steps;
-    Ok(task.curve(task.sample.stochastic_restoration(end, steps, &mut task.job.rng())?))
+    task.closed_curve(task.sample.stochastic_restoration(end, steps, &mut task.job.rng())?)
 }
