@@ -1,5 +1,6 @@
 //! Whether our own intervals and tests are right as often as they say.
 
+mod hard_maps;
 mod lengths;
 
 use anyhow::{Result, ensure};
@@ -120,6 +121,7 @@ fn rose((solid, name): (Solid, &str), replicates: usize) -> Result<Cell> {
 pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let (many, some) = if quick { (100, 30) } else { (2000, 400) };
     let mut cells = lengths::cells(2 * many)?;
+    cells.extend(hard_maps::cells(many)?);
     let stationary = |germs| {
         Ok::<_, anyhow::Error>(Stationary::new(
             germs,
@@ -144,6 +146,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
 pub(super) fn present(outcome: &mut Outcome) {
     outcome.page.heading("Coverage of intervals, and the level of the test");
     lengths::present(outcome);
+    hard_maps::present(outcome);
 
     let fitted = |(a, tau): (f64, f64)| {
         ["a", "tau"].map(|parameter| {
