@@ -1,5 +1,6 @@
 //! The workspace's tests, in one binary because linking takes longer than most of them.
 
+mod answers;
 mod cases_gibbs;
 mod cases_lengths;
 mod cases_rose;
