@@ -3,8 +3,8 @@
 mod clip;
 mod drawn;
 mod fragment;
-mod tolerance;
 mod rim;
+mod tolerance;
 
 use std::sync::Arc;
 

@@ -33,13 +33,13 @@ pub(super) struct Doubts {
 impl Doubts {
     pub(super) fn new<const D: usize>(
         sample: &LengthSample<D>,
-        has_window: bool,
+        has_edge: bool,
         level: Level,
     ) -> Result<Self, EstimateError> {
         Ok(Self {
             power_tail: sample.power_tail(level),
             hidden_traces: sample.hidden_traces(),
-            direction_bias: if has_window { sample.direction_bias(level)? } else { None },
+            direction_bias: if has_edge { sample.direction_bias(level)? } else { None },
             edge_effect: None,
             rim: 0.0,
         })

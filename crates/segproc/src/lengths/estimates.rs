@@ -108,9 +108,9 @@ impl LengthEstimates {
                 length: sample.length_intensity(options.level)?,
             })
         };
-        let mut doubts = Doubts::new(&sample, has_window, options.level)?;
+        let mut doubts = Doubts::new(&sample, has_edge, options.level)?;
         doubts.rim = inner_window.map_or(0.0, |_| observation.tolerance());
-        if has_window && is_whole_map {
+        if has_edge && is_whole_map {
             doubts.edge_effect = Some(sample.edge_effect(options.level)?);
         }
         Ok(Self {
@@ -161,7 +161,7 @@ impl LengthEstimates {
         self.doubts.power_tail.filter(PowerTail::may_have_no_mean)
     }
 
-    /// The whole map's mean in slightly shrunk windows; `None` for a set, or without a window.
+    /// The whole map's mean in slightly shrunk windows; `None` for a set, or with no window that cuts.
     pub fn edge_effect(&self) -> Option<&EdgeEffect> {
         self.doubts.edge_effect.as_ref()
     }

@@ -17,7 +17,9 @@ pub(super) fn inner_window<const D: usize>(
     data: &Dataset,
     observation: &Observation<D>,
 ) -> Result<Option<Window<D>>> {
-    let Some(window) = observation.window() else { return Ok(None) };
+    let Some(window) = observation.window().filter(|_| !observation.holds_whole_traces()) else {
+        return Ok(None);
+    };
     let tolerance = observation.tolerance();
     let share = tolerance * window.boundary() / window.size();
     let error = (observation.fragments().len() as f64).sqrt().recip();
