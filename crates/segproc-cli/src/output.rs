@@ -11,6 +11,10 @@ use crate::destinations::{self, Destination, LAYERS, PAGES, PICTURES, TABLES, ex
 use crate::failure::Result;
 use crate::session::Session;
 
+/// Segments take up to 700 bytes each as JSON and 210 in a GeoPackage, so either stays under 2 GB.
+const MOST_IN_JSON: usize = 2_000_000;
+const MOST_IN_GEOPACKAGE: usize = 8_000_000;
+
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct OutputArgs {
@@ -71,11 +75,13 @@ impl OutputArgs {
         Ok(Output { args: self, main })
     }
 
-    /// Whether the main output is put together in memory, and not written row by row.
-    pub(crate) fn is_built_whole(&self, session: &Session) -> bool {
+    /// The limit of a main output that is put together in memory, and not written row by row.
+    pub(crate) fn most_segments(&self, session: &Session) -> Option<usize> {
         match &self.output {
-            Some(path) => Format::of(path) == Some(Format::GeoPackage),
-            None => session.json,
+            Some(path) => {
+                (Format::of(path) == Some(Format::GeoPackage)).then_some(MOST_IN_GEOPACKAGE)
+            }
+            None => session.json.then_some(MOST_IN_JSON),
         }
     }
 

@@ -97,7 +97,7 @@ impl Args {
         let saved = Destination::new("--save-model", &self.save_model, MODELS);
         let output = self.output.checked(Main::Pattern, &[saved], &inputs)?;
         let mut options = self.options();
-        options.builds_whole = self.output.is_built_whole(session);
+        options.most_segments = self.output.most_segments(session);
         let result = simulate(&self.model()?, &options, &session.run)?;
         if let Some(path) = &self.save_model {
             result.model().save(path)?;

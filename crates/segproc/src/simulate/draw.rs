@@ -15,9 +15,6 @@ use crate::run::Job;
 /// All replicates are held in memory, at 32 to 48 bytes a segment, so in under 1 GB.
 const MOST_SEGMENTS: usize = 20_000_000;
 
-/// JSON and GeoPackages are built whole in memory, at up to 700 bytes a segment.
-const MOST_BUILT_WHOLE: usize = 2_000_000;
-
 /// Clipping takes several times a segment's own memory, so it is done in parts of a few megabytes.
 const CLIPPED_AT_ONCE: usize = 1 << 16;
 
@@ -35,7 +32,7 @@ pub(super) fn batch<const D: usize>(
 ) -> Result<Batch<D>> {
     let load = process.load();
     memory::admit(load)?;
-    let most = if options.builds_whole { MOST_BUILT_WHOLE } else { MOST_SEGMENTS };
+    let most = options.most_segments.map_or(MOST_SEGMENTS, |most| most.min(MOST_SEGMENTS));
     let held = AtomicUsize::new(0);
 
     // Progress counts the chains' steps, or else the patterns.
@@ -54,7 +51,7 @@ pub(super) fn batch<const D: usize>(
         let mut pattern = if options.clip { clipped(segments, window) } else { segments };
         pattern.shrink_to_fit();
         if held.fetch_add(pattern.len(), Ordering::Relaxed) + pattern.len() > most {
-            return Err(too_many(most, None, options));
+            return Err(too_many(most, None));
         }
         Ok((pattern, record))
     };
@@ -63,7 +60,7 @@ pub(super) fn batch<const D: usize>(
     let (pattern, record) = draw(0)?;
     let reachable = most / pattern.len().max(1);
     if options.replicates > reachable {
-        return Err(too_many(most, Some(reachable), options));
+        return Err(too_many(most, Some(reachable)));
     }
     let mut batch = Batch { patterns: vec![pattern], records: vec![record] };
 
@@ -85,10 +82,10 @@ pub(super) fn batch<const D: usize>(
 }
 
 /// `reachable` is the number of replicates that would fit, if that is known.
-fn too_many(most: usize, reachable: Option<usize>, options: &SimulateOptions) -> Error {
+fn too_many(most: usize, reachable: Option<usize>) -> Error {
     let mut message = Message::new(format!("that is over {most} segments in all, the limit"));
-    message = if options.builds_whole {
-        message.text(" for JSON and GeoPackage; write CSV or GeoJSON, or lower ")
+    message = if most < MOST_SEGMENTS {
+        message.text(" for this form of output; write CSV or GeoJSON, or lower ")
     } else {
         message.text("; lower ")
     };

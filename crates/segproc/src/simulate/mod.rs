@@ -35,9 +35,9 @@ pub struct SimulateOptions {
     pub steps: Option<u64>,
     /// Whether the JSON lists each segment's ends, as it does by default.
     pub list_segments: bool,
-    /// Whether the segments are meant for JSON or a GeoPackage, which are built whole in memory.
-    /// That lowers the limit on them from 2·10⁷ to 2·10⁶.
-    pub builds_whole: bool,
+    /// A limit on the segments of all replicates, for an output that is built whole in memory. It can
+    /// only lower the usual 2·10⁷. As JSON a segment takes up to 700 bytes.
+    pub most_segments: Option<usize>,
 }
 
 impl Default for SimulateOptions {
@@ -48,7 +48,7 @@ impl Default for SimulateOptions {
             sampler: None,
             steps: None,
             list_segments: true,
-            builds_whole: false,
+            most_segments: None,
         }
     }
 }
@@ -310,7 +310,7 @@ mod tests {
         assert!(refusal(Model::directional(1e9, -1.0), short_chain).contains("limit of 1.2e7"));
         let many = SimulateOptions { replicates: 30_000, ..plain() };
         assert!(refusal(Model::poisson(1e3), many).contains("over 20000000 segments"));
-        let whole = SimulateOptions { replicates: 3000, builds_whole: true, ..plain() };
+        let whole = SimulateOptions { replicates: 3000, most_segments: Some(2_000_000), ..plain() };
         assert!(refusal(Model::poisson(1e3), whole).contains("over 2000000 segments"));
     }
 }
