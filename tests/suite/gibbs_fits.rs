@@ -102,3 +102,32 @@ fn fit_save_simulate_and_check_close_the_loop() {
     succeed(folder.path(), "sample .");
     close_the_loop(folder.path(), "outcrop.geojson");
 }
+
+/// Fits `map`, and compares 100 clipped patterns of the saved model with it. `scratch` is a folder
+/// for the model, whose path is given back.
+pub(crate) fn saved_model_matches(folder: &Path, map: &str, scratch: &Path) -> String {
+    let model = scratch.join("model.toml").display().to_string();
+    let fit = json(folder, &format!("fit directional {map} --save-model {model}"));
+    assert_eq!(fit["simulated"]["matches"], true, "{map}");
+    let visible = &json(folder, &format!("directions {map}"))["visible"];
+
+    let drawn = json(folder, &format!("simulate --model {model} --clip --replicates 100 --seed 1"));
+    let patterns = drawn["patterns"].as_array().unwrap();
+    let segments = patterns.iter().flat_map(|pattern| pattern["segments"].as_array().unwrap());
+    let side = |ends: &serde_json::Value, k: usize| number(&ends[k + 2]) - number(&ends[k]);
+    let lengths: Vec<f64> = segments.map(|ends| side(ends, 0).hypot(side(ends, 1))).collect();
+    let total: f64 = lengths.iter().sum();
+    close(total / 100.0 / number(&visible["total"]), 1.0, 0.1, map);
+    close(total / lengths.len() as f64 / number(&visible["mean"]), 1.0, 0.1, map);
+    model
+}
+
+#[test]
+fn the_quarry_s_own_fit_matches_it_and_passes_its_check() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    succeed(folder, "sample .");
+    let model = saved_model_matches(folder, "quarry.zip", folder);
+    let check = json(folder, &format!("check quarry.zip --model {model} --simulations 199"));
+    assert!(number(&check["p_value"]) > 0.05, "{}", check["departures"]);
+}

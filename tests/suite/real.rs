@@ -199,3 +199,13 @@ fn a_fit_in_kb11s_outline_closes_the_loop() {
     std::fs::copy(outline, folder.path().join("area.geojson")).unwrap();
     crate::gibbs_fits::close_the_loop(folder.path(), "area.geojson");
 }
+
+#[test]
+#[ignore = "needs SEGPROC_REAL_DATA"]
+fn saved_models_match_maps_whose_traces_stay_inside() {
+    let scratch = tempfile::tempdir().unwrap();
+    for (name, window) in [("copper", ""), ("filamentsensor", "--window hull")] {
+        let (folder, _, map) = load(name);
+        crate::gibbs_fits::saved_model_matches(&folder, &format!("{map} {window}"), scratch.path());
+    }
+}

@@ -51,6 +51,15 @@ impl Density {
         }
     }
 
+    /// From masses in equal steps of the logarithm of length, between two such logarithms.
+    pub(super) fn on_log_scale([low, high]: [f64; 2], masses: &[f64]) -> Self {
+        let step = (high - low) / masses.len() as f64;
+        let total = step * masses.iter().sum::<f64>();
+        let at: Vec<f64> = midpoints(high - low, masses.len()).map(|x| exp(low + x)).collect();
+        let values = masses.iter().zip(&at).map(|(mass, length)| mass / total / length);
+        Self { values: values.collect(), at }
+    }
+
     pub(super) fn of_directions(weighted: &[(f64, Axis<2>)], concentration: f64) -> Self {
         let data = von_mises::doubled(weighted.iter().copied(), MOST_DIRECTIONS);
         let smooth = |axis| von_mises::smooth(&data, concentration, axis);
@@ -91,16 +100,12 @@ impl Density {
         let one_over_count: f64 = data.iter().map(|(weight, _)| weight * weight).sum();
         let width = (BANDWIDTH_FACTOR * spread * one_over_count.powf(0.2)).max(step);
 
-        let smooth = |&at: &f64| {
+        let smooth = |at: f64| {
             let kernel = |x: f64| exp(-((at - x) / width).powi(2) / 2.0);
             mean_of(&|x| kernel(x) + kernel(2.0 * low - x) + kernel(2.0 * high - x))
         };
-        let logs: Vec<f64> = midpoints(high - low, LENGTH_POINTS).map(|x| low + x).collect();
-        let on_log_scale: Vec<f64> = logs.iter().map(smooth).collect();
-        let total = step * on_log_scale.iter().sum::<f64>();
-        let at: Vec<f64> = logs.into_iter().map(exp).collect();
-        let values = on_log_scale.iter().zip(&at).map(|(value, length)| value / total / length);
-        Self { values: values.collect(), at }
+        let logs = midpoints(high - low, LENGTH_POINTS).map(|x| low + x);
+        Self::on_log_scale([low, high], &logs.map(smooth).collect::<Vec<f64>>())
     }
 }
 

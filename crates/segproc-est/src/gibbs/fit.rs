@@ -4,6 +4,7 @@ use segproc_geom::{DirectionLaw, GeomError, LengthLaw, Segment, Stick, Stop};
 use segproc_sim::gibbs::{Domain, Gibbs, GibbsModel};
 
 use super::Density;
+use super::edge::Edge;
 use super::nodes::Mark;
 use super::parameters::{BetaFit, Marks, Parameters, VonMisesFit};
 use crate::{Estimate, EstimateError, Level, Progress};
@@ -13,6 +14,9 @@ const FILE_ROUNDING: f64 = 1e-6;
 
 /// The ring estimator's bandwidth, which suits lengths that spread over the whole diameter.
 const LENGTH_BANDWIDTH: f64 = 0.02;
+
+/// The margin allows for lengths up to this quantile, since the law may have a long tail.
+const MARGIN_QUANTILE: f64 = 0.999;
 
 /// Settings for the fits. Start from `default()` and set fields.
 #[derive(Clone, Copy)]
@@ -157,7 +161,7 @@ pub struct GibbsFit {
     pub(super) effective_count: Option<f64>,
     pub(super) observed: Density,
     pub(super) reference: Option<Reference>,
-    pub(super) margin: Option<f64>,
+    pub(super) edge: Edge,
 }
 
 /// The reference laws, and the density of the one that the model is about.
@@ -284,7 +288,17 @@ impl GibbsFit {
     /// `None` unless this is a [`super::profile_on_map`] with reference laws, of a map that
     /// [is fed from outside](super::is_fed_from_outside).
     pub fn margin(&self) -> Option<f64> {
-        self.margin
+        let lengths = self.lengths().filter(|_| self.edge == Edge::Fed)?;
+        Some(lengths.quantile(MARGIN_QUANTILE) / 2.0)
+    }
+
+    /// How far outside the window a simulation of the map may put ends, for
+    /// [`Directional::with_overhang`](segproc_sim::gibbs::Directional::with_overhang).
+    ///
+    /// It is 0 for a [`super::profile_on_map`] with reference laws, of a map with under a quarter of
+    /// the cut ends that an even pattern would have. Otherwise it is `None`, for no limit.
+    pub fn overhang(&self) -> Option<f64> {
+        (self.edge == Edge::Held).then_some(0.0)
     }
 
     /// The data's count `n`, sufficient statistics, and sums of marks.

@@ -7,12 +7,12 @@ use segproc_geom::{
 };
 use segproc_sim::gibbs::{Configuration, Directional, Domain, GibbsModel};
 
+use super::edge::Edge;
 use super::integral::Nodes;
 use super::objective::{Pair, Pseudolikelihood, Solution};
 use super::parameters::{Marks, Parameters};
 use super::profile::{reference, smooth};
 use super::{FitOptions, GibbsFit, nodes};
-use crate::lengths::LengthSample;
 use crate::{EstimateError, parallel};
 
 /// Below this effective count, τ and the reference laws hang on a few traces.
@@ -21,12 +21,6 @@ const LEAST_EFFECTIVE_COUNT: f64 = 20.0;
 /// Moving a path costs more than placing a segment, so a map gets half the positions of a complete
 /// pattern. This is a tuning choice.
 const MOST_POSITIONS: u32 = 4096;
-
-/// The margin allows for lengths up to this quantile, since the law may have a long tail.
-const MARGIN_QUANTILE: f64 = 0.999;
-
-/// Halfway between all the expected cut ends and half of them.
-const FED_SHARE: f64 = 0.75;
 
 /// [`super::profile`] for the [`Directional`] model on a real map: any window, lengths that vary,
 /// and traces that are clipped or bent.
@@ -37,7 +31,8 @@ const FED_SHARE: f64 = 0.75;
 /// end that stops on another trace is none. That leaves no edge effect to correct, and
 /// **[`FitOptions::border`] is ignored**.
 ///
-/// Where the [effective count](GibbsFit::effective_count) is below 20, only `a` is estimated.
+/// Where the [effective count](GibbsFit::effective_count) is below 20, only `a` is estimated. To
+/// simulate the map, follow this with [`GibbsFit::matched_to`].
 ///
 /// ```
 /// use segproc_est::geom::{DirectionLaw, LengthLaw, Observation, Trace, Window};
@@ -89,10 +84,8 @@ pub fn profile_on_map<R: Rng + ?Sized>(
 
     let sticks: Vec<Stick<2>> = uncut.iter().map(|datum| datum.stick).collect();
     let mut fit = conclude(solution, &sticks, crossing.len(), window, options)?;
-    if let Some(lengths) = fit.lengths()
-        && is_fed_from_outside(observation)
-    {
-        fit.margin = Some(lengths.quantile(MARGIN_QUANTILE) / 2.0);
+    if fit.lengths().is_some() {
+        fit.edge = Edge::of(observation);
     }
     Ok(fit)
 }
@@ -187,7 +180,7 @@ impl<'a> IndexedMap<'a> {
     }
 }
 
-/// The fit, with no margin yet, from the uncut `sticks` and the map's number of `crossings`.
+/// The fit, with a free edge as yet, from the uncut `sticks` and the map's number of `crossings`.
 fn conclude(
     solution: Solution,
     sticks: &[Stick<2>],
@@ -206,7 +199,7 @@ fn conclude(
             solution.interactions(&Directional::TERMS, options.level),
             Marks::Free,
         ),
-        margin: None,
+        edge: Edge::Free,
         statistics: vec![
             ("n", sticks.len() as f64),
             ("N", crossings as f64),
@@ -230,15 +223,6 @@ pub(super) fn shifts(path: &Trace<2>, window: &Window<2>) -> Bounds<2> {
 /// The number of different traces among sorted crossings.
 fn traces_crossed(crossings: &[Crossing]) -> usize {
     crossings.chunk_by(|a, b| a.other() == b.other()).count()
-}
-
-/// Whether a simulation of this map should let segments come in from outside its window.
-///
-/// A stationary pattern has all the cut ends that the [edge check](LengthSample::edge_check) expects,
-/// and one whose centres lie in the window about half. This says whether the map is nearer the first.
-pub fn is_fed_from_outside(observation: &Observation<2>) -> bool {
-    let check = LengthSample::new(observation).and_then(|sample| sample.edge_check());
-    check.is_ok_and(|check| check.cut_ends() as f64 > FED_SHARE * check.expected())
 }
 
 #[cfg(test)]

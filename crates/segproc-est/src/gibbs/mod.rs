@@ -2,7 +2,7 @@
 //!
 //! | Data | Fit |
 //! | --- | --- |
-//! | a map clipped by its window | [`profile_on_map`] |
+//! | a map clipped by its window | [`profile_on_map`], then [`GibbsFit::matched_to`] to simulate it |
 //! | a complete pattern, any model | [`profile`] (reference density left free), [`pseudolikelihood`] (parametric) |
 //! | a complete pattern, as the papers did it | [`takacs_fiksel_directional`], [`takacs_fiksel_disc`] |
 //!
@@ -25,9 +25,11 @@
 
 mod check;
 mod density;
+mod edge;
 mod fit;
 mod integral;
 mod map;
+mod matching;
 mod nodes;
 mod objective;
 mod parameters;
@@ -41,8 +43,9 @@ mod tests;
 
 pub use self::check::{CheckOptions, Envelope, EnvelopeTest};
 pub use self::density::Density;
+pub use self::edge::is_fed_from_outside;
 pub use self::fit::{FitOptions, GibbsFit};
-pub use self::map::{is_fed_from_outside, profile_on_map};
+pub use self::map::profile_on_map;
 pub use self::parameters::{BetaFit, VonMisesFit};
 pub use self::profile::profile;
 pub use self::pseudolikelihood::pseudolikelihood;

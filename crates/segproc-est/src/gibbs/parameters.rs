@@ -81,6 +81,10 @@ impl Parameters {
         Self { named, tau, theta: places, marks }
     }
 
+    pub(super) fn with_tau(&self, tau: Estimate) -> Self {
+        Self::new(Some(tau), self.theta().to_vec(), self.marks)
+    }
+
     pub(super) fn named(&self) -> &[(&'static str, Estimate)] {
         &self.named
     }

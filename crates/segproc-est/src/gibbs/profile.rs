@@ -5,6 +5,7 @@ use rand::Rng;
 use segproc_geom::{Axis, Segment, Stick};
 use segproc_sim::gibbs::{Configuration, Domain, GibbsModel};
 
+use super::edge::Edge;
 use super::fit::{Reference, common_length, statistics, sticks};
 use super::integral::Nodes;
 use super::nodes::{self, Lengths, Mark};
@@ -80,7 +81,7 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
             solution.interactions(terms, options.level),
             Marks::Free,
         ),
-        margin: None,
+        edge: Edge::Free,
         statistics: statistics(model, pattern),
         effective_count: Some(solution.effective_count()),
         observed: smooth(domain, &sticks, None, options),
@@ -144,10 +145,14 @@ pub(super) fn smooth(
         Mark::Direction => {
             let axes: Vec<(f64, Axis<2>)> =
                 weighted.map(|(weight, stick)| (weight, stick.axis())).collect();
-            let by_count = (sticks.len() as f64).powf(CONCENTRATION_POWER);
-            Density::of_directions(&axes, options.direction_concentration.unwrap_or(by_count))
+            Density::of_directions(&axes, concentration(sticks.len(), options))
         }
     }
+}
+
+/// The concentration of the kernel for `count` directions.
+pub(super) fn concentration(count: usize, options: &FitOptions) -> f64 {
+    options.direction_concentration.unwrap_or((count as f64).powf(CONCENTRATION_POWER))
 }
 
 fn only_length(domain: &Domain, sticks: &[Stick<2>]) -> Option<f64> {

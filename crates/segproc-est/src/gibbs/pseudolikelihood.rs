@@ -10,6 +10,7 @@ use segproc_sim::gibbs::{Configuration, GibbsModel};
 use statrs::function::gamma::digamma;
 
 use super::density::{DIRECTION_POINTS, LENGTH_POINTS, LogShares, midpoints};
+use super::edge::Edge;
 use super::fit::{Reference, one_length, statistics, sticks};
 use super::integral::Nodes;
 use super::nodes::{self, Lengths, Mark};
@@ -79,7 +80,7 @@ pub fn pseudolikelihood<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     };
     Ok(GibbsFit {
         parameters: Parameters::new(Some(tau), solution.interactions(terms, options.level), marks),
-        margin: None,
+        edge: Edge::Free,
         statistics: statistics(model, pattern),
         effective_count: None,
         observed: profile::smooth(domain, &sticks(pattern), None, options),

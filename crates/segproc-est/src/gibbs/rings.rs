@@ -8,6 +8,7 @@ use segproc_sim::SimError;
 use segproc_sim::gibbs::{Disc, Domain, GibbsModel};
 
 use super::density::{BetaKernel, LENGTH_POINTS, LogShares, midpoints};
+use super::edge::Edge;
 use super::fit::{Reference, statistics, sticks};
 use super::nodes::{self, Mark, Node};
 use super::parameters::{Marks, Parameters};
@@ -260,7 +261,7 @@ pub fn takacs_fiksel_disc(
             vec![("b", Estimate::point(b))],
             Marks::Free,
         ),
-        margin: None,
+        edge: Edge::Free,
         statistics: statistics(model, pattern),
         held_at_zero: Vec::new(),
         effective_count: None,

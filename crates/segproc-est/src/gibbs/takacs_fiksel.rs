@@ -8,6 +8,7 @@ use segproc_geom::{Axis, Segment, Stopped};
 use segproc_sim::gibbs::{Configuration, Directional, Domain, GibbsModel};
 
 use super::density::DIRECTION_POINTS;
+use super::edge::Edge;
 use super::fit::{Reference, one_length, statistics};
 use super::nodes::{self, Lengths};
 use super::parameters::{Marks, Parameters};
@@ -102,7 +103,7 @@ pub fn takacs_fiksel_directional<R: Rng + ?Sized>(
             vec![("a", Estimate::point(a))],
             Marks::ObservedIntensity(Estimate::point(c)),
         ),
-        margin: None,
+        edge: Edge::Free,
         statistics: statistics(model, pattern),
         held_at_zero: if attracts { vec!["a"] } else { Vec::new() },
         effective_count: None,

@@ -13,13 +13,24 @@ use crate::SimError;
 pub struct Domain {
     window: Window<2>,
     diameter: Option<f64>,
-    whole: bool,
+    /// How far outside the window an end may lie; `None` for any distance.
+    overhang: Option<f64>,
 }
 
 impl Domain {
     /// Centres in any window, with a reference density of directions: per area and radian.
     pub fn directions(window: &Window<2>) -> Self {
-        Self { window: window.clone(), diameter: None, whole: false }
+        Self { window: window.clone(), diameter: None, overhang: None }
+    }
+
+    pub(super) fn with_overhang(self, overhang: f64) -> Self {
+        Self { overhang: Some(overhang), ..self }
+    }
+
+    /// Whether a segment may be refused although its centre is in the window.
+    #[inline]
+    pub(super) fn limits_segments(&self) -> bool {
+        self.diameter.is_some() || self.overhang.is_some()
     }
 
     /// Centres in a disc, with a reference density of lengths up to its diameter: per area, unit of
@@ -32,7 +43,7 @@ impl Domain {
             return Err(SimError::NotADisc);
         }
         let diameter = disc.bounds().sides().x;
-        Ok(Self { window: disc.clone(), diameter: Some(diameter), whole: false })
+        Ok(Self { window: disc.clone(), diameter: Some(diameter), overhang: None })
     }
 
     /// As [`Domain::lengths`], with each segment wholly in the disc.
@@ -40,7 +51,7 @@ impl Domain {
     /// # Errors
     /// [`SimError::NotADisc`] for any other window.
     pub fn lengths_inside(disc: &Window<2>) -> Result<Self, SimError> {
-        Ok(Self { whole: true, ..Self::lengths(disc)? })
+        Ok(Self::lengths(disc)?.with_overhang(0.0))
     }
 
     /// The window that holds the centres.
@@ -53,21 +64,24 @@ impl Domain {
         self.diameter
     }
 
-    /// Whether segments must lie wholly in the window.
+    /// Whether both ends of a segment must lie in the window.
     pub fn holds_whole_segments(&self) -> bool {
-        self.whole
+        self.overhang == Some(0.0)
     }
 
     /// Whether `segment` is in the state space, or no more than `slack` outside it.
     pub fn admits(&self, segment: &Segment<2>, slack: f64) -> bool {
-        let holds = |point| {
+        let holds = |point, reach: f64| {
             self.window.contains(point)
-                || (slack > 0.0 && self.window.boundary_distance(point, slack).is_some())
+                || (reach > 0.0 && self.window.boundary_distance(point, reach).is_some())
         };
-        if self.whole {
-            return holds(segment.start()) && holds(segment.end());
+        if let Some(overhang) = self.overhang {
+            let reach = overhang + slack;
+            let holds_ends = holds(segment.start(), reach) && holds(segment.end(), reach);
+            // A disc is convex, so where it holds the ends it holds the centre.
+            return holds_ends && (self.diameter.is_some() || holds(segment.centre(), slack));
         }
-        holds(segment.centre())
+        holds(segment.centre(), slack)
             && self.diameter.is_none_or(|diameter| segment.length() <= diameter + slack)
     }
 

@@ -17,6 +17,26 @@ impl Directional {
     pub fn new(window: &Window<2>) -> Self {
         Self(Domain::directions(window))
     }
+
+    /// Keeps the ends within `overhang` of the window: with 0 they are inside it, as a cell's fibres are.
+    ///
+    /// ```
+    /// use segproc_sim::geom::{DirectionLaw, LengthLaw, Window};
+    /// use segproc_sim::gibbs::{Directional, Gibbs};
+    ///
+    /// let cell = Window::disc([0.0, 0.0], 1.0)?;
+    /// let model = Directional::new(&cell).with_overhang(0.0)?;
+    /// let process = Gibbs::new(model, 20.0, [-1.0], LengthLaw::fixed(1.0)?, DirectionLaw::isotropic())?;
+    /// let pattern = process.sample(&mut segproc_sim::stream(1, 0))?;
+    /// assert!(pattern.iter().all(|fibre| cell.contains(fibre.start()) && cell.contains(fibre.end())));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Refuses a distance that is negative or not finite.
+    pub fn with_overhang(self, overhang: f64) -> Result<Self, GeomError> {
+        Ok(Self(self.0.with_overhang(GeomError::non_negative("overhang", overhang)?)))
+    }
 }
 
 impl GibbsModel<1> for Directional {

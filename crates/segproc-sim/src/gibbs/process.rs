@@ -147,7 +147,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         let length = rng.sample(&self.lengths);
         let axis = rng.sample(&self.directions);
         let segment = Segment::centred(centre, length, axis).ok()?;
-        (domain.diameter().is_none() || domain.admits(&segment, 0.0)).then_some(segment)
+        (!domain.limits_segments() || domain.admits(&segment, 0.0)).then_some(segment)
     }
 
     /// An empty pattern with a grid that suits this process.

@@ -1,5 +1,6 @@
 //! Gibbs models fitted to a pattern or a map.
 
+mod agreement;
 mod options;
 mod present;
 mod to_model;
@@ -9,6 +10,8 @@ use segproc_est::EstimateError;
 use segproc_est::gibbs::GibbsFit;
 use segproc_geom::{Observation, Segment, Stop, Trace};
 
+pub use self::agreement::Agreement;
+use self::agreement::Comparison;
 pub use self::options::FitOptions;
 use crate::error::Result;
 use crate::message::Message;
@@ -17,13 +20,16 @@ use crate::model::fitting::{MapTask, PatternTask};
 use crate::model::kinds::{GibbsRecipe, Marks};
 use crate::run::Job;
 use crate::show::optional;
-use crate::{Dataset, Error, Estimate, Kind, Level, Model, Run, Warning, WarningKind};
+use crate::{Choice, Dataset, Error, Estimate, Kind, Level, Model, Run, Warning, WarningKind};
 
 /// A path this much longer than its chord is bent; less may be the rounding of a straight one.
 const MOST_SINUOSITY: f64 = 1.001;
 
+/// Among fewer segments than this, only a huge τ can make a simulation too slow to try.
+const LARGE_PATTERN: usize = 100_000;
+
 /// Fits a Gibbs model. `model` is a [`Kind`], or a [`Model`] of which only the kind and the constants
-/// count.
+/// count. The fitted model is then simulated, and a warning says if it does not [match](Agreement).
 ///
 /// ```
 /// use segproc::geom::Window;
@@ -76,13 +82,21 @@ impl Plan<'_> {
             warn_of_gaps(&estimates, job);
             let window = window::suitable(self.data, kind)?;
             let model = to_model::fitted(&self.constants, &estimates, marks);
+            let is_on_map = !self.options.takes_traces_whole(kind);
+            let mut agreement = None;
+            if let Some(model) = &model {
+                let observation = self.data.planar()?.observation();
+                agreement = Comparison { observation, window, is_on_map }.measure(model, job)?;
+                self.warn_of_disagreement(agreement, &estimates, job);
+            }
             Ok(Fit {
                 data: self.data.clone(),
                 kind,
                 marks,
                 method: self.method,
                 level: self.options.level,
-                is_on_map: !self.options.takes_traces_whole(kind),
+                is_on_map,
+                agreement,
                 estimates,
                 model: model
                     .map(|it| it.in_frame(window.clone().into(), self.data.frame().clone())),
@@ -118,6 +132,44 @@ impl Plan<'_> {
             Some(EstimateError::OutsideDomain { .. }) => error.then(self.cure_for_strays()),
             _ => error,
         })
+    }
+
+    fn warn_of_disagreement(&self, agreement: Option<Agreement>, estimates: &GibbsFit, job: &Job) {
+        let message = match agreement {
+            Some(agreement) if !agreement.matches() => Message::new(format!(
+                "simulations of the fitted model {}, so do not trust tau or the saved model: ",
+                agreement.words()
+            ))
+            .then(self.likely_cause()),
+            None if estimates.segments() < LARGE_PATTERN => Message::new(
+                "the fitted model is too slow to simulate, so it was not compared with the data; do \
+                 not trust tau or the saved model until they pass ",
+            )
+            .analysis("check"),
+            _ => return,
+        };
+        job.warn(WarningKind::PoorFit, message);
+    }
+
+    /// Why simulations might miss the data, and what to do.
+    fn likely_cause(&self) -> Message {
+        if self.method != Method::Profile {
+            return Message::new("this estimator's reference law may not suit the data; try ")
+                .setting("method", Method::Profile.name());
+        }
+        if self.recipe.marks == Marks::Lengths && self.options.length_bandwidth.is_some() {
+            return Message::new("the kernel may be too wide for these lengths; leave out ")
+                .option("length_bandwidth");
+        }
+        if self.options.whole && self.recipe.fit_on_map.is_some() {
+            return Message::new("the traces may be clustered, or avoid the edge; try without ")
+                .switch("whole");
+        }
+        Message::new(
+            "the traces cluster, abut or meet the edge in a way that this model cannot copy; fit \
+             an even part of the map with ",
+        )
+        .option("window")
     }
 
     fn cure_for_strays(&self) -> Message {
@@ -179,6 +231,7 @@ pub struct Fit {
     level: Level,
     is_on_map: bool,
     estimates: GibbsFit,
+    agreement: Option<Agreement>,
     model: Option<Model>,
     /// These two are for the report's simulation.
     seed: Option<u64>,
@@ -201,6 +254,12 @@ impl Fit {
     /// All the estimates, with the densities. Their angles are in radians.
     pub fn estimates(&self) -> &GibbsFit {
         &self.estimates
+    }
+
+    /// How the fitted model's simulations compare with the data. `None` where there is no model, or
+    /// one pattern would take over 5·10⁷ steps.
+    pub fn agreement(&self) -> Option<Agreement> {
+        self.agreement
     }
 
     /// The estimator that was used.

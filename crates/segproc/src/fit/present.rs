@@ -7,8 +7,8 @@ use segproc_io::Layer;
 use segproc_plot::{Chart, Document, Figure, MapPlot, Report, Scale, Style};
 use serde_json::{Value, json};
 
-use super::Fit;
 use super::to_model::table;
+use super::{Agreement, Fit};
 use crate::analysis::{Present, analysis};
 use crate::error::Result;
 use crate::message::{Message, Spelling};
@@ -27,7 +27,8 @@ impl Present for Fit {
          reference mark distributions, and Pultar (2017). The Takacs–Fiksel estimators are theirs.",
         "The profile estimator leaves the reference density free: it compares each segment with all \
          the places where one with the same mark could lie. On a map it sums over the uncut traces, \
-         and an end that stops on another trace is no crossing.",
+         and an end that stops on another trace is no crossing. Then tau and the reference laws \
+         are adjusted until simulations show the map's count, lengths and directions.",
         "Standard errors are by the sandwich formula of Coeurjolly and Rubak (2013).",
     ];
 
@@ -55,6 +56,7 @@ impl Present for Fit {
             "effective_count": self.estimates.effective_count(),
             "reference_density": self.estimates.reference_density().map(in_degrees),
             "observed_density": in_degrees(self.estimates.observed_density()),
+            "simulated": self.agreement.map(agreement_json),
         })
     }
 
@@ -74,6 +76,13 @@ impl Present for Fit {
             self.estimates.segments(),
             if self.is_on_map { "uncut traces" } else { "whole segments" }
         ));
+        match (self.agreement, &self.model) {
+            (Some(agreement), _) => {
+                sentences.push(format!("Its simulations {}.", agreement.words()))
+            }
+            (None, Some(_)) => sentences.push("It is too slow to simulate here.".to_owned()),
+            (None, None) => {}
+        }
         let advice = Message::new("Test the fit with ")
             .either(Message::default().option("save_model").text(" and "), Message::default())
             .analysis("check");
@@ -134,6 +143,15 @@ impl Present for Fit {
         }
         report.heading("The pattern").figure(&Figure::grid(&maps, 2), &caption);
     }
+}
+
+fn agreement_json(agreement: Agreement) -> Value {
+    json!({
+        "patterns": agreement.patterns(),
+        "length_ratio": agreement.length_ratio(),
+        "mean_length_ratio": agreement.mean_length_ratio(),
+        "matches": agreement.matches(),
+    })
 }
 
 /// One parameter, in the units that users see.

@@ -16,6 +16,9 @@ pub(super) fn fitted(constants: &Model, fit: &GibbsFit, marks: Marks) -> Option<
     if let Some(margin) = fit.margin() {
         model = model.with_parameter("margin", margin);
     }
+    if let Some(overhang) = fit.overhang() {
+        model = model.with_parameter("overhang", overhang);
+    }
     model.lengths = lengths(fit)?;
     if marks == Marks::Directions {
         model.directions = directions(fit)?;

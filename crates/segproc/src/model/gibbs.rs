@@ -23,6 +23,14 @@ pub(super) const MARGIN: Parameter = Parameter::new(
 )
 .optional();
 
+/// The fit to a map whose traces stay inside its window sets it.
+pub(super) const OVERHANG: Parameter = Parameter::new(
+    "overhang",
+    "DISTANCE",
+    "keep ends within this distance of where centres may lie; 0 holds segments inside the window",
+)
+.optional();
+
 type Predict<M, const K: usize> = fn(&Gibbs<M, K>) -> Option<Prediction>;
 
 struct GibbsProcess<M, const K: usize> {
@@ -152,6 +160,10 @@ impl<M: GibbsModel<K>, const K: usize> Process<2> for GibbsProcess<M, K> {
             // Thinning keeps few of the segments that it tries.
             None => self.count_if_large().unwrap_or(self.gibbs.exact_capacity()),
         }
+    }
+
+    fn work(&self) -> f64 {
+        self.steps.map_or(self.gibbs.exact_capacity(), |steps| steps as f64)
     }
 
     /// For a chain too short to forget its start, or so slow that it has no default length. Others

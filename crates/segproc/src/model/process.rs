@@ -65,6 +65,11 @@ pub(crate) trait Process<const D: usize>: Sync {
     /// The memory that drawing one pattern takes, counted in segments.
     fn load(&self) -> f64;
 
+    /// The steps or draws that one pattern takes.
+    fn work(&self) -> f64 {
+        self.load()
+    }
+
     /// How its patterns may fall short of the model.
     fn warning(&self) -> Option<Warning>;
 }

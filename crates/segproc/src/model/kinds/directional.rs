@@ -18,7 +18,7 @@ pub(super) const A: Parameter = Parameter::new("a", "A", "log factor for each cr
     .verdict(verdict);
 
 pub(super) const DEFINITION: Definition = Definition {
-    parameters: &[TAU, A, gibbs::MARGIN],
+    parameters: &[TAU, A, gibbs::MARGIN, gibbs::OVERHANG],
     takes_sectors: false,
     recipe: Recipe::Gibbs(GibbsRecipe {
         marks: Marks::Directions,
@@ -39,19 +39,20 @@ impl Model {
 
 fn process(model: &Model, window: &Window<2>, sampling: Sampling) -> Result<Box<dyn Process<2>>> {
     let margin = GeomError::non_negative("margin", model.optional(gibbs::MARGIN).unwrap_or(0.0))?;
-    if margin == 0.0 {
-        return gibbs::process(
-            Directional::new(window),
-            model,
-            window,
-            sampling,
-            approximate_count,
-        );
+    let overhang = model.optional(gibbs::OVERHANG);
+    let mut terms = Directional::new(window);
+    if margin > 0.0 {
+        let around = window.bounds().padded(margin);
+        terms = Directional::new(&Window::aligned_box(around.min(), around.max())?);
     }
-    let around = window.bounds().padded(margin);
-    let centres = Window::aligned_box(around.min(), around.max())?;
-    // The formula counts centres, and not the segments that reach the window.
-    gibbs::process(Directional::new(&centres), model, window, sampling, |_| None)
+    if let Some(overhang) = overhang {
+        terms = terms.with_overhang(overhang)?;
+    }
+    // The formula counts all the centres in the window, and no others.
+    if margin > 0.0 || overhang.is_some() {
+        return gibbs::process(terms, model, window, sampling, |_| None);
+    }
+    gibbs::process(terms, model, window, sampling, approximate_count)
 }
 
 fn approximate_count(process: &Gibbs<Directional, 1>) -> Option<Prediction> {
@@ -69,7 +70,12 @@ fn takacs_fiksel(task: &PatternTask) -> Result<GibbsFit> {
 }
 
 fn fit_on_map(task: &MapTask) -> Result<GibbsFit, EstimateError> {
-    profile_on_map(task.observation, task.options, &mut task.job.rng())
+    let rng = &mut task.job.rng();
+    let fit = profile_on_map(task.observation, task.options, rng)?;
+    let progress = task.job.progress("matching");
+    let mut options = *task.options;
+    options.progress = &progress;
+    fit.matched_to(task.observation, &options, rng)
 }
 
 fn verdict(a: Estimate) -> String {
