@@ -111,7 +111,10 @@ pub(crate) fn saved_model_matches(folder: &Path, map: &str, scratch: &Path) -> S
     assert_eq!(fit["simulated"]["matches"], true, "{map}");
     let visible = &json(folder, &format!("directions {map}"))["visible"];
 
-    let drawn = json(folder, &format!("simulate --model {model} --clip --replicates 100 --seed 1"));
+    // With no repulsion the exact sampler is far quicker than the chain.
+    let sampler = if fit["parameters"]["a"]["estimate"] == 0.0 { "exact" } else { "birth-death" };
+    let simulate = format!("simulate --model {model} --sampler {sampler}");
+    let drawn = json(folder, &format!("{simulate} --clip --replicates 100 --seed 1"));
     let patterns = drawn["patterns"].as_array().unwrap();
     let segments = patterns.iter().flat_map(|pattern| pattern["segments"].as_array().unwrap());
     let side = |ends: &serde_json::Value, k: usize| number(&ends[k + 2]) - number(&ends[k]);
@@ -128,6 +131,9 @@ fn the_quarry_s_own_fit_matches_it_and_passes_its_check() {
     let folder = scratch.path();
     succeed(folder, "sample .");
     let model = saved_model_matches(folder, "quarry.zip", folder);
-    let check = json(folder, &format!("check quarry.zip --model {model} --simulations 199"));
+    let check = json(
+        folder,
+        &format!("check quarry.zip --model {model} --sampler exact --simulations 199"),
+    );
     assert!(number(&check["p_value"]) > 0.05, "{}", check["departures"]);
 }
