@@ -103,6 +103,15 @@ fn likely_mistakes_get_a_warning() {
 }
 
 #[test]
+fn a_file_that_is_piped_in_is_not_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let pattern = "simulate poisson --window box:0,0,1,1 --intensity 30 --lengths fixed:0.1";
+    succeed(folder.path(), &format!("{pattern} --seed 1 -o map.csv"));
+    refuses(folder.path(), &format!("{pattern} --seed 1 | lengths - -o map.csv"), &["an input"]);
+    succeed(folder.path(), &format!("{pattern} --seed 2 | lengths - -o map.csv"));
+}
+
+#[test]
 fn only_our_own_geopackage_is_replaced() {
     let folder = with_samples();
     std::fs::copy(data("forms/site.gpkg"), folder.path().join("site.gpkg")).unwrap();

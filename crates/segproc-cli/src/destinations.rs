@@ -6,7 +6,7 @@ use same_file::Handle;
 use segproc::{Flags, save};
 
 use crate::failure::{Failure, Result};
-use crate::reading::is_standard_input;
+use crate::reading::{is_piped_in, is_standard_input};
 
 /// The extensions that a flag accepts.
 pub(crate) type Extensions = &'static [&'static str];
@@ -93,7 +93,7 @@ pub(crate) fn check(destinations: &[Destination], inputs: &[PathBuf]) -> Result<
         let Some(file) = Identity::of(path) else {
             return refuse("its folder does not exist; make it first");
         };
-        if is_input(&file, inputs) {
+        if is_input(&file, inputs) || is_piped_in(path, inputs)? {
             return refuse("this would overwrite an input; choose another name");
         }
         if let Some((owner, _)) = taken.iter().find(|(_, other)| *other == file) {

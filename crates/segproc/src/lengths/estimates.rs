@@ -218,7 +218,7 @@ impl LengthEstimates {
     }
 
     pub(super) fn is_corrected(&self) -> bool {
-        self.description.window.is_some()
+        self.edge_check.is_some()
     }
 
     pub(super) fn has_cut_off(&self) -> bool {

@@ -143,7 +143,7 @@ pub(super) fn lead(result: &Lengths) -> String {
     } else if !result.pooled().is_corrected() {
         format!(
             "As seen, the mean length is {mean}{unit} and the median {median}{unit}. With no \
-             window, no edge correction was made."
+             window that cuts the traces, no edge correction was made."
         )
     } else if result.pooled().main_curve().method().entry().is_biased {
         format!(
