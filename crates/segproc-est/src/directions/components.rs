@@ -58,31 +58,47 @@ impl<const D: usize> Component<D> {
 pub(super) struct Portion<const D: usize> {
     /// Their share of all.
     weight: f64,
-    /// `Σ share·uuᵀ`.
-    scatter: SMatrix<f64, D, D>,
+    /// `Σ share·uuᵀ`. Plain arrays keep EM's inner loop quick in lightly optimised builds.
+    scatter: [[f64; D]; D],
 }
 
 impl<const D: usize> Portion<D> {
     pub(super) fn empty() -> Self {
-        Self { weight: 0.0, scatter: SMatrix::zeros() }
+        Self { weight: 0.0, scatter: [[0.0; D]; D] }
     }
 
     pub(super) fn add(&mut self, weight: f64, axis: Axis<D>) {
-        self.weight += weight;
-        self.scatter += axis.vector() * axis.vector().transpose() * weight;
+        self.absorb(weight, &Self::of(axis));
+    }
+
+    fn of(axis: Axis<D>) -> Self {
+        let unit: [f64; D] = axis.vector().into();
+        Self { weight: 1.0, scatter: unit.map(|x| unit.map(|y| x * y)) }
+    }
+
+    fn absorb(&mut self, share: f64, other: &Self) {
+        self.weight += share * other.weight;
+        for k in 0..D * D {
+            self.scatter[k / D][k % D] += share * other.scatter[k / D][k % D];
+        }
     }
 
     /// The M step, for a sample of `count` fragments.
     pub(super) fn fitted(self, count: f64) -> Component<D> {
-        let (greatest, axis) = Tensor::from_matrix(self.scatter).eigen[0];
+        let (greatest, axis) = Tensor::from_matrix(SMatrix::from(self.scatter)).eigen[0];
         let prior = PRIOR_TRACES / count;
         let mean_square = (greatest + prior / D as f64) / (self.weight + prior);
         // An empty component keeps a finite logarithm.
         Component::new(axis, watson::concentration::<D>(mean_square), self.weight.max(1e-300))
     }
 
-    fn mean_squared_cosine(&self, axis: Axis<D>) -> f64 {
-        (self.scatter * axis.vector()).dot(&axis.vector()) / self.weight
+    /// The mean of `cos²θ` between these fragments and the others.
+    fn mean_squared_cosine(&self, other: &Self) -> f64 {
+        let mut sum = 0.0;
+        for k in 0..D * D {
+            sum += self.scatter[k / D][k % D] * other.scatter[k / D][k % D];
+        }
+        sum / (self.weight * other.weight)
     }
 }
 
@@ -180,14 +196,14 @@ impl<'a, const D: usize> Grouped<'a, D> {
         let mut portions = vec![Portion::empty(); components.len()];
         let mut log_likelihood = 0.0;
         let mut chances = vec![0.0; components.len()];
+        let means: Vec<Portion<D>> = components.iter().map(|it| Portion::of(it.axis)).collect();
         for class in &self.classes {
-            for (log, component) in chances.iter_mut().zip(components) {
-                *log = component.log_density_at(class.mean_squared_cosine(component.axis));
+            for (index, log) in chances.iter_mut().enumerate() {
+                *log = components[index].log_density_at(class.mean_squared_cosine(&means[index]));
             }
             log_likelihood += self.count * class.weight * normalise_logs(&mut chances);
             for (portion, chance) in portions.iter_mut().zip(&chances) {
-                portion.weight += class.weight * chance;
-                portion.scatter += class.scatter * *chance;
+                portion.absorb(*chance, class);
             }
         }
         // Each component has an axis, a concentration and a weight, and the weights sum to 1.

@@ -70,17 +70,44 @@ pub(super) fn maximise(
 /// Solves `(I + BᵀB)x = right`, through `I + BBᵀ` if that is smaller (Woodbury).
 fn solve(b: &DMatrix<f64>, right: DVector<f64>) -> Option<DVector<f64>> {
     if b.ncols() <= b.nrows() {
-        return Some(identity_plus_gram(b).cholesky()?.solve(&right));
+        return solve_directly(b, &right);
     }
-    let inner = identity_plus_gram(&b.transpose()).cholesky()?.solve(&(b * &right));
+    let inner = solve_directly(&b.transpose(), &(b * &right))?;
     Some(right - b.tr_mul(&inner))
 }
 
-/// The lower triangle of `I + BᵀB`, which is all that Cholesky's method reads.
-fn identity_plus_gram(b: &DMatrix<f64>) -> DMatrix<f64> {
-    DMatrix::from_fn(b.ncols(), b.ncols(), |i, j| {
-        if i < j { 0.0 } else { f64::from(i == j) + b.column(i).dot(&b.column(j)) }
-    })
+/// Cholesky's method, on slices so that it is quick in lightly optimised builds too.
+fn solve_directly(b: &DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f64>> {
+    let columns: Vec<&[f64]> = b.as_slice().chunks(b.nrows()).collect();
+    let size = columns.len();
+    // Column j holds row j of the lower factor.
+    let mut upper = vec![0.0; size * size];
+    for j in 0..size {
+        let (earlier, row) = upper.split_at_mut(j * size);
+        for i in 0..j {
+            let other = &earlier[i * size..];
+            row[i] = (dot(columns[i], columns[j]) - dot(&row[..i], &other[..i])) / other[i];
+        }
+        let pivot = 1.0 + dot(columns[j], columns[j]) - dot(&row[..j], &row[..j]);
+        row[j] = (pivot > 0.0).then(|| pivot.sqrt())?;
+    }
+    let upper = DMatrix::from_vec(size, size, upper);
+    upper.solve_upper_triangular(&upper.tr_solve_upper_triangular(right)?)
+}
+
+/// Four running sums let the processor overlap the additions.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let mut sums = [0.0; 4];
+    let mut rest = (a, b);
+    while let ([a0, a1, a2, a3, a @ ..], [b0, b1, b2, b3, b @ ..]) = rest {
+        sums[0] += a0 * b0;
+        sums[1] += a1 * b1;
+        sums[2] += a2 * b2;
+        sums[3] += a3 * b3;
+        rest = (a, b);
+    }
+    let tail: f64 = rest.0.iter().zip(rest.1).map(|(x, y)| x * y).sum();
+    sums.iter().sum::<f64>() + tail
 }
 
 #[cfg(test)]
