@@ -139,7 +139,7 @@ fn sector_chain() {
 fn the_published_sector_settings_are_reported_as_unsettled() {
     let model = "--window disc:0,0,0.5 --tau 0.2 --q1 20 --q2 40 --v -20 --a -1 --delta 0.4 --epsilon 0.01 --psi 30 --sectors 90:150";
     let got = json(root(), &format!("simulate sector {model} --steps 200000 --seed 1"));
-    assert!(got["warnings"].to_string().contains("not settled"), "{}", got["warnings"]);
+    assert!(got["warnings"].to_string().contains("far from equilibrium"), "{}", got["warnings"]);
 }
 
 #[test]

@@ -165,13 +165,16 @@ fn lognormal_intervals_match_their_closed_forms() {
     let fit = likelihood.fit(Family::Lognormal, Some(Level::default())).unwrap();
     let [(_, median), (_, sigma)] = fit.parameters() else { panic!() };
 
-    let reach = (variance * (CHI_SQUARED / 10.0).exp_m1()).sqrt();
+    // The median's is Student's exact interval, and sigma's ends at the same deviance.
+    let student: f64 = 2.262_157;
+    let reach = student * (variance / 9.0).sqrt();
+    let threshold = 10.0 * (student * student / 9.0).ln_1p();
     close(median.lower().unwrap().ln(), centre - reach, 1e-4, "the median's lower end");
     close(median.upper().unwrap().ln(), centre + reach, 1e-4, "the median's upper end");
     assert!(sigma.lower() < Some(variance.sqrt()) && Some(variance.sqrt()) < sigma.upper());
     for end in [sigma.lower(), sigma.upper()] {
         let ratio = variance / end.unwrap().powi(2);
-        close(10.0 * (ratio - ratio.ln() - 1.0), CHI_SQUARED, 1e-3, "sigma's deviance");
+        close(10.0 * (ratio - ratio.ln() - 1.0), threshold, 1e-3, "sigma's deviance");
     }
 }
 
