@@ -88,6 +88,7 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// Length per unit area or volume (P21, P31): `Y/A`, otherwise as [`Self::count_intensity`].
+    /// Its interval allows for a [power tail](Self::power_tail), as the mean's does.
     ///
     /// ```
     #[doc = three_traces!()]
@@ -101,7 +102,14 @@ impl<const D: usize> LengthSample<'_, D> {
     pub fn length_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
         // Unlike a count's, this sum's variance is estimated from the lengths.
         let quantile = student(level, self.items.len() as f64);
-        self.intensity(|item| self.excess(item) + self.min_length * true_ends(item) / 2.0, quantile)
+        let amount = |item: &Item<D>| self.excess(item) + self.min_length * true_ends(item) / 2.0;
+        let intensity = self.intensity(amount, quantile)?;
+        Ok(match self.power_tail(level) {
+            Some(tail) => {
+                intensity.reaching(self.count_intensity(level)?.value() * tail.greatest_mean)
+            }
+            None => intensity,
+        })
     }
 
     /// A Poisson sum's variance is the sum of its squared terms, one term for each trace.

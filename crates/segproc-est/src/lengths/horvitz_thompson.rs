@@ -96,6 +96,12 @@ impl<'a, const D: usize> LengthSample<'a, D> {
                 .map(|fragments| &self.observation.traces()[fragments[0].trace()])
                 .filter(|trace| trace.length() >= self.min_length - self.resolution)
                 .collect();
+        if self.observation.holds_whole_traces() {
+            return Err(EstimateError::Unsuitable(
+                "a window drawn round the traces did not sample them, so there is nothing to weigh; \
+                 give the real outline, or use the default estimator",
+            ));
+        }
         let mut on_boundary = 0;
         let mut outside = 0;
         for end in traces.iter().flat_map(|trace| trace.ends()) {

@@ -17,11 +17,16 @@ const FEWEST_IN_TAIL: usize = 15;
 /// The mean is infinite at 1. A lower exponent than this would set no useful limit on it.
 const LEAST_EXPONENT: f64 = 1.2;
 
+/// The lead in log likelihood at which the power law is sure enough to doubt the mean. The longer
+/// half of a small lognormal sample often leads by less. It is a choice.
+const DECISIVE: f64 = 4.0;
+
 /// A tail in which the share longer than `t` falls as `t^−exponent`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerTail {
     start: f64,
     exponent: Estimate,
+    is_decisive: bool,
     /// The mean length, with the least exponent that the data allow.
     pub(super) greatest_mean: f64,
 }
@@ -37,10 +42,10 @@ impl PowerTail {
         self.exponent
     }
 
-    /// Whether the data allow an exponent of 1 or less, for which there is no mean. Its interval then
-    /// cannot be trusted, and the median is the figure to quote.
+    /// Whether the power law is far ahead of the exponential, and the data allow an exponent of 1 or
+    /// less. There is then perhaps no mean: its interval cannot be trusted, and the median is the figure to quote.
     pub fn may_have_no_mean(&self) -> bool {
-        self.exponent.lower().is_none_or(|lower| lower <= 1.0)
+        self.is_decisive && self.exponent.lower().is_none_or(|lower| lower <= 1.0)
     }
 }
 
@@ -84,7 +89,8 @@ impl<const D: usize> LengthSample<'_, D> {
         let log_time: f64 = tail.iter().map(|item| weight(item) * log(item.length / start)).sum();
         let time: f64 = tail.iter().map(|item| weight(item) * (item.length - start)).sum();
         let log_lengths: f64 = whole().map(|item| log(item.length)).sum();
-        if count * log(count / log_time) - log_lengths <= count * log(count / time) {
+        let lead = count * log(time / log_time) - log_lengths;
+        if lead <= 0.0 {
             return None;
         }
         let law = Gamma::new(count, 1.0).ok()?;
@@ -94,6 +100,7 @@ impl<const D: usize> LengthSample<'_, D> {
         let Body { mean, survival } = self.body(body, start);
         Some(PowerTail {
             start,
+            is_decisive: lead >= DECISIVE,
             exponent: Estimate::new(count / log_time, [lower, upper]),
             greatest_mean: mean + survival * start / (lower.max(LEAST_EXPONENT) - 1.0),
         })

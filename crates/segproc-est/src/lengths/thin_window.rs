@@ -61,7 +61,8 @@ impl DirectionBias {
         self.pooled
     }
 
-    /// `F(t)` by the NPMLEs of three groups of directions, mixed by their intensities.
+    /// `F(t)` by the NPMLEs of three groups of directions, mixed by their intensities. Where they
+    /// allow a range, it is the value nearest to [`DirectionBias::pooled`].
     pub fn by_direction(&self) -> f64 {
         self.by_direction
     }
@@ -78,13 +79,13 @@ struct Group {
 }
 
 impl Group {
-    /// The last step stands for "this long or longer", which does not matter if it is a small one.
-    fn known_below(&self) -> f64 {
+    /// The least and the most that its `F(t)` can be. The last step stands for "this long or longer".
+    fn share_between(&self, t: f64) -> [f64; 2] {
         let cdf = self.npmle.cdf();
         match cdf.jumps() {
-            [.., before, _] if 1.0 - cdf.at(*before) < LEAST_GAP => f64::INFINITY,
-            [.., last] => *last,
-            [] => 0.0,
+            [.., before, last] if t >= *last => [cdf.at(*before), 1.0],
+            [only] if t >= *only => [0.0, 1.0],
+            _ => [cdf.at(t); 2],
         }
     }
 }
@@ -110,7 +111,7 @@ impl<const D: usize> LengthSample<'_, D> {
         Some(HiddenTraces { fragments: hidden.len(), width: hidden[hidden.len() / 2] })
     }
 
-    /// The bias of the curve, if it is beyond the curve's own error.
+    /// The bias of the curve, if it is beyond the curve's standard error.
     ///
     /// Every curve and law here takes one exposure `κ` for all lengths. That fails where length depends
     /// on direction and the window catches some directions far more often. The mean is not affected.
@@ -126,16 +127,19 @@ impl<const D: usize> LengthSample<'_, D> {
         let total: f64 = groups.iter().map(|group| group.intensity).sum();
         let pooled = self.likelihood(Exposure::Observed)?.npmle()?;
         let compare = |(length, pooled): (f64, f64)| {
-            let shares = groups.iter().map(|group| group.intensity * group.npmle.cdf().at(length));
-            DirectionBias { length, pooled, by_direction: shares.sum::<f64>() / total }
+            let [least, most] = [0, 1].map(|end| {
+                let share = |group: &Group| group.intensity * group.share_between(length)[end];
+                groups.iter().map(share).sum::<f64>() / total
+            });
+            DirectionBias { length, pooled, by_direction: pooled.max(least).min(most) }
         };
-        let limits = groups.iter().map(Group::known_below);
-        let limit = limits.fold(pooled.identified_below(), f64::min);
+        let limit = pooled.identified_below();
         let identified = pooled.cdf().steps().take_while(|(length, _)| *length < limit);
         let worst = identified.map(compare).max_by(|a, b| a.gap().total_cmp(&b.gap()));
 
-        // The band's half-width at the median, if no trace were cut.
-        let error = level.z() * (0.5 / self.totals().true_ends).sqrt();
+        // The curve's standard error at the median, if no trace were cut. A bias of that size takes
+        // a 95% band down to 83%.
+        let error = (0.5 / self.totals().true_ends).sqrt();
         Ok(worst.filter(|worst| worst.gap() > error.max(LEAST_GAP)))
     }
 

@@ -7,13 +7,17 @@ use crate::{GeomError, Outline, Point, Segment, Trace, Window};
 /// among whole pixels give one or two.
 const SPARE_ENDS: usize = 3;
 
+/// The hull of `n` points scattered in a disc has about `3.4·∛n` corners, and fewer in other shapes.
+/// This leaves half as much again for chance.
+const CORNERS_PER_CUBE_ROOT: f64 = 5.0;
+
 impl<const D: usize> Observation<D> {
     /// Traces in a window that was drawn round them, such as their hull or bounding box. Each is one
     /// fragment, and none is dropped.
     ///
     /// Such a window touches the outermost traces but [cuts none](Self::holds_whole_traces). The
-    /// exception is a map that was clipped to a frame, which shows as a row of ends along one side.
-    /// Every end on the boundary then counts as cut.
+    /// exception is a map that was clipped to a frame, which shows as a row of ends along one side
+    /// or, if the frame is curved, as far more ends on the boundary than a hull has corners. Every end on the boundary then counts as cut.
     ///
     /// ```
     /// use segproc_geom::{Observation, Polygon, Trace, Window};
@@ -36,7 +40,9 @@ impl<const D: usize> Observation<D> {
         let is_outermost = |end: &Point<D>| window.boundary_distance(*end, tolerance).is_some();
         let ends = seen.traces.iter().flat_map(Trace::ends);
         let outermost: Vec<_> = ends.filter(is_outermost).collect();
-        if has_row_of_ends(window, &outermost, tolerance) {
+        if has_row_of_ends(window, &outermost, tolerance)
+            || seen.has_ring_of_ends(window, &outermost)
+        {
             let with_cuts = |(index, trace): (usize, &Trace<D>)| {
                 Fragment::new(trace.clone(), index, trace.ends().map(|end| is_outermost(&end)))
             };
@@ -44,6 +50,19 @@ impl<const D: usize> Observation<D> {
             seen.holds_whole_traces = false;
         }
         Ok(seen)
+    }
+
+    /// Whether the `outermost` ends are too many for the corners of a hull, and at least half as many
+    /// as the window would cut from an even pattern.
+    fn has_ring_of_ends(&self, window: &Window<D>, outermost: &[Point<D>]) -> bool {
+        let corners = CORNERS_PER_CUBE_ROOT * (2.0 * self.traces.len() as f64).cbrt();
+        if outermost.len() as f64 <= corners {
+            return false;
+        }
+        let swept = |it: &Fragment<D>| Some(it.length() * window.projection(it.axis()?));
+        let half_of_due = self.fragments.iter().filter_map(swept).sum::<f64>() / window.size();
+        let least = corners.max(half_of_due).ceil() as usize;
+        has_separate_places(outermost.iter(), least, self.tolerance)
     }
 
     /// As [`Observation::drawn_round`], for traces that are known to be whole.
@@ -128,6 +147,27 @@ mod tests {
         assert_eq!(censored(&rim), [[3, 0, 0]; 2]);
         let fan = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0].map(|x| [0.0, 0.0, x, 40.0 - x * x]);
         assert_eq!(censored(&fan), [[6, 0, 0]; 2]);
+    }
+
+    #[test]
+    fn a_round_frame_is_told_from_whole_fibres_in_a_round_cell() {
+        use rand::SeedableRng;
+        let mut rng = rand::rngs::ChaCha8Rng::seed_from_u64(1);
+        let disc = Window::disc([0.0, 0.0], 5.0).unwrap();
+        let wide = Window::disc([0.0, 0.0], 9.0).unwrap();
+        let mut is_whole = |ends_in: &Window<2>, count: usize| {
+            let mut fibre = |_| Trace::straight(ends_in.sample(&mut rng), ends_in.sample(&mut rng));
+            let seen = Observation::exact((0..count).map(|index| fibre(index).unwrap()), &disc);
+            let traces: Vec<_> = seen.fragments().iter().map(|it| it.path().clone()).collect();
+            let hull = Polygon::hull(traces.iter().flat_map(Trace::ends)).unwrap();
+            let hull = Window::polygons(&[hull]).unwrap();
+            Observation::drawn_round(traces, &hull, 1e-4).unwrap().holds_whole_traces()
+        };
+        for count in [40, 150, 600] {
+            for _ in 0..10 {
+                assert!(is_whole(&disc, count) && !is_whole(&wide, count), "{count}");
+            }
+        }
     }
 
     #[test]

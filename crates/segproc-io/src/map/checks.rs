@@ -141,7 +141,7 @@ pub(super) fn check_observation<const D: usize>(
 pub(super) fn drawn_window<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
     observation.window()?;
     let consequence = if observation.holds_whole_traces() {
-        "so they are taken as whole, with no edge correction, and intensities come out too high"
+        "so they are taken as whole, with no edge correction, and intensities come out too high, and lengths too short if the map was in fact clipped"
     } else {
         "and a row of ends along one side shows that they were clipped, so the outermost ends count as cut"
     };

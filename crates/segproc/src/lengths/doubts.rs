@@ -95,6 +95,17 @@ pub(super) fn warn(estimates: &PerSet<LengthEstimates>, options: &LengthsOptions
     }
 }
 
+/// Whether shrinking the window has neither cleared the edge nor found a cure for it.
+pub(super) fn edge_is_in_doubt(estimates: &LengthEstimates) -> bool {
+    let Some(effect) = estimates.edge_effect().filter(|it| !it.shrunk().is_empty()) else {
+        return true;
+    };
+    let mean = estimates.mean();
+    let error = mean.standard_error().unwrap_or(0.0);
+    let moves = effect.shrunk().iter().any(|it| (it.mean() - mean.value()).abs() > error);
+    moves && effect.cure().is_none()
+}
+
 fn findings(estimates: &LengthEstimates, options: &LengthsOptions) -> Vec<Finding> {
     let doubts = &estimates.doubts;
     let checks = [

@@ -4,7 +4,7 @@ use segproc_est::lengths::{EdgeEffect, LawFit, ShrunkMean};
 use serde_json::{Map, Value, json};
 
 use super::doubts::Doubts;
-use super::words::{density_exponent, explain_caveat};
+use super::laws::{density_exponent, explain_caveat};
 use super::{Curve, LengthEstimates, Point, Quantile};
 use crate::Choice;
 use crate::analysis::merged;

@@ -5,6 +5,7 @@ mod doubts;
 mod estimates;
 mod estimators;
 mod json;
+mod laws;
 mod layers;
 mod options;
 mod pictures;
@@ -54,7 +55,7 @@ use crate::{Dataset, Error, Run, Warning, WarningKind};
 /// set that gives no estimate brings only a warning.
 pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Lengths, Error> {
     options.check()?;
-    // The reader's guess that ends stop short gives way to a measured cure, if there is one.
+    // The reader's guess that ends stop short gives way to what shrinking the window shows.
     let is_guess = |it: &Warning| it.kind() == WarningKind::Reading(ReadWarningKind::ShortEnds);
     let (guesses, inherited): (Vec<Warning>, Vec<Warning>) =
         data.warnings().iter().cloned().partition(is_guess);
@@ -69,7 +70,7 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
             job.warn(WarningKind::NoWindow, message.option("window"));
         }
         let estimates = with_view!(data, view => estimate(data, view, options, job))?;
-        if estimates.pooled.edge_effect().is_none_or(|effect| effect.cure().is_none()) {
+        if doubts::edge_is_in_doubt(&estimates.pooled) {
             job.pass_on(&guesses);
         }
         doubts::warn(&estimates, options, job);
@@ -175,7 +176,7 @@ impl Present for Lengths {
         let mut summary = words::headline(self);
         summary.append(words::data(self.pooled(), spelling));
         summary.append(words::curves(self.pooled(), &self.options));
-        summary.append(words::laws(self.pooled()));
+        summary.append(laws::words(self.pooled()));
         summary.append(words::sets(self));
         summary
     }

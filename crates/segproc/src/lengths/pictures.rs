@@ -4,7 +4,7 @@ use segproc_est::StepCdf;
 use segproc_est::lengths::{Family, LawFit};
 use segproc_plot::{Chart, Figure, Scale, Style};
 
-use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, words};
+use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, laws};
 use crate::pictures::MOST_COLOURS;
 use crate::{Choice, show};
 
@@ -36,9 +36,9 @@ struct Span {
 /// The pooled curves, beside the sets' or else the laws.
 pub(super) fn main(result: &Lengths) -> Figure {
     let pooled = result.pooled();
-    let laws = || pooled.has_laws().then(|| survival("Fitted laws", pooled, &result.options));
+    let of_laws = || pooled.has_laws().then(|| survival("Fitted laws", pooled, &result.options));
     let mut figures = vec![pooled_curves(pooled, &result.options)];
-    figures.extend(set_curves(result).or_else(laws));
+    figures.extend(set_curves(result).or_else(of_laws));
     Figure::grid(&figures, 2)
 }
 
@@ -157,7 +157,7 @@ pub(super) fn survival(
 fn add_laws(chart: &mut Chart, estimates: &LengthEstimates, span: Span) {
     let min_length = estimates.min_length();
     let is_shown = |(rank, fit): &(usize, &LawFit)| {
-        words::is_shown(estimates, fit) && (*rank < LEADING_LAWS || fit.family() == Family::Pareto)
+        laws::is_shown(estimates, fit) && (*rank < LEADING_LAWS || fit.family() == Family::Pareto)
     };
     let shown = estimates.laws().fits().iter().enumerate().filter(is_shown);
     for (index, (rank, fit)) in shown.enumerate() {

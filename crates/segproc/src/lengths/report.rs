@@ -4,7 +4,7 @@ use segproc_est::directions::Weighting;
 use segproc_plot::Report;
 
 use super::pictures::{pooled_curves, set_curves, survival};
-use super::{Lengths, words};
+use super::{Lengths, laws, words};
 use crate::dataset::{View, with_view};
 use crate::message::Spelling;
 use crate::pictures::{Coloured, MOST_COLOURS, ROSE_CAPTION, STEREONET_CAPTION};
@@ -37,7 +37,7 @@ pub(super) fn fill(report: &mut Report, result: &Lengths, spelling: &dyn Spellin
     if pooled.has_laws() {
         report.heading("Fitted laws");
     }
-    report.document(&words::laws(pooled));
+    report.document(&laws::words(pooled));
     add_sets(report, result);
 }
 
