@@ -143,7 +143,7 @@ pub(super) fn drawn_window<const D: usize>(observation: &Observation<D>) -> Opti
     let consequence = if observation.holds_whole_traces() {
         "so they are taken as whole, with no edge correction, and intensities come out too high, and lengths too short if the map was in fact clipped"
     } else {
-        "and a row of ends along one side shows that they were clipped, so the outermost ends count as cut"
+        "and the many ends on its boundary show that they were clipped, so the outermost ends count as cut"
     };
     let message = format!(
         "the window was drawn round the traces, {consequence}; give the real outline or image size if it is known"
