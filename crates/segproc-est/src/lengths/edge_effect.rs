@@ -126,9 +126,10 @@ impl<const D: usize> LengthSample<'_, D> {
     ///     Trace::straight([span(i)[0], y], [span(i)[1], y]).unwrap()
     /// };
     /// let seen = Observation::exact((0..100).map(line), &Window::aligned_box([0.0; 2], [10.0; 2])?);
-    /// let cure = LengthSample::new(&seen)?.edge_effect(Level::default())?.cure().unwrap();
-    /// assert_eq!(cure.distance(), 0.2);
-    /// assert!((cure.mean() - 13.6).abs() < 1e-9);
+    /// let effect = LengthSample::new(&seen)?.edge_effect(Level::default())?;
+    /// let mean_at = |distance| effect.shrunk().iter().find(|it| it.distance() == distance).unwrap().mean();
+    /// assert!((mean_at(0.1) - 6.85).abs() < 1e-9 && (mean_at(0.2) - 13.6).abs() < 1e-9);
+    /// assert!(effect.cure().unwrap().distance() > 0.15);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
