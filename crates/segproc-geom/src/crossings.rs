@@ -6,7 +6,7 @@ use crate::grid::SegmentGrid;
 use crate::{Bounds, Point, Segment, Trace};
 
 /// A trace meets itself only after a loop of this many tolerances. A smaller one is a slip of the pen.
-const LEAST_LOOP: f64 = 10.0;
+pub(crate) const LEAST_LOOP: f64 = 10.0;
 
 /// Planar traces indexed for finding what a path crosses.
 ///
@@ -230,7 +230,13 @@ impl<'a> TraceIndex<'a> {
         found: &mut Vec<Nearest>,
     ) {
         found.clear();
+        // Twice the reach, so that rounding in the box cannot lose a leg.
+        let around = Bounds::between(point, point).padded(2.0 * reach);
+        let diagonal = Segment::between(around.min(), around.max());
         self.grid.near_point(point, reach, |index, leg| {
+            if !diagonal.boxes_overlap(leg) {
+                return;
+            }
             let other = self.legs[index].0 as usize;
             let before = self.legs[index].1;
             if other != own && leg.distance_to(point) <= reach {

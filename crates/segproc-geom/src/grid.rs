@@ -81,6 +81,16 @@ impl SegmentGrid {
         &self.members[self.starts[*run.start()]..self.starts[run.end() + 1]]
     }
 
+    /// Whether no segment is listed in a cell that `bounds` overlaps.
+    pub(crate) fn is_clear(&self, bounds: Bounds<2>) -> bool {
+        let (first_row, first_column) = self.cells.locate(bounds.min());
+        let (last_row, last_column) = self.cells.locate(bounds.max());
+        (first_row..last_row + 1).all(|row| {
+            let start = row * self.cells.columns;
+            self.starts[start + first_column] == self.starts[start + last_column + 1]
+        })
+    }
+
     /// Visits every segment within `margin` of `query`, among others and perhaps more than once.
     pub(crate) fn near(
         &self,

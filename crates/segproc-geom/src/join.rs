@@ -26,16 +26,9 @@ impl<const D: usize> Trace<D> {
         }
         // Part `i` has the ends `2i` and `2i + 1`.
         let ends: Vec<Point<D>> = parts.iter().flat_map(Self::ends).collect();
-        let partner = partners(&ends, tolerance);
-        let mut used = vec![false; parts.len()];
-        let mut traces = Vec::new();
-        // Open chains start at a free end; whatever is left after them is a closed loop.
-        let free_ends = (0..ends.len()).filter(|&end| partner[end].is_none());
-        for first in free_ends.chain(0..ends.len()) {
+        let join = |chain: Vec<usize>| {
             let mut vertices = Vec::new();
-            let mut entry = Some(first);
-            while let Some(end) = entry.filter(|end| !used[end / 2]) {
-                used[end / 2] = true;
+            for end in chain {
                 let part = parts[end / 2].vertices().iter().copied();
                 let shared = usize::from(!vertices.is_empty());
                 if end % 2 == 0 {
@@ -43,12 +36,28 @@ impl<const D: usize> Trace<D> {
                 } else {
                     vertices.extend(part.rev().skip(shared));
                 }
-                entry = partner[end ^ 1];
             }
-            traces.extend(Self::new(vertices).ok());
-        }
-        traces
+            Self::new(vertices).ok()
+        };
+        chains(&partners(&ends, tolerance)).filter_map(join).collect()
     }
+}
+
+/// The runs of parts that `partner` links, each as the ends by which its parts are entered.
+pub(crate) fn chains(partner: &[Option<usize>]) -> impl Iterator<Item = Vec<usize>> {
+    let mut used = vec![false; partner.len() / 2];
+    // Open chains start at a free end; whatever is left after them is a closed loop.
+    let free_ends = (0..partner.len()).filter(|&end| partner[end].is_none());
+    free_ends.chain(0..partner.len()).filter_map(move |first| {
+        let mut chain = Vec::new();
+        let mut entry = Some(first);
+        while let Some(end) = entry.filter(|end| !used[end / 2]) {
+            used[end / 2] = true;
+            chain.push(end);
+            entry = partner[end ^ 1];
+        }
+        (!chain.is_empty()).then_some(chain)
+    })
 }
 
 /// For each end, the one other end near it, if that has no third near it either.

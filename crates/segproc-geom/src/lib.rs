@@ -6,12 +6,14 @@
 //! | describe where it was seen | [`Window`], [`Polygon`] |
 //! | clip the one to the other | [`Observation`], [`Fragment`] |
 //! | find where traces cross and abut | [`TraceIndex`], [`network`] |
+//! | mend a digitised map | [`clean`] |
 //! | describe a population | [`LengthLaw`], [`DirectionLaw`], [`PalmMarks`] |
 //! | read and write laws as words | [`LengthSpec`], [`DirectionSpec`] |
 //! | end long work early | [`Stop`] |
 
 mod axis;
 mod bounds;
+pub mod clean;
 mod crossings;
 mod error;
 mod grid;

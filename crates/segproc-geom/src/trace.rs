@@ -30,7 +30,9 @@ impl<const D: usize> Trace<D> {
     /// Fails if there are not two distinct vertices, or a coordinate is not finite or reaches 10⁵⁰
     /// in size.
     pub fn new(vertices: impl IntoIterator<Item = Point<D>>) -> Result<Self, GeomError> {
-        let mut vertices = vertices.into_iter().map(check_point).collect::<Result<Vec<_>, _>>()?;
+        // Collected before they are checked, they take one allocation of the right size.
+        let mut vertices: Vec<Point<D>> = vertices.into_iter().collect();
+        vertices.iter().try_for_each(|vertex| check_point(*vertex).map(drop))?;
         vertices.dedup_by(|next, last| (*next - *last).norm_squared() == 0.0);
         match vertices[..] {
             [] | [_] => Err(GeomError::ZeroLength),
@@ -95,6 +97,27 @@ impl<const D: usize> Trace<D> {
             Vertices::Straight([start, end]) => Self::straight(start + shift, end + shift),
             Vertices::Bent(vertices) => Self::new(vertices.iter().map(|vertex| vertex + shift)),
         }
+    }
+
+    /// The point half way along the path.
+    pub fn middle(&self) -> Point<D> {
+        let mut left = self.length() / 2.0;
+        for leg in self.legs() {
+            if left <= leg.length() {
+                return leg.at(left / leg.length());
+            }
+            left -= leg.length();
+        }
+        self.ends()[1]
+    }
+
+    /// Whether the path stays where `is_near` holds, tested `spacing` apart and at most 256 times a leg.
+    pub(crate) fn follows(&self, spacing: f64, is_near: impl Fn(Point<D>) -> bool) -> bool {
+        self.legs().all(|leg| {
+            let steps = (leg.length() / spacing).clamp(2.0, 256.0) as usize;
+            is_near(leg.centre())
+                && (1..=steps).all(|step| is_near(leg.at(step as f64 / steps as f64)))
+        })
     }
 
     /// The least box that holds the trace.

@@ -19,7 +19,8 @@ mod slips;
 
 use self::limit::Budget;
 pub use self::limit::NetworkError;
-pub use self::slips::{Slip, SlipKind};
+pub(crate) use self::slips::{LEAST_COPIED, SHALLOWEST_MISS};
+pub use self::slips::{NEAR_MISS, Slip, SlipKind};
 use crate::{Observation, Point, Stop, Stopped, Trace, TraceIndex};
 
 /// An observation's fragments, split where they cross or abut.

@@ -6,7 +6,13 @@ use crate::crossings::Nearest;
 use crate::{Crossing, Fragment, Point, Segment, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
-const NEAR_MISS: f64 = 10.0;
+pub const NEAR_MISS: f64 = 10.0;
+
+/// The way along a trace to one that it misses is at most this many times the gap, as at 11.5°.
+pub(crate) const SHALLOWEST_MISS: f64 = 5.0;
+
+/// A copy repeats this share of its original, which leaves room for ends that were redrawn.
+pub(crate) const LEAST_COPIED: f64 = 0.95;
 
 /// Traces that run together for this many tolerances are more than a shallow junction.
 const LEAST_OVERLAP: f64 = 50.0;
@@ -87,8 +93,9 @@ pub(super) fn find(
             let nearest = near.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
             let Some(&Nearest { trace: other, distance, along }) = nearest else { continue };
             let kind = if distance > tolerance {
-                let has_crossed = crossings_between(crossings, own, other)
-                    .any(|crossing| (crossing.point() - end).norm() <= 5.0 * NEAR_MISS * tolerance);
+                let has_crossed = crossings_between(crossings, own, other).any(|crossing| {
+                    (crossing.point() - end).norm() <= SHALLOWEST_MISS * NEAR_MISS * tolerance
+                });
                 if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }
             } else {
                 let ends_meet = near.iter().filter(|host| host.distance <= tolerance).count() == 1
@@ -134,7 +141,13 @@ struct Stretch {
 fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slips: &mut Vec<Slip>) {
     let mut stretches = Vec::new();
     for (own_leg, leg) in fragments[own].path().legs().enumerate() {
+        // Twice the tolerance, so that rounding in the box cannot lose a leg.
+        let reach = leg.bounds().padded(2.0 * index.tolerance);
+        let diagonal = Segment::between(reach.min(), reach.max());
         index.grid.near(&leg, index.tolerance, |other_leg, other| {
+            if !diagonal.boxes_overlap(other) {
+                return;
+            }
             let fragment = index.legs[other_leg].0 as usize;
             if fragment > own
                 && let Some(part) = shared_stretch(&leg, other, index.tolerance)
@@ -152,8 +165,11 @@ fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slip
         let b = fragments[other].length();
         if length > (LEAST_OVERLAP * index.tolerance).min(a.min(b) / 2.0).max(2.0 * index.tolerance)
         {
-            let kind =
-                if length >= 0.95 * a.max(b) { SlipKind::Duplicate } else { SlipKind::Overlap };
+            let kind = if length >= LEAST_COPIED * a.max(b) {
+                SlipKind::Duplicate
+            } else {
+                SlipKind::Overlap
+            };
             slips.push(Slip {
                 kind,
                 point: shared[shared.len() / 2].part.centre(),

@@ -29,7 +29,7 @@ pub(super) fn clip<const D: usize>(
             }
             let sliver = fragment.cut_ends() > 0 && fragment.length() <= tolerance;
             if sliver
-                || (fragment.cut_ends() == 2 && follows(fragment.path(), tolerance, near_boundary))
+                || (fragment.cut_ends() == 2 && fragment.path().follows(tolerance, near_boundary))
             {
                 dropped.push(fragment);
             } else {
@@ -93,19 +93,6 @@ impl<const D: usize> Splitter<'_, D> {
         }
         finish(&mut self.vertices);
     }
-}
-
-/// Whether `path` stays near the boundary, tested a tolerance apart and at most 256 times a leg.
-fn follows<const D: usize>(
-    path: &Trace<D>,
-    tolerance: f64,
-    near_boundary: impl Fn(Point<D>) -> bool,
-) -> bool {
-    path.legs().all(|leg| {
-        let steps = (leg.length() / tolerance).clamp(2.0, 256.0) as usize;
-        near_boundary(leg.centre())
-            && (1..=steps).all(|step| near_boundary(leg.at(step as f64 / steps as f64)))
-    })
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The default tolerance of a digitised map.
 
-use crate::{Segment, Window};
+use crate::{Bounds, Segment, Window};
 
 /// The greatest default tolerance, as a share of the mean visible length. Published maps that read
 /// well by the window's size alone reach 0.0042. More would only join ends that are near by chance.
@@ -45,6 +45,17 @@ impl<const D: usize> Window<D> {
             return self.default_tolerance();
         }
         self.default_tolerance().min(MOST_OF_MEAN_LENGTH * total / seen as f64)
+    }
+}
+
+impl<const D: usize> Bounds<D> {
+    /// [`Window::tolerance_for`] traces that have no window, and fill these bounds.
+    pub fn tolerance_for(
+        &self,
+        traces: impl IntoIterator<Item = impl IntoIterator<Item = Segment<D>>>,
+    ) -> f64 {
+        Window::aligned_box(self.min(), self.max())
+            .map_or(self.resolution(), |stand_in| stand_in.tolerance_for(traces))
     }
 }
 

@@ -6,6 +6,7 @@ mod round;
 mod section;
 mod shape;
 mod shrink;
+mod slices;
 
 use std::sync::Arc;
 
@@ -34,6 +35,7 @@ pub struct Window<const D: usize> {
     shape: Arc<dyn Shape<D>>,
     bounds: Bounds<D>,
     resolution: f64,
+    shrunken: Arc<shrink::Shrunken<D>>,
 }
 
 /// A window's shape, for drawing or storing it.
@@ -159,7 +161,7 @@ impl<const D: usize> Window<D> {
         if shape.size() < 1e-100 || bounds.sides().min() <= resolution {
             return Err(GeomError::EmptyWindow { x: bounds.min()[0], y: bounds.min()[1] });
         }
-        Ok(Self { shape: Arc::new(shape), bounds, resolution })
+        Ok(Self { shape: Arc::new(shape), shrunken: Arc::default(), bounds, resolution })
     }
 
     /// Area or volume, `A`.
@@ -234,6 +236,9 @@ impl<const D: usize> Window<D> {
     /// Whether the whole of `trace` lies in the window.
     pub fn holds(&self, trace: &Trace<D>) -> bool {
         let is_convex = !matches!(self.outline(), Outline::Polygons(_));
+        if !is_convex && self.shape.surely_contains(trace.bounds()) {
+            return true;
+        }
         let mut spans = Vec::new();
         let stays_in = |leg: Segment<D>| {
             self.clip(&leg, &mut spans);

@@ -10,6 +10,10 @@ pub(super) trait Shape<const D: usize>: Debug + Send + Sync {
     fn bounds(&self) -> Bounds<D>;
     fn outline(&self) -> Outline<'_>;
     fn contains(&self, point: Point<D>) -> bool;
+    /// Whether a quick look shows all of `bounds` to be inside.
+    fn surely_contains(&self, _bounds: Bounds<D>) -> bool {
+        false
+    }
     /// Exact up to `limit`; beyond that, any larger value.
     fn boundary_distance(&self, point: Point<D>, limit: f64) -> f64;
     /// What strays no more than `slack` outside may count as inside.

@@ -1,9 +1,17 @@
 //! A window without its rim.
 
 use std::any::Any;
+use std::sync::Mutex;
 
 use super::{Outline, Window, polygon};
 use crate::Point;
+
+/// More than one analysis asks for, and few enough to bound the memory.
+const MOST_KEPT: usize = 12;
+
+/// A window's shrunk copies by their distance. Shrinking polygons is slow, and each set of a map asks
+/// for much the same round distances.
+pub(super) type Shrunken<const D: usize> = Mutex<Vec<(f64, Window<D>)>>;
 
 impl<const D: usize> Window<D> {
     /// The window less all that lies within `distance` of its boundary; `None` if nothing is left,
@@ -21,6 +29,21 @@ impl<const D: usize> Window<D> {
     /// # Ok::<(), segproc_geom::GeomError>(())
     /// ```
     pub fn shrunk(&self, distance: f64) -> Option<Self> {
+        let is_wanted = |(known, _): &&(f64, Self)| *known == distance;
+        let kept = self.shrunken.lock().ok().and_then(|kept| kept.iter().find(is_wanted).cloned());
+        if let Some((_, window)) = kept {
+            return Some(window);
+        }
+        let window = self.shrunk_anew(distance)?;
+        if let Ok(mut kept) = self.shrunken.lock()
+            && kept.len() < MOST_KEPT
+        {
+            kept.push((distance, window.clone()));
+        }
+        Some(window)
+    }
+
+    fn shrunk_anew(&self, distance: f64) -> Option<Self> {
         if !(0.0..self.bounds.sides().min() / 2.0).contains(&distance) {
             return None;
         }

@@ -1,6 +1,8 @@
 //! The union of polygons.
 
 use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::solver::Solver;
+use i_overlay::float::overlay::OverlayOptions;
 use i_overlay::float::simplify::SimplifyShape;
 
 use super::{Polygon, Ring, ring_edges};
@@ -9,15 +11,25 @@ use crate::{Point, Segment};
 
 /// The ground that any of `polygons` covers, as polygons that do not overlap.
 pub(super) fn union(polygons: &[Polygon]) -> Vec<Polygon> {
-    fill(&mut polygons.iter().flat_map(Polygon::rings), FillRule::NonZero)
+    let mut rings = polygons.iter().flat_map(Polygon::rings);
+    fill(&mut rings, FillRule::NonZero, OverlayOptions::default())
 }
 
 /// The ground round which more of `rings` run anticlockwise than clockwise.
 pub(super) fn positive_part(rings: &[Ring]) -> Vec<Polygon> {
-    fill(&mut rings.iter(), FillRule::Positive)
+    fill(&mut rings.iter(), FillRule::Positive, OverlayOptions::default())
 }
 
-fn fill(rings: &mut dyn Iterator<Item = &Ring>, rule: FillRule) -> Vec<Polygon> {
+/// [`positive_part`] with no ring that touches itself, which a GIS would refuse.
+pub(super) fn positive_part_in_simple_rings(rings: &[Ring]) -> Vec<Polygon> {
+    fill(&mut rings.iter(), FillRule::Positive, OverlayOptions::ogc())
+}
+
+fn fill(
+    rings: &mut dyn Iterator<Item = &Ring>,
+    rule: FillRule,
+    options: OverlayOptions<f64, i64>,
+) -> Vec<Polygon> {
     let contours: Vec<Vec<[f64; 2]>> =
         rings.map(|ring| ring.iter().map(|vertex| [vertex.x, vertex.y]).collect()).collect();
     let to_ring = |contour: Vec<[f64; 2]>| {
@@ -29,7 +41,7 @@ fn fill(rings: &mut dyn Iterator<Item = &Ring>, rule: FillRule) -> Vec<Polygon> 
         }
         ring
     };
-    (contours.simplify_shape_as::<i64>(rule).into_iter())
+    (contours.simplify_shape_custom_as(rule, options, Solver::default()).into_iter())
         .map(|shape| shape.into_iter().map(to_ring).collect::<Vec<Ring>>())
         .filter(|rings| rings.first().is_some_and(|exterior| exterior.len() >= 3))
         .map(|rings| Polygon { rings: rings.into_iter().filter(|ring| ring.len() >= 3).collect() })

@@ -1,13 +1,16 @@
 //! Polygons with holes, and the window that is their union.
 
 mod chords;
+mod crop;
 mod merge;
 mod projection;
 mod region;
 mod rim;
+mod slices;
 
 pub(super) use self::region::Region;
 pub(super) use self::rim::without_rim;
+pub(super) use self::slices::slices;
 use crate::error::check_point;
 use crate::grid::SegmentGrid;
 use crate::{GeomError, Point, Segment};

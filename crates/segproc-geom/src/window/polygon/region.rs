@@ -151,6 +151,15 @@ impl Shape<2> for Region {
         self.bounds.contains(point) && self.cast_ray(point, row, column)
     }
 
+    fn surely_contains(&self, bounds: Bounds<2>) -> bool {
+        let cells = self.edges.cells();
+        let (row, column) = cells.locate(bounds.min());
+        self.interior[row * cells.columns + column]
+            && self.bounds.contains(bounds.min())
+            && self.bounds.contains(bounds.max())
+            && self.edges.is_clear(bounds)
+    }
+
     fn boundary_distance(&self, point: Point<2>, limit: f64) -> f64 {
         let mut least = f64::INFINITY;
         self.edges.near_point(point, limit, |_, edge| least = least.min(edge.distance_to(point)));
@@ -160,6 +169,10 @@ impl Shape<2> for Region {
     /// Splits the segment wherever it meets an edge or passes a vertex, and keeps the pieces whose
     /// middles are inside. No case of touching, grazing or running along needs code of its own.
     fn clip(&self, segment: &Segment<2>, slack: f64, spans: &mut Vec<[f64; 2]>) {
+        if spans.is_empty() && self.surely_contains(segment.bounds()) {
+            spans.push([0.0, 1.0]);
+            return;
+        }
         if self.bounds.padded(slack).span(segment, 0.0).is_none() {
             return;
         }
