@@ -32,6 +32,15 @@ pub enum SimError {
         /// The intensity at which the limit is met.
         reachable: f64,
     },
+    /// Each trace would meet so many others that one pattern would take hours.
+    #[error(
+        "the traces would be too crowded to place in a reasonable time; lower the intensity to at most {reachable:.2e}, or use a smaller window"
+    )]
+    #[non_exhaustive]
+    TooCrowded {
+        /// The greatest intensity that can be simulated in this window.
+        reachable: f64,
+    },
     /// With an infinite mean length, infinitely many segments meet any window.
     #[error(
         "the mean length is infinite, so infinitely many segments would meet the window; a Pareto exponent must be above 1"

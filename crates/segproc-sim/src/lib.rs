@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod abutting;
 mod error;
 pub mod gibbs;
 #[doc(hidden)]
