@@ -1,11 +1,20 @@
+use libm::{exp, log};
 use segproc_geom::GeomError;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::erf::erfc_inv;
 
 use crate::EstimateError;
 
+/// From here the first term of the Cornish–Fisher series gives Student's quantile to five digits.
+const MANY_DEGREES: f64 = 1000.0;
+
 /// A confidence level; 0.95 by default.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Level(f64);
+pub struct Level {
+    probability: f64,
+    /// Multiplies every quantile. It is over 1 only inside the intervals for dependent traces.
+    widening: f64,
+}
 
 impl Level {
     /// A level from 0.5 to 0.9999.
@@ -14,12 +23,26 @@ impl Level {
     /// Fails outside that range.
     pub fn new(level: f64) -> Result<Self, EstimateError> {
         let in_range = (0.5..=0.9999).contains(&level);
-        Ok(Self(GeomError::require("the level", "from 0.5 to 0.9999", level, in_range)?))
+        let probability = GeomError::require("the level", "from 0.5 to 0.9999", level, in_range)?;
+        Ok(Self { probability, widening: 1.0 })
     }
 
     /// The level as a probability.
     pub fn get(self) -> f64 {
-        self.0
+        self.probability
+    }
+
+    pub(crate) fn widened(self, widening: f64) -> Self {
+        Self { widening, ..self }
+    }
+
+    pub(crate) fn widening(self) -> f64 {
+        self.widening
+    }
+
+    /// The level without its widening.
+    pub(crate) fn plain(self) -> Self {
+        self.widened(1.0)
     }
 
     /// The two-sided normal quantile: 1.96 for 0.95.
@@ -29,13 +52,26 @@ impl Level {
 
     /// The quantile at which `comparisons` intervals hold together (Bonferroni).
     pub(crate) fn joint_z(self, comparisons: usize) -> f64 {
-        std::f64::consts::SQRT_2 * erfc_inv((1.0 - self.0) / comparisons as f64)
+        let outside = (1.0 - self.probability) / comparisons as f64;
+        self.widening * std::f64::consts::SQRT_2 * erfc_inv(outside)
+    }
+
+    /// The two-sided quantile of Student's law; NaN with no degree of freedom.
+    pub(crate) fn student(self, degrees: f64) -> f64 {
+        let plain = if degrees >= MANY_DEGREES {
+            let z = self.plain().z();
+            z + (z.powi(3) + z) / (4.0 * degrees)
+        } else {
+            let law = StudentsT::new(0.0, 1.0, degrees);
+            law.map_or(f64::NAN, |law| law.inverse_cdf((1.0 + self.probability) / 2.0))
+        };
+        self.widening * plain
     }
 }
 
 impl Default for Level {
     fn default() -> Self {
-        Self(0.95)
+        Self { probability: 0.95, widening: 1.0 }
     }
 }
 
@@ -119,9 +155,18 @@ impl Estimate {
         Self::new(value, [value - level.z() * error, value + level.z() * error]).with_error(error)
     }
 
-    /// The same with an upper end of at least `least`.
-    pub(crate) fn reaching(self, least: f64) -> Self {
-        Self { upper: self.upper.map(|upper| upper.max(least)), ..self }
+    /// The same with an upper end of at least `least`, which holds for independent traces. What the
+    /// `level`'s widening added is a further error, so the two add as squares on the log scale.
+    pub(crate) fn reaching(self, least: f64, level: Level) -> Self {
+        let reach = |upper: f64| {
+            let added = log(upper / self.value) * (1.0 - level.widening.powi(-2)).sqrt();
+            if added > 0.0 && least > self.value {
+                upper.max(self.value * exp(log(least / self.value).hypot(added)))
+            } else {
+                upper.max(least)
+            }
+        };
+        Self { upper: self.upper.map(reach), ..self }
     }
 
     pub(crate) fn with_error(self, error: f64) -> Self {
@@ -195,6 +240,16 @@ mod tests {
     }
 
     #[test]
+    fn student_s_quantile_matches_the_tables_on_both_sides_of_the_switch() {
+        for (degrees, tabled) in
+            [(1.0, 12.706_205), (4.0, 2.776_445), (999.0, 1.962_341), (1000.0, 1.962_339)]
+        {
+            assert!((Level::default().student(degrees) - tabled).abs() < 1e-5, "{degrees}");
+            assert!((Level::default().widened(3.0).student(degrees) / 3.0 - tabled).abs() < 1e-5);
+        }
+    }
+
+    #[test]
     fn an_interval_must_be_finite_and_hold_its_value() {
         assert!(Estimate::between(f64::NAN, None, None).is_err());
         assert!(Estimate::between(1.0, None, Some(0.5)).is_err());
@@ -202,5 +257,14 @@ mod tests {
         let exact = Estimate::between(1.0, Some(1.0), Some(1.0)).unwrap();
         assert_eq!(exact.checked_covers(1.0), Some(true));
         assert!(exact.with_standard_error(-1.0).is_err());
+    }
+
+    #[test]
+    fn a_widening_adds_to_an_upper_end_that_a_tail_sets() {
+        let estimate = Estimate::new(1.0, [0.5, exp(0.5)]);
+        assert_eq!(estimate.reaching(3.0, Level::default()).upper(), Some(3.0));
+        // Of the log half-width 0.5, the widening 5/3 gave √(0.5² − 0.3²) = 0.4.
+        let upper = estimate.reaching(exp(0.96), Level::default().widened(5.0 / 3.0)).upper();
+        assert!((log(upper.unwrap()) - 1.04).abs() < 1e-12);
     }
 }

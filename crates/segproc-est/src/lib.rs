@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+pub mod abutting;
 mod cdf;
+pub mod dependence;
 pub mod directions;
 mod error;
 mod estimate;

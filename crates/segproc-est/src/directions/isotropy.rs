@@ -20,15 +20,20 @@ impl<const D: usize> DirectionSample<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn isotropy_p_value(&self) -> f64 {
+        self.inflated_isotropy_p_value(1.0)
+    }
+
+    /// As if the traces were fewer by the factor `inflation`.
+    pub(super) fn inflated_isotropy_p_value(&self, inflation: f64) -> f64 {
         if D < 2 {
             // A line has one direction, so length cannot be spread unevenly.
             return 1.0;
         }
-        self.unrounded().as_ref().unwrap_or(self).p_value_without_ties()
+        self.unrounded().as_ref().unwrap_or(self).p_value_without_ties(inflation)
     }
 
-    fn p_value_without_ties(&self) -> f64 {
-        let effective = self.effective_traces();
+    fn p_value_without_ties(&self, inflation: f64) -> f64 {
+        let effective = self.effective_traces() / inflation;
         if D == 2
             && let Ok(planar) = self.plan_view()
         {

@@ -17,6 +17,7 @@ let sample = DirectionSample::new(&Observation::without_window(traces, 0.0)?)?;
     };
 }
 
+mod beyond;
 mod components;
 mod isotropy;
 mod kernel;
@@ -24,6 +25,7 @@ mod mixture;
 mod peaks;
 mod pieces;
 mod rounding;
+mod sphere;
 #[cfg(test)]
 mod testing;
 pub(crate) mod von_mises;
@@ -33,9 +35,11 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, SMatrix};
 use segproc_geom::{Axis, Observation, Stop, Vector};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
+pub use self::beyond::DirectionsBeyond;
+pub(crate) use self::beyond::mean_direction_effect;
 pub use self::mixture::{DirectionSet, Mixture};
+pub use self::sphere::SphereDensity;
 use crate::{EstimateError, Level};
 
 /// Past this, Student's quantile is within 0.2% of the normal one.
@@ -189,6 +193,24 @@ impl<const D: usize> DirectionSample<D> {
         Self { stop: stop.clone(), ..self }
     }
 
+    /// The same directions, with each trace's length multiplied by the `factor` for its index. All that
+    /// is weighted by length then follows that product.
+    ///
+    /// ```
+    #[doc = two_sets!()]
+    /// let second = sample.reweighted(|trace| if trace < 15 { 0.0 } else { 1.0 })?;
+    /// assert!((second.tensor().principal_axis().azimuth().to_degrees() - 120.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if no factor is positive. A trace whose factor is not is left out.
+    pub fn reweighted(&self, factor: impl Fn(usize) -> f64) -> Result<Self, EstimateError> {
+        let scaled = |item: &Item<D>| Item { share: item.share * factor(item.trace), ..*item };
+        let items = self.items.iter().map(scaled).filter(|item| item.share > 0.0).collect();
+        Ok(Self::normalised(items, self.follows_bends)?.with_stop(&self.stop))
+    }
+
     fn normalised(mut items: Vec<Item<D>>, follows_bends: bool) -> Result<Self, EstimateError> {
         let total: f64 = items.iter().map(|item| item.share).sum();
         items.iter_mut().for_each(|item| item.share /= total);
@@ -261,10 +283,11 @@ impl<const D: usize> DirectionSample<D> {
         let error = tensor.eigen[1..].iter().map(tilt).fold(0.0, f64::max);
         let freedom = (self.effective_traces() - 1.0).clamp(1.0, MOST_DEGREES_OF_FREEDOM);
         let quantile = if D == 2 {
-            StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(f64::midpoint(level.get(), 1.0))
+            level.student(freedom)
         } else {
             // The tilt has two components, so half its square is F on 2 and 2·freedom degrees.
-            (2.0 * freedom * (libm::pow(1.0 - level.get(), -freedom.recip()) - 1.0)).sqrt()
+            let square = 2.0 * freedom * (libm::pow(1.0 - level.get(), -freedom.recip()) - 1.0);
+            level.widening() * square.sqrt()
         };
         let sine = 2.0 * quantile * error;
         (sine < 1.0 && self.traces().count() >= 3).then(|| libm::asin(sine) / 2.0)

@@ -32,6 +32,11 @@ impl Nodes {
         }
     }
 
+    /// Multiplies every weight, where each `z` has `terms` values.
+    pub(super) fn scale_weights(&mut self, factor: f64, terms: usize) {
+        self.0.iter_mut().step_by(terms + 1).for_each(|weight| *weight *= factor);
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -22,6 +22,11 @@ const LEAST_EFFECTIVE_COUNT: f64 = 20.0;
 /// pattern. This is a tuning choice.
 const MOST_POSITIONS: u32 = 4096;
 
+/// A trace's integral is precise enough once this many positions fit, and as many again for each
+/// crossing that it has on average, since `e^(a·t)` then varies more. Each datum is itself one
+/// position, so these add under 1% to the variance of `a`.
+const ENOUGH_FITS: f64 = 128.0;
+
 /// [`super::profile`] for the [`Directional`] model on a real map: any window, lengths that vary,
 /// and traces that are clipped or bent.
 ///
@@ -142,14 +147,21 @@ impl<'a> IndexedMap<'a> {
         traces_crossed(&found) as f64
     }
 
-    /// The nodes of `Zᵢ`: the number that a copy crosses, at those of `count` positions where it fits.
-    fn crossed_elsewhere(&self, fragment: usize, in_place: f64, count: u32, seed: u32) -> Nodes {
+    /// The nodes of `Zᵢ`: the number that a copy crosses, at those of up to `most` positions where it fits.
+    fn crossed_elsewhere(&self, fragment: usize, in_place: f64, most: u32, seed: u32) -> Nodes {
         let path = self.fragments[fragment].path();
         let room = shifts(path, self.window);
-        let weight = room.size() / f64::from(count);
         let mut found = Vec::new();
         let mut group = Nodes::default();
-        for [u, v, ..] in nodes::sobol(count, seed) {
+        let mut tried: u32 = 0;
+        let mut fits = 0.0;
+        let mut crossings = 0.0;
+        for [u, v, ..] in nodes::sobol(most, seed) {
+            // Sobol points are most even in powers of two.
+            if tried.is_power_of_two() && fits >= ENOUGH_FITS * (1.0 + crossings / fits) {
+                break;
+            }
+            tried += 1;
             let shift = room.min().coords + room.sides().component_mul(&Vector::<2>::new(u, v));
             let Some(moved) = path.moved(shift).ok().filter(|moved| self.window.holds(moved))
             else {
@@ -161,12 +173,15 @@ impl<'a> IndexedMap<'a> {
                 self.index.crossings(&moved, |_| true, &mut found);
                 traces_crossed(&found) as f64
             };
-            group.tally(weight, &[met]);
+            group.tally(1.0, &[met]);
+            fits += 1.0;
+            crossings += met;
         }
         if group.is_empty() {
             // It fits almost only where it is, so it says nothing about `a` and weighs heavily in τ.
-            group.tally(weight, &[in_place]);
+            group.tally(1.0, &[in_place]);
         }
+        group.scale_weights(room.size() / f64::from(tried), 1);
         group
     }
 
@@ -243,7 +258,7 @@ mod tests {
         assert_eq!(map.crossed_in_place(fragment), 1.0);
         assert!(among_uncut(&map.crossing_pairs(), &data).is_empty());
         // The left end ranges over 0.8, of which 0.2 crosses the wall. The error is at most binomial.
-        let error = (0.25 * 0.75 / 1024.0_f64).sqrt();
+        let error = (0.25 * 0.75 / ENOUGH_FITS).sqrt();
         for straight in [map.straight.take(), None] {
             map.straight = straight;
             let moments = map.crossed_elsewhere(fragment, 1.0, 1024, 1).moments(&[0.0]);

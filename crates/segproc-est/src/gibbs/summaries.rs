@@ -98,7 +98,7 @@ struct InStrip {
 
 /// Each point's distance to its nearest neighbour, in some order; exact up to `reach`.
 fn nearest_distances(points: &[Point<2>], reach: f64) -> Vec<f64> {
-    // Sorted by strip and then along it, the neighbours in each of three strips are a short run.
+    // Sorted by strip and then along it, the neighbours in each strip are a short run.
     let in_strip = |&point: &Point<2>| InStrip {
         strip: ((point.y - points[0].y) / reach).floor() as i64,
         point,
@@ -106,18 +106,24 @@ fn nearest_distances(points: &[Point<2>], reach: f64) -> Vec<f64> {
     let mut sorted: Vec<InStrip> = points.iter().map(in_strip).collect();
     sorted.sort_unstable_by(|a, b| a.strip.cmp(&b.strip).then(a.point.x.total_cmp(&b.point.x)));
     let key = |other: &InStrip| (other.strip, other.point.x);
-    let nearest = |(own, &InStrip { strip, point }): (usize, &InStrip)| {
-        let sorted = &sorted;
-        let run = |strip: i64| {
-            let start = sorted.partition_point(|other| key(other) < (strip, point.x - reach));
-            (start..sorted.len())
-                .take_while(move |&other| key(&sorted[other]) <= (strip, point.x + reach))
-        };
-        let others = (strip - 1..=strip + 1).flat_map(run).filter(|other| *other != own);
-        let squares = others.map(|other| (sorted[other].point - point).norm_squared());
-        squares.fold(f64::INFINITY, f64::min).sqrt()
-    };
-    sorted.iter().enumerate().map(nearest).collect()
+    let mut squares = vec![f64::INFINITY; sorted.len()];
+    // Where the run in the strip above starts. It only moves on.
+    let mut above = 0;
+    for (own, &InStrip { strip, point }) in sorted.iter().enumerate() {
+        while sorted.get(above).is_some_and(|other| key(other) < (strip + 1, point.x - reach)) {
+            above += 1;
+        }
+        // Each pair is met once, from its earlier point.
+        for (start, strip) in [(own + 1, strip), (above, strip + 1)] {
+            let is_near = |other: &usize| key(&sorted[*other]) <= (strip, point.x + reach);
+            for other in (start..sorted.len()).take_while(is_near) {
+                let square = (sorted[other].point - point).norm_squared();
+                squares[own] = squares[own].min(square);
+                squares[other] = squares[other].min(square);
+            }
+        }
+    }
+    squares.into_iter().map(f64::sqrt).collect()
 }
 
 #[cfg(test)]

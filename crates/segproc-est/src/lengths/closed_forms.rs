@@ -1,6 +1,6 @@
 //! Estimates that are ratios of sums, and the check of the window's edge.
 
-use super::interval::{Influences, student};
+use super::interval::Influences;
 use super::sample::{Item, LengthSample};
 use crate::{Estimate, EstimateError, Level};
 
@@ -84,7 +84,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// # Errors
     /// Fails if there is no window, or the cut-off has no room in it.
     pub fn count_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
-        self.intensity(|item| true_ends(item) / 2.0, level.z())
+        self.intensity(|item| true_ends(item) / 2.0, level, f64::INFINITY)
     }
 
     /// Length per unit area or volume (P21, P31): `Y/A`, otherwise as [`Self::count_intensity`].
@@ -101,12 +101,13 @@ impl<const D: usize> LengthSample<'_, D> {
     /// Fails if there is no window, or the cut-off has no room in it.
     pub fn length_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
         // Unlike a count's, this sum's variance is estimated from the lengths.
-        let quantile = student(level, self.items.len() as f64);
+        let degrees = self.items.len() as f64;
         let amount = |item: &Item<D>| self.excess(item) + self.min_length * true_ends(item) / 2.0;
-        let intensity = self.intensity(amount, quantile)?;
+        let intensity = self.intensity(amount, level, degrees)?;
         Ok(match self.power_tail(level) {
             Some(tail) => {
-                intensity.reaching(self.count_intensity(level)?.value() * tail.greatest_mean)
+                let count = self.count_intensity(level)?.value();
+                intensity.reaching(count * tail.greatest_mean, level)
             }
             None => intensity,
         })
@@ -116,7 +117,8 @@ impl<const D: usize> LengthSample<'_, D> {
     fn intensity(
         &self,
         amount: impl Fn(&Item<D>) -> f64,
-        quantile: f64,
+        level: Level,
+        degrees: f64,
     ) -> Result<Estimate, EstimateError> {
         let mut by_trace = vec![0.0; self.observation.traces().len()];
         for (item, room) in self.items.iter().zip(self.rooms()?) {
@@ -124,7 +126,7 @@ impl<const D: usize> LengthSample<'_, D> {
         }
         let total: f64 = by_trace.iter().sum();
         let influences: Influences = by_trace.iter().map(|term| term / total).collect();
-        Ok(influences.around_sum(total, quantile))
+        Ok(influences.around_sum(total, level, degrees))
     }
 
     /// Compares the cut ends with the number that a stationary pattern would have.

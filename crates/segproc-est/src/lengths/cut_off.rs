@@ -9,6 +9,10 @@ const FEWEST_KEPT: usize = 50;
 /// A tuning choice that bounds the time: the number of candidates times that of fragments.
 const WORK: usize = 4_000_000;
 
+/// Where detection fades in gradually, intervals above the chosen cut-off cover 81 to 87% of the time,
+/// and those above this many times it 93 to 94%.
+const SAFETY: f64 = 1.5;
+
 /// How many of `count` fragments each candidate keeps, in increasing order.
 fn counts_kept(count: usize, exposure: Exposure) -> Vec<usize> {
     // The other exposures erode the window for each candidate.
@@ -66,6 +70,13 @@ impl<const D: usize> LengthSample<'_, D> {
             .zip(distances)
             .filter_map(|(cut_off, distance)| Some((cut_off, distance?)));
         scored.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).ok_or(too_few)
+    }
+
+    /// 1.5 times this sample's cut-off, but no more than its 50th longest fragment. An exponent from
+    /// there up is less sure, and safer from traces that were only partly detected.
+    pub fn safer_cut_off(&self) -> f64 {
+        let fiftieth = self.items[self.items.len().saturating_sub(FEWEST_KEPT)].length;
+        (SAFETY * self.min_length).min(fiftieth)
     }
 
     fn pareto_distance(&self, cut_off: f64, exposure: Exposure) -> Result<f64, EstimateError> {

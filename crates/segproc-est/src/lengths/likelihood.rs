@@ -51,10 +51,48 @@ pub struct LengthLikelihood {
     pub(super) rooms: Vec<Room>,
     /// The maximiser, where finding the exposure has already needed it.
     pub(super) start: Option<Masses>,
+    /// For several samples, their exposures, which then stand in for `room`.
+    pub(super) survey: Option<Parts>,
     pub(super) stop: Stop,
 }
 
+/// What the likelihood knows of a survey's samples, once their rows are pooled.
+#[derive(Clone, Debug)]
+pub(super) struct Parts {
+    /// In order of their cut-offs.
+    pub(super) parts: Vec<Part>,
+    pub(super) share_intensity: bool,
+    pub(super) has_semi_lengths: bool,
+}
+
+/// So many fragments, which have one cut-off and one exposure.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    pub(super) min_length: f64,
+    pub(super) room: Room,
+    pub(super) count: f64,
+}
+
 impl LengthLikelihood {
+    pub(super) fn of_rows(
+        rows: Vec<Row>,
+        min_length: f64,
+        resolution: f64,
+        room: Room,
+        stop: &Stop,
+    ) -> Self {
+        Self {
+            rows,
+            min_length,
+            resolution,
+            room,
+            rooms: Vec::new(),
+            start: None,
+            survey: None,
+            stop: stop.clone(),
+        }
+    }
+
     /// The exposure `κ`, or `κ_c` with a cut-off.
     pub fn kappa(&self) -> f64 {
         self.room.kappa
@@ -119,15 +157,13 @@ impl<const D: usize> LengthSample<'_, D> {
                 |cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64;
             Row::new(tie[0].length - self.min_length, Counts::by_cut_ends(count))
         });
-        let mut likelihood = LengthLikelihood {
-            rows: rows.collect(),
-            min_length: self.min_length,
-            resolution: self.resolution,
+        let mut likelihood = LengthLikelihood::of_rows(
+            rows.collect(),
+            self.min_length,
+            self.resolution,
             room,
-            rooms: Vec::new(),
-            start: None,
-            stop: self.stop.clone(),
-        };
+            &self.stop,
+        );
         if exposure == Exposure::Unknown && self.observation.window().is_some() {
             self.settle_directions(&mut likelihood)?;
         }

@@ -48,7 +48,7 @@ impl<const D: usize> LengthSample<'_, D> {
         let mean_excess = influences.around_ratio(2.0 * excess / ends, count, level);
         let mean = mean_excess.map(|excess| excess + self.min_length);
         Ok(match self.power_tail(level) {
-            Some(tail) => mean.reaching(tail.greatest_mean),
+            Some(tail) => mean.reaching(tail.greatest_mean, level),
             None => mean,
         })
     }

@@ -9,10 +9,12 @@
 //! | a parametric law | [`LengthLikelihood::fit`], [`LengthLikelihood::rank`] |
 //! | whether the map's edge changes the answer | [`LengthSample::edge_effect`], [`LengthSample::edge_check`] |
 //! | whether the window is too thin, or the tail too heavy | [`LengthSample::direction_bias`], [`LengthSample::hidden_traces`], [`LengthSample::power_tail`] |
+//! | intervals for other ground like an uneven map | [`LengthSample::beyond`] |
+//! | several maps, tables of lengths, or scanlines | [`survey`] |
 //! | the simpler estimators | [`LengthSample::kaplan_meier`] and its neighbours |
 //!
 //! All assume a stationary pattern whose lengths are independent of their directions. Intervals also
-//! assume that segments are independent of each other.
+//! assume that segments are independent of each other, but for those of [`LengthsBeyond`].
 //!
 //! In formulas, `y` is a fragment's visible length and `δ` its number of cut ends; `Y = Σy`,
 //! `X = Σδ` and `E = Σ(2 − δ)`; `A` is the window's size and `κ` its mean total projection.
@@ -44,6 +46,7 @@ let likelihood = LengthSample::new(&seen)?.likelihood(Exposure::Observed)?;
     };
 }
 
+mod beyond;
 mod closed_forms;
 mod cut_off;
 mod edge_effect;
@@ -57,10 +60,12 @@ mod mean;
 mod npmle;
 mod reference_end;
 mod sample;
+pub mod survey;
 mod table;
 mod tail;
 mod thin_window;
 
+pub use self::beyond::{LengthsBeyond, Quantity};
 pub use self::closed_forms::EdgeCheck;
 pub use self::edge_effect::{EdgeEffect, ShrunkMean};
 pub use self::fit::{Caveat, Family, LawFit, Ranking};

@@ -1,6 +1,6 @@
 use std::sync::OnceLock;
 
-use segproc_geom::{Fragment, GeomError, Observation, Stick, Stop, Window};
+use segproc_geom::{Fragment, GeomError, LengthLaw, Observation, Stick, Stop, Window};
 
 use crate::{EstimateError, StepCdf};
 
@@ -35,6 +35,12 @@ pub(super) struct Room {
 impl Room {
     /// With no window, every length is equally likely to be seen.
     pub(super) const UNBOUNDED: Self = Self { size: 1.0, kappa: 0.0 };
+
+    /// `A·S(c) + κ·T(c)`: the fragments that reach `min_length`, for each unit of intensity.
+    pub(super) fn rate(self, law: &LengthLaw, min_length: f64) -> f64 {
+        let from_edge = if self.kappa > 0.0 { self.kappa * law.excess(min_length) } else { 0.0 };
+        self.size * law.survival(min_length) + from_edge
+    }
 
     pub(super) fn mean(weighted: impl IntoIterator<Item = (f64, Self)>) -> Self {
         let mut total = 0.0;

@@ -14,7 +14,7 @@ impl Counts {
         Self { whole: count(0), cut_once: count(1), cut_twice: count(2) }
     }
 
-    fn plus(self, other: Self) -> Self {
+    pub(super) fn plus(self, other: Self) -> Self {
         Self {
             whole: self.whole + other.whole,
             cut_once: self.cut_once + other.cut_once,

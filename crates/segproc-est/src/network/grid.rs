@@ -1,7 +1,9 @@
 //! Intensities on a grid of squares.
 
+use segproc_geom::network::Network;
 use segproc_geom::{Bounds, GeomError, Observation, Point, Vector, Window};
 
+use super::{BranchClass, Topology};
 use crate::EstimateError;
 
 /// A tuning choice that holds the grid to a few hundred megabytes.
@@ -10,8 +12,10 @@ const MOST_CELLS: f64 = 4e6;
 /// Count and length intensity in square cells, each for its part inside the window.
 #[derive(Clone, Debug, PartialEq)]
 pub struct IntensityGrid {
-    side: f64,
+    lattice: Lattice,
     cells: Vec<Cell>,
+    /// Each cell's number in the lattice, in rising order.
+    numbers: Vec<usize>,
 }
 
 /// One square of an [`IntensityGrid`].
@@ -51,6 +55,7 @@ impl Cell {
 }
 
 /// The squares' layout. A *place* is a position in its own units, in which a cell is 1 across.
+#[derive(Clone, Debug, PartialEq)]
 struct Lattice {
     origin: Point<2>,
     side: f64,
@@ -207,20 +212,43 @@ impl IntensityGrid {
         lattice.add_areas(&window, &mut cells);
         lattice.add_fragments(observation, &mut cells);
         // Rounding leaves a trace of area in cells outside the window.
-        cells.retain(|cell| {
+        let is_seen = |cell: &Cell| {
             cell.area > 1e-9 * window.size().min(side * side) || cell.length > window.resolution()
-        });
-        Ok(Self { side, cells })
+        };
+        let numbers = (0..cells.len()).filter(|number| is_seen(&cells[*number])).collect();
+        cells.retain(is_seen);
+        Ok(Self { lattice, cells, numbers })
     }
 
     /// The side of a cell.
     pub fn side(&self) -> f64 {
-        self.side
+        self.lattice.side
     }
 
     /// The cells that meet the window, row by row from the bottom.
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+
+    /// The counts and measures of each cell. `network` must be that of the same observation.
+    pub fn topologies(&self, network: &Network) -> Vec<Topology> {
+        let mut topologies: Vec<Topology> =
+            self.cells.iter().map(|cell| Topology::empty(cell.area, cell.length)).collect();
+        for node in network.nodes() {
+            if let Some(cell) = self.cell_at(node.point()) {
+                topologies[cell].add_node(node.kind());
+            }
+        }
+        for branch in network.branches() {
+            if let Some(cell) = self.cell_at(branch.path().middle()) {
+                topologies[cell].add_branch(BranchClass::of(branch, network));
+            }
+        }
+        topologies
+    }
+
+    fn cell_at(&self, point: Point<2>) -> Option<usize> {
+        self.numbers.binary_search(&self.lattice.cell(self.lattice.place(point))).ok()
     }
 }
 
@@ -229,6 +257,23 @@ mod tests {
     use segproc_geom::{Polygon, Trace};
 
     use super::*;
+
+    #[test]
+    fn each_cell_counts_its_own_nodes_and_the_branches_whose_middle_it_holds() {
+        use segproc_geom::network::NodeKind::{Abutting, Free};
+
+        let window = Window::aligned_box([0.0, 0.0], [4.0, 2.0]).unwrap();
+        let tee =
+            [Trace::straight([0.5, 1.0], [3.5, 1.0]), Trace::straight([3.0, 1.0], [3.0, 1.5])];
+        let seen = Observation::exact(tee.map(Result::unwrap), &window);
+        let grid = IntensityGrid::new(&seen, Some(2.0)).unwrap();
+        let [left, right] = grid.topologies(&Network::new(&seen))[..] else { panic!() };
+        assert_eq!([left, right].map(|it| [it.nodes(Free), it.nodes(Abutting)]), [[1, 0], [2, 1]]);
+        assert_eq!([left, right].map(|it| it.branches(BranchClass::DeadEnd)), [1, 2]);
+        assert_eq!([left, right].map(|it| it.connection_frequency()), [Some(0.0), Some(0.25)]);
+        // A length of 2 in an area of 4, with 1.5 traces and 2.5 branches.
+        assert_eq!((right.p22(), right.b22()), (Some(2.0 / 3.0), Some(0.4)));
+    }
 
     #[test]
     fn a_triangle_is_shared_out_among_the_cells_that_it_meets() {

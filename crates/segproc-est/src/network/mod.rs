@@ -1,11 +1,15 @@
 //! How well a trace map is connected, and where it is dense.
 
+mod beyond;
 mod grid;
+mod topology;
 
-use segproc_geom::network::{Contact, Network, NetworkError, NodeKind};
-use segproc_geom::{GeomError, Observation, Stop};
+use segproc_geom::network::{Contact, Network, NetworkError};
+use segproc_geom::{Fragment, GeomError, Observation, Stop, Window};
 
+pub use self::beyond::mean_branch_length_beyond;
 pub use self::grid::{Cell, IntensityGrid};
+pub use self::topology::{BranchClass, Topology};
 use crate::EstimateError;
 
 /// The connectivity of a trace map (Sanderson and Nixon 2015).
@@ -25,13 +29,6 @@ use crate::EstimateError;
 pub struct Connectivity<'a> {
     observation: &'a Observation<2>,
     network: Network,
-}
-
-/// The numbers of nodes, by their customary letters.
-struct NodeCounts {
-    i: f64,
-    y: f64,
-    x: f64,
 }
 
 /// How often the traces of each set meet those of each other.
@@ -89,31 +86,31 @@ impl<'a> Connectivity<'a> {
         self.network
     }
 
-    fn counts(&self) -> NodeCounts {
-        let count = |kind| self.network.count(kind) as f64;
-        NodeCounts {
-            i: count(NodeKind::Free),
-            y: count(NodeKind::Abutting),
-            x: count(NodeKind::Crossing),
+    /// The counts and measures of the whole map. Those that need an area need a window.
+    pub fn topology(&self) -> Topology {
+        let area = self.observation.window().map_or(0.0, Window::size);
+        let length = self.observation.fragments().iter().map(Fragment::length).sum();
+        let mut topology = Topology::empty(area, length);
+        self.network.nodes().iter().for_each(|node| topology.add_node(node.kind()));
+        for branch in self.network.branches() {
+            topology.add_branch(BranchClass::of(branch, &self.network));
         }
+        topology
     }
 
     /// `4(Y + X)/(I + Y)`. Counting by true ends makes it free of the window's bias.
     pub fn connections_per_trace(&self) -> Option<f64> {
-        let NodeCounts { i, y, x } = self.counts();
-        (i + y > 0.0).then(|| 4.0 * (y + x) / (i + y))
+        self.topology().connections_per_trace()
     }
 
     /// `2(3Y + 4X)/(I + 3Y + 4X)`: 0 for isolated traces, and 2 if no branch has a free end.
     pub fn connections_per_branch(&self) -> Option<f64> {
-        let NodeCounts { i, y, x } = self.counts();
-        (i + y + x > 0.0).then(|| 2.0 * (3.0 * y + 4.0 * x) / (i + 3.0 * y + 4.0 * x))
+        self.topology().connections_per_branch()
     }
 
     /// The share `Y/(I + Y)` of true ends that stop on another trace.
     pub fn abutting_share(&self) -> Option<f64> {
-        let NodeCounts { i, y, .. } = self.counts();
-        (i + y > 0.0).then(|| y / (i + y))
+        self.topology().abutting_share()
     }
 
     /// The visible length of each connected cluster, greatest first. A lone fragment is a cluster.
@@ -204,6 +201,9 @@ mod tests {
         assert_eq!(connectivity.connections_per_branch(), Some(11.0 / 10.0));
         assert_eq!(connectivity.abutting_share(), Some(0.1));
         assert_eq!(connectivity.cluster_lengths(), [9.0, 0.5]);
+        let classes = [BranchClass::Isolated, BranchClass::DeadEnd, BranchClass::Connected];
+        assert_eq!(classes.map(|class| connectivity.topology().branches(class)), [1, 7, 2]);
+        assert_eq!(connectivity.topology().p22(), None);
 
         let relations = connectivity.relations(2, |fragment| Some(usize::from(fragment > 1)));
         assert_eq!(relations.crossings(), [[1, 1], [1, 0]]);

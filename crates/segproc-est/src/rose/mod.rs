@@ -4,6 +4,7 @@
 //! The count on probe `i` is Poisson with mean `μᵢ = Σⱼ sizeᵢ·|normalᵢ·tⱼ|·xⱼ`, where `xⱼ` is the length
 //! intensity along the support direction `tⱼ`. A fibre off the support is imitated by a longer zigzag
 //! on it, so with few planes the length intensity `Σx` comes out too high, however large the counts.
+//! The [`SmoothRose`] has no such support, and is the one to quote.
 //!
 //! ```
 //! use segproc_est::rose::Counts;
@@ -24,6 +25,7 @@ mod metropolis;
 mod newton;
 mod prohorov;
 mod slice;
+mod smooth;
 mod stereology;
 
 use nalgebra::{DMatrix, DVector};
@@ -31,6 +33,7 @@ use segproc_geom::{Axis, Probe, Vector};
 
 pub use self::bayes::{BayesOptions, Posterior, Sampler};
 pub use self::prohorov::prohorov_distance;
+pub use self::smooth::{Bounds, SmoothRose};
 pub use self::stereology::BlindSpot;
 use crate::EstimateError;
 use crate::directions::Tensor;

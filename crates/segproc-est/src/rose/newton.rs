@@ -80,33 +80,61 @@ fn solve(b: &DMatrix<f64>, right: DVector<f64>) -> Option<DVector<f64>> {
 fn solve_directly(b: &DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f64>> {
     let columns: Vec<&[f64]> = b.as_slice().chunks(b.nrows()).collect();
     let size = columns.len();
+    let products = products_in_fours(&columns);
+    let product = |i: usize, j: usize| products[j / 4][i][j % 4];
     // Column j holds row j of the lower factor.
     let mut upper = vec![0.0; size * size];
     for j in 0..size {
         let (earlier, row) = upper.split_at_mut(j * size);
         for i in 0..j {
             let other = &earlier[i * size..];
-            row[i] = (dot(columns[i], columns[j]) - dot(&row[..i], &other[..i])) / other[i];
+            row[i] = (product(i, j) - dot(&row[..i], &other[..i])) / other[i];
         }
-        let pivot = 1.0 + dot(columns[j], columns[j]) - dot(&row[..j], &row[..j]);
+        let pivot = 1.0 + product(j, j) - dot(&row[..j], &row[..j]);
         row[j] = (pivot > 0.0).then(|| pivot.sqrt())?;
     }
     let upper = DMatrix::from_vec(size, size, upper);
     upper.solve_upper_triangular(&upper.tr_solve_upper_triangular(right)?)
 }
 
-/// Four running sums let the processor overlap the additions.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let mut sums = [0.0; 4];
-    let mut rest = (a, b);
-    while let ([a0, a1, a2, a3, a @ ..], [b0, b1, b2, b3, b @ ..]) = rest {
-        sums[0] += a0 * b0;
-        sums[1] += a1 * b1;
-        sums[2] += a2 * b2;
-        sums[3] += a3 * b3;
-        rest = (a, b);
+/// For each four columns, their products with every column up to the last of them. Taking four at a
+/// time reads a matrix that outgrows the cache a quarter as often.
+fn products_in_fours(columns: &[&[f64]]) -> Vec<Vec<[f64; 4]>> {
+    let firsts: Vec<usize> = (0..columns.len()).step_by(4).collect();
+    crate::parallel::map(&firsts, |&first| {
+        let last = (first + 3).min(columns.len() - 1);
+        let four = [0, 1, 2, 3].map(|offset| columns[(first + offset).min(last)]);
+        columns[..=last].iter().map(|column| four_dots(column, four)).collect()
+    })
+}
+
+/// [`dot`] with each of `others`. Their sums do not wait for each other, and share the loads of `a`.
+fn four_dots(a: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
+    let (chunks, tail) = a.as_chunks::<4>();
+    let [p, q, r, s] = others.map(|other| &other.as_chunks::<4>().0[..chunks.len()]);
+    let mut sums = [[0.0; 4]; 4];
+    for (i, chunk) in chunks.iter().enumerate() {
+        for (sums, other) in sums.iter_mut().zip([&p[i], &q[i], &r[i], &s[i]]) {
+            for lane in 0..4 {
+                sums[lane] += chunk[lane] * other[lane];
+            }
+        }
     }
-    let tail: f64 = rest.0.iter().zip(rest.1).map(|(x, y)| x * y).sum();
+    let done = a.len() - tail.len();
+    [0, 1, 2, 3].map(|k| sums[k].iter().sum::<f64>() + dot(tail, &others[k][done..]))
+}
+
+/// Sixteen running sums let the processor overlap the additions.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let (a_chunks, a_tail) = a.as_chunks::<16>();
+    let (b_chunks, b_tail) = b.as_chunks::<16>();
+    let mut sums = [0.0; 16];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..16 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let tail: f64 = a_tail.iter().zip(b_tail).map(|(x, y)| x * y).sum();
     sums.iter().sum::<f64>() + tail
 }
 

@@ -72,7 +72,7 @@ impl Family {
         }
     }
 
-    pub(super) fn parameter_names(self) -> &'static [&'static str] {
+    pub(in crate::lengths) fn parameter_names(self) -> &'static [&'static str] {
         match self {
             Self::Exponential => &["scale"],
             Self::Lognormal => &["median", "sigma"],

@@ -1,6 +1,7 @@
 //! Parametric laws fitted by the window-exact likelihood.
 
 mod family;
+mod influence;
 mod peak;
 mod surface;
 mod whole;
@@ -9,6 +10,7 @@ use segproc_geom::LengthLaw;
 
 pub use self::family::Family;
 use self::family::Parameters;
+pub(super) use self::influence::Influence;
 use self::peak::{Parameter, Peak};
 use self::surface::Surface;
 use super::LengthLikelihood;
@@ -16,6 +18,9 @@ use crate::{Estimate, EstimateError, Level};
 
 /// A tuning choice. A Pareto mean is `xmin·α/(α − 1)`, which below this `α` is over 21 `xmin`.
 const LEAST_TRUSTED_EXPONENT: f64 = 1.05;
+
+/// The level of a fitted parameter's interval, or `None` for no interval.
+type Levels<'a> = &'a (dyn Fn(Influence) -> Option<Level> + Sync);
 
 /// A law that maximises, within its [`Family`] and with the cut-off `c`,
 ///
@@ -142,7 +147,11 @@ impl LengthLikelihood {
     /// Fails if two parameters are free and under two lengths are seen whole, if the family gives
     /// the lengths no probability, or if a stop is requested.
     pub fn fit(&self, family: Family, level: Option<Level>) -> Result<LawFit, EstimateError> {
-        fit(family, &Surface::new(self, true), &Surface::new(self, false), level)
+        self.fit_with(family, &|_| level)
+    }
+
+    pub(super) fn fit_with(&self, family: Family, levels: Levels) -> Result<LawFit, EstimateError> {
+        fit(family, &Surface::new(self, true), &Surface::new(self, false), levels)
     }
 
     /// Fits several families and ranks them. After a stop, the unfinished ones are among the
@@ -158,10 +167,14 @@ impl LengthLikelihood {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn rank(&self, families: &[Family], level: Option<Level>) -> Ranking {
+        self.rank_with(families, &|_| level)
+    }
+
+    pub(super) fn rank_with(&self, families: &[Family], levels: Levels) -> Ranking {
         let grouped = Surface::new(self, true);
         let exact = Surface::new(self, false);
         let results = crate::parallel::map(families, |&family| {
-            fit(family, &grouped, &exact, level).map_err(|error| (family, error))
+            fit(family, &grouped, &exact, levels).map_err(|error| (family, error))
         });
         let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
         for result in results {
@@ -179,9 +192,9 @@ fn fit(
     family: Family,
     grouped: &Surface,
     exact: &Surface,
-    level: Option<Level>,
+    levels: Levels,
 ) -> Result<LawFit, EstimateError> {
-    let fit = search(family, grouped, exact, level);
+    let fit = search(family, grouped, exact, levels);
     // What a stopped search found means nothing, be it a fit or a failure.
     grouped.stop.check()?;
     fit
@@ -191,12 +204,12 @@ fn search(
     family: Family,
     grouped: &Surface,
     exact: &Surface,
-    level: Option<Level>,
+    levels: Levels,
 ) -> Result<LawFit, EstimateError> {
     let peak = Peak::find(family, grouped)?;
     let values = peak.parameters();
     let law = family.law(values)?;
-    let log_likelihood = exact.log_likelihood(family, values);
+    let log_likelihood = exact.log_likelihood(family, values) + exact.intensities.log_likelihood;
     if !log_likelihood.is_finite() {
         return Err(EstimateError::NoFiniteEstimate(
             "the family gives these lengths no probability",
@@ -209,11 +222,12 @@ fn search(
     if family == Family::Pareto {
         caveats.extend(doubt_of_a_finite_mean(exact, values));
     }
+    let estimate = |which| peak.estimate(which, levels(Influence { family, values, which }));
     let named = family.parameter_names().iter().zip(Parameter::BOTH);
     Ok(LawFit {
         family,
-        parameters: named.map(|(name, which)| (*name, peak.estimate(which, level))).collect(),
-        free_parameters: peak.free_parameters().count(),
+        parameters: named.map(|(name, which)| (*name, estimate(which))).collect(),
+        free_parameters: peak.free_parameters().count() + exact.intensities.count,
         intensity: exact.intensity(&law),
         law,
         log_likelihood,

@@ -104,7 +104,7 @@ pub(super) struct Peak<'a> {
 impl<'a> Peak<'a> {
     pub(super) fn find(family: Family, surface: &'a Surface) -> Result<Self, EstimateError> {
         let hill = Hill { family, surface };
-        if Parameter::BOTH.iter().all(|which| hill.is_free(*which)) && surface.whole_lengths() < 2 {
+        if Parameter::BOTH.iter().all(|which| hill.is_free(*which)) && surface.ended_lengths() < 2 {
             return Err(EstimateError::TooFew("uncut traces of at least two lengths"));
         }
         let profile = |ln_shape| hill.best_scale(ln_shape, INNER_SCALE_TOLERANCE).height;

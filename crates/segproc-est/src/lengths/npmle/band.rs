@@ -42,6 +42,15 @@ impl Npmle {
     /// # Errors
     /// Fails as [`Npmle::cdf_interval`] does.
     pub fn band(&self, level: Level) -> Result<Band, EstimateError> {
+        self.band_of(level, |t| self.cdf_interval(t, level))
+    }
+
+    /// The band through the intervals that `interval_at` gives.
+    pub(in crate::lengths) fn band_of(
+        &self,
+        level: Level,
+        interval_at: impl Fn(f64) -> Result<Estimate, EstimateError> + Sync,
+    ) -> Result<Band, EstimateError> {
         let jumps = self.cdf.jumps();
         let mut lengths = jumps.to_vec();
         // Each knot costs several constrained maximisations. Their number is a tuning choice.
@@ -53,15 +62,29 @@ impl Npmle {
             lengths.sort_by(f64::total_cmp);
             lengths.dedup();
         }
-        let knots =
-            crate::parallel::map(&lengths, |&t| Ok(Knot::new(t, self.cdf_interval(t, level)?)))
-                .into_iter()
-                .collect::<Result<_, EstimateError>>()?;
+        let knots = crate::parallel::map(&lengths, |&t| Ok(Knot::new(t, interval_at(t)?)))
+            .into_iter()
+            .collect::<Result<_, EstimateError>>()?;
         Ok(Band { cdf: self.cdf.clone(), knots, level })
     }
 }
 
 impl Band {
+    /// The least wider band whose edges never fall.
+    pub(in crate::lengths) fn rising(mut self) -> Self {
+        let mut highest: f64 = 0.0;
+        for knot in &mut self.knots {
+            highest = highest.max(knot.upper);
+            knot.upper = highest;
+        }
+        let mut lowest: f64 = 1.0;
+        for knot in self.knots.iter_mut().rev() {
+            lowest = lowest.min(knot.lower);
+            knot.lower = lowest;
+        }
+        self
+    }
+
     /// `F(t)` with its interval, interpolated in `F` between the exact ones. Below the first jump
     /// the upper end is that of the first jump.
     pub fn at(&self, t: f64) -> Estimate {

@@ -1,8 +1,10 @@
 //! The nonparametric maximum likelihood estimator.
 
 mod band;
+mod gather;
 mod icm;
 mod newton;
+pub(super) mod pooled;
 mod problem;
 mod profile;
 mod riccati;
@@ -68,6 +70,7 @@ impl LengthLikelihood {
         let problem = Problem {
             rows: self.rows.clone(),
             kappa: self.room.kappa / self.room.size,
+            exposures: Vec::new(),
             beyond: Beyond::default(),
             stop: self.stop.clone(),
         };
@@ -211,6 +214,7 @@ mod tests {
             let problem = Problem {
                 rows,
                 kappa: 30f64.powf(rng.random_range(-1.0..1.5)) / x,
+                exposures: Vec::new(),
                 beyond: Beyond::default(),
                 stop: segproc_geom::Stop::new(),
             };

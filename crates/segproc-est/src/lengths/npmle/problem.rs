@@ -22,6 +22,8 @@ pub(super) struct Problem {
     pub(super) rows: Vec<Row>,
     /// `κ/A`. At 0 nothing is cut, and the endless part is held at 0.
     pub(super) kappa: f64,
+    /// For a survey, each row's `eⱼ`; otherwise empty.
+    pub(super) exposures: Vec<f64>,
     pub(super) beyond: Beyond,
     /// The solvers look at this once in each iteration.
     pub(super) stop: Stop,
@@ -71,7 +73,8 @@ impl Problem {
     /// The fragments expected for each unit of mass `j`.
     #[inline]
     pub(super) fn exposure(&self, j: usize) -> f64 {
-        self.rows.get(j).map_or(self.kappa, |row| 1.0 + self.kappa * row.x)
+        let of_one_sample = || self.rows.get(j).map_or(self.kappa, |row| 1.0 + self.kappa * row.x);
+        self.exposures.get(j).copied().unwrap_or_else(of_one_sample)
     }
 
     /// `n₀ⱼ`, which is 0 for the endless part.
@@ -172,6 +175,7 @@ impl Problem {
         use crate::lengths::table::Counts;
         let row = |x, counts: [f64; 3]| Row::new(x, Counts::by_cut_ends(|ends| counts[ends]));
         Self {
+            exposures: Vec::new(),
             rows: vec![
                 row(0.5, [2.0, 0.0, 1.0]),
                 row(1.0, [0.0, 0.0, 2.0]),

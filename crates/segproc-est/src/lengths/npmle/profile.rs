@@ -2,6 +2,7 @@
 
 use libm::{exp, log};
 
+use super::gather::gather;
 use super::problem::{Masses, Problem};
 use super::{Npmle, maximise, newton, total_mass};
 use crate::lengths::table::{Row, coarsen};
@@ -12,6 +13,9 @@ const MOST_EXACT_ROWS: usize = 10_000;
 
 /// About how many groups. Both numbers are tuning choices, which trade accuracy for time.
 const GROUPS: usize = 2000;
+
+/// Up to this many rows, gathering them for each `F(x)` would save little.
+const MOST_UNGATHERED_ROWS: usize = 200;
 
 /// The error allowed in a constrained log likelihood: negligible beside the `z²/2` that is sought.
 const GAP: f64 = 1e-5;
@@ -79,8 +83,34 @@ impl Profile {
         Slice { problem, masses, values, maximum, estimate }
     }
 
-    fn cdf_slice(&self, x: f64) -> Slice {
+    fn exact_cdf_slice(&self, x: f64) -> Slice {
         self.slice(Some(x), |row| f64::from(row.is_some_and(|row| row.x <= x)))
+    }
+
+    /// A slice of the same shape on few rows. Its estimate differs a little from [`Profile::cdf`].
+    fn cdf_slice(&self, x: f64) -> Result<Slice, EstimateError> {
+        if self.problem.rows.len() <= MOST_UNGATHERED_ROWS {
+            return Ok(self.exact_cdf_slice(x));
+        }
+        let (problem, mut masses) = gather(&self.problem, &self.masses, x);
+        let found = newton::maximise(&problem, &mut masses, None, GAP);
+        problem.stop.check()?;
+        found.ok_or(EstimateError::NotConverged("a profile likelihood"))?;
+        Ok(Self { problem, masses }.exact_cdf_slice(x))
+    }
+
+    fn cdf(&self, x: f64) -> f64 {
+        let below = self.problem.rows.partition_point(|row| row.x <= x);
+        self.masses[..below].iter().sum::<f64>() / total_mass(&self.masses)
+    }
+
+    /// −1 where `F(x)` is surely below `p`, 1 where it is surely above, else 0.
+    fn verdict(&self, x: f64, p: f64, z: f64) -> Result<f64, EstimateError> {
+        let slice = self.cdf_slice(x)?;
+        let excess = self.cdf(x) - p;
+        let ratio = slice.estimate - excess;
+        let rejected = ratio <= 0.0 || ratio >= 1.0 || slice.deviance(ratio)?.root > z;
+        Ok(if rejected { excess.signum() } else { 0.0 })
     }
 }
 
@@ -168,6 +198,7 @@ impl Npmle {
             }
             let problem = Problem {
                 rows: coarsen(&self.problem.rows, GROUPS),
+                exposures: Vec::new(),
                 stop: self.problem.stop.clone(),
                 ..self.problem
             };
@@ -178,7 +209,8 @@ impl Npmle {
 
     /// `F(t)` with its pointwise profile-likelihood interval, the exposure held fixed.
     ///
-    /// Past 10,000 distinct lengths, its distances from the estimate come from about 2500 groups.
+    /// Past 200 distinct lengths, its distances from the estimate come from grouped lengths, and are
+    /// right to about 1%.
     ///
     /// ```
     #[doc = twenty_lengths!()]
@@ -198,7 +230,7 @@ impl Npmle {
             return Ok(Estimate::new(value, [value; 2]));
         }
         let last_row = self.problem.rows[self.problem.rows.len() - 1].x;
-        let slice = self.profile()?.cdf_slice(x.min(FAR_BEYOND * (last_row + self.resolution)));
+        let slice = self.profile()?.cdf_slice(x.min(FAR_BEYOND * (last_row + self.resolution)))?;
         let [lower, upper] = slice
             .probability_interval(level.z())?
             .map(|end| (end - slice.estimate + value).clamp(0.0, 1.0));
@@ -233,17 +265,12 @@ impl Npmle {
         let atoms: Vec<f64> =
             profile.problem.rows.iter().filter(|row| row.atom).map(|row| row.x).collect();
         let mut failure = None;
-        // −1 where F(x) is surely below p, 1 where it is surely above, else 0.
         let mut verdict = |x: f64| {
-            let slice = profile.cdf_slice(x);
-            let rejected = slice
-                .deviance(p)
-                .map_err(|error| failure = Some(error))
-                .is_ok_and(|deviance| deviance.root > level.z());
-            if rejected { (slice.estimate - p).signum() } else { 0.0 }
+            profile.verdict(x, p, level.z()).map_err(|error| failure = Some(error)).unwrap_or(0.0)
         };
-        let first = atoms.partition_point(|x| verdict(*x) < 0.0);
-        let past = atoms.partition_point(|x| verdict(*x) <= 0.0);
+        let middle = atoms.partition_point(|x| profile.cdf(*x) < p);
+        let first = atoms[..middle].partition_point(|x| verdict(*x) < 0.0);
+        let past = middle + atoms[middle..].partition_point(|x| verdict(*x) <= 0.0);
         let lower =
             if first == 0 && verdict(0.0) >= 0.0 { 0.0 } else { atoms[first.min(atoms.len() - 1)] };
         let upper = atoms.get(past).copied().unwrap_or(f64::INFINITY);
@@ -301,6 +328,41 @@ mod tests {
             for end in [interval.lower(), interval.upper()] {
                 let root = (2.0 * (binomial(below / 30.0) - binomial(end.unwrap()))).sqrt();
                 assert!((root - level.z()).abs() < NEAR_ENOUGH, "{below}: {root}");
+            }
+        }
+    }
+
+    #[test]
+    fn gathered_rows_give_the_intervals_of_the_exact_ones() {
+        use crate::lengths::table::Counts;
+        use rand::RngExt;
+        let z = Level::default().z();
+        let mut rng = segproc_sim::stream(1, 0);
+        // Lognormal-like lengths, of which from few to most are cut.
+        for kappa in [0.02, 0.3, 2.0] {
+            let mut row = |_| {
+                let length = -log(rng.random::<f64>()) * exp(rng.random::<f64>());
+                let chance = kappa * length / (2.0 + kappa * length);
+                let cut = (0..2).filter(|_| rng.random_bool(chance)).count();
+                Row::new(length, Counts::by_cut_ends(|ends| f64::from(ends == cut)))
+            };
+            let mut rows: Vec<Row> = (0..600).map(&mut row).collect();
+            rows.sort_by(|a, b| a.x.total_cmp(&b.x));
+            let problem = Problem { rows, kappa, beyond: Default::default(), ..Problem::example() };
+            let profile = Profile { masses: maximise(&problem, None).unwrap().0, problem };
+            for place in [0, 5, 60, 300, 540, 590] {
+                let x = profile.problem.rows[place].x;
+                let reaches = |slice: Slice| {
+                    slice.probability_interval(z).unwrap().map(|end| end - slice.estimate)
+                };
+                let gathered = profile.cdf_slice(x).unwrap();
+                assert!(gathered.problem.rows.len() < profile.problem.rows.len());
+                let exact = reaches(profile.exact_cdf_slice(x));
+                // Each search may stop this far from `z`.
+                let allowed = 2.0 * NEAR_ENOUGH / z * (exact[1] - exact[0]) / 2.0;
+                for (near, exact) in reaches(gathered).into_iter().zip(exact) {
+                    assert!((near - exact).abs() < allowed, "{kappa} {place}: {near} {exact}");
+                }
             }
         }
     }

@@ -42,12 +42,13 @@ impl<const D: usize> LengthSample<'_, D> {
         let below =
             likelihood.rows.partition_point(|row| row.x + self.min_length < tau - self.resolution);
         let (short, long) = likelihood.rows.split_at(below);
-        let beyond = self.beyond(long.iter().map(Row::total).sum(), tau, exposure)?;
+        let beyond = self.past_censoring(long.iter().map(Row::total).sum(), tau, exposure)?;
         let mut rows: Vec<Row> =
             short.iter().map(|row| Row { atom: row.counts.whole > 0.0, ..*row }).collect();
         rows.push(Row::empty_atom(tau - self.min_length));
         let kappa = likelihood.kappa() / likelihood.size();
-        let problem = Problem { rows, kappa, beyond, stop: self.stop.clone() };
+        let problem =
+            Problem { rows, kappa, exposures: Vec::new(), beyond, stop: self.stop.clone() };
         let solution = likelihood.solve(problem, None)?;
         let steps = solution.cdf.steps().filter(|(t, _)| *t < tau - self.resolution);
         let cdf = StepCdf::from_steps(steps, self.resolution);
@@ -55,7 +56,12 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// The term `count·ln(A_τ·m_τ + κ_τ·h)` of the fragments that are at least `tau` long.
-    fn beyond(&self, count: f64, tau: f64, exposure: Exposure) -> Result<Beyond, EstimateError> {
+    fn past_censoring(
+        &self,
+        count: f64,
+        tau: f64,
+        exposure: Exposure,
+    ) -> Result<Beyond, EstimateError> {
         if count == 0.0 {
             return Ok(Beyond::default());
         }
