@@ -4,6 +4,7 @@ use segproc_geom::{Axis, Probe};
 
 use crate::error::{ReadError, Result};
 use crate::table::{Body, Header, Row, Table};
+use crate::text::{find_name, normalise};
 use crate::{Angles, Input, ReadOptions, ReadWarning, ReadWarningKind, formats};
 
 /// Probes with their counts, in the order of the table's rows.
@@ -16,7 +17,7 @@ pub enum AnyCounts {
     Spatial(Vec<(Probe<3>, u64)>),
 }
 
-const ACCEPTED: &str = "a table of counts needs nx ny nz area count, or dip dip_direction area count, or for test lines angle (or azimuth) length count";
+const ACCEPTED: &str = "a table of counts needs nx ny nz area count, or dip dip_direction area count, or for test lines angle (or azimuth) length count; rename the columns or say which is which";
 
 /// The largest power of ten below 2⁵³, past which an `f64` skips whole numbers.
 const MOST_HITS: f64 = 1e15;
@@ -49,7 +50,7 @@ pub fn read_counts(
 /// degrees with x east, y north and z up; or `angle, length, count` for test lines.
 ///
 /// An angle is in degrees anticlockwise from +x unless `options.angles` says otherwise or its column
-/// is headed `azimuth`. Warnings, as about the file's encoding, are added to `warnings`.
+/// is headed `azimuth`. `options.columns` gives other headings these [roles](ReadOptions::COUNT_ROLES). Warnings, as about the file's encoding, are added to `warnings`.
 ///
 /// ```
 /// use segproc_io::{AnyCounts, Input, ReadOptions, read_counts_typed};
@@ -83,7 +84,8 @@ fn read(
     warnings: &mut Vec<ReadWarning>,
 ) -> Result<AnyCounts> {
     let found = Body::find(table, |header, _| Columns::recognise(header, options));
-    let (mut body, columns) = found.ok_or_else(|| Body::unrecognised(table, ACCEPTED))?;
+    let (mut body, columns) =
+        found.ok_or_else(|| Body::unrecognised(table, ACCEPTED).cured_by("columns"))?;
     body.prepare(&columns.all())?;
     warnings.extend(columns.unused_angles(options));
     let body = &body;
@@ -116,7 +118,13 @@ enum Facing {
 }
 
 impl Columns {
-    fn recognise(header: &Header, options: &ReadOptions) -> Option<Self> {
+    fn recognise(header: &mut Header, options: &ReadOptions) -> Option<Self> {
+        let mut named = Vec::new();
+        for (role, heading) in &options.columns {
+            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
+            header.assign(column, &normalise(role));
+            named.push(column);
+        }
         let find = |keys: &[&str]| header.find(keys);
         let normal = || Some(Facing::Normal([find(&["nx"])?, find(&["ny"])?, find(&["nz"])?]));
         let dip = || {
@@ -125,14 +133,23 @@ impl Columns {
         };
         let line =
             |keys: &[&str], convention| Some(Facing::Line { angle: find(keys)?, convention });
-        let facing = normal()
-            .or_else(dip)
-            .or_else(|| line(&["angle"], options.angles.unwrap_or(Angles::Degrees)))
-            .or_else(|| line(&["azimuth", "trend"], Angles::Azimuth))?;
-        let measure = if matches!(facing, Facing::Line { .. }) { "length" } else { "area" };
-        let size = find(&[measure, "size"])?;
-        let count = find(&["count", "counts", "intersections", "hits"])?;
-        Some(Self { facing, size, count })
+        let facings = [
+            normal(),
+            dip(),
+            line(&["angle"], options.angles.unwrap_or(Angles::Degrees)),
+            line(&["azimuth", "trend"], Angles::Azimuth),
+        ];
+        let complete = |facing: Facing| {
+            let measure = if matches!(facing, Facing::Line { .. }) { "length" } else { "area" };
+            let size = find(&[measure, "size"])?;
+            let count = find(&["count", "counts", "intersections", "hits"])?;
+            Some(Self { facing, size, count })
+        };
+        let mut candidates = facings.into_iter().flatten().map(complete);
+        if named.is_empty() {
+            return candidates.next()?;
+        }
+        candidates.flatten().find(|columns| named.iter().all(|it| columns.all().contains(it)))
     }
 
     fn unused_angles(&self, options: &ReadOptions) -> Option<ReadWarning> {

@@ -21,13 +21,21 @@ pub struct ReadError {
     place: Option<String>,
     message: String,
     option: Option<&'static str>,
+    /// What had been skipped or guessed by then, which may be the true cause.
+    notes: Vec<String>,
 }
 
 pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
 impl ReadError {
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { file: None, place: None, message: message.to_string(), option: None }
+        Self {
+            file: None,
+            place: None,
+            message: message.to_string(),
+            option: None,
+            notes: Vec::new(),
+        }
     }
 
     /// Names the place, unless a more exact one is known.
@@ -47,6 +55,12 @@ impl ReadError {
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    /// Keeps the warnings so far.
+    pub(crate) fn after(mut self, warnings: &[impl Display]) -> Self {
+        self.notes.extend(warnings.iter().take(MOST_LISTED).map(ToString::to_string));
         self
     }
 
@@ -70,6 +84,18 @@ impl ReadError {
         self.place.as_deref()
     }
 
+    /// The warnings that came before the refusal, and may explain it. The message ends with them.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The message without its [notes](Self::notes).
+    pub fn cause(&self) -> String {
+        let prefixes =
+            self.file.iter().chain(&self.place).flat_map(|prefix| [prefix.as_str(), ": "]);
+        prefixes.chain([self.message.as_str()]).collect()
+    }
+
     /// The field of [`crate::ReadOptions`] that would let the file be read, if one would.
     pub fn option(&self) -> Option<&'static str> {
         self.option
@@ -78,10 +104,8 @@ impl ReadError {
 
 impl Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for prefix in self.file.iter().chain(&self.place) {
-            write!(f, "{prefix}: ")?;
-        }
-        f.write_str(&self.message)
+        f.write_str(&self.cause())?;
+        self.notes.iter().try_for_each(|note| write!(f, ". Note: {note}"))
     }
 }
 

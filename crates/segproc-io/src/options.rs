@@ -16,6 +16,13 @@ pub struct ReadOptions {
     pub y_down: bool,
     /// A factor for all coordinates, the window's too, such as micrometres for each pixel.
     pub scale: Option<f64>,
+    /// Further factors for x, y and z, as for voxels that are not cubes.
+    pub axis_scales: Option<[f64; 3]>,
+    /// The coordinate system of files that declare none. [`Crs::local`] sets aside those that do.
+    pub crs: Option<Crs>,
+    /// How to see traces that have z. By default those of a map are seen from above, or in their own
+    /// plane if that is steep, and those of a table are in space.
+    pub view: Option<Viewpoint>,
     /// The layers or sheets to read. Each name selects among the lines or the polygons, whichever
     /// that layer holds.
     pub layer: Vec<String>,
@@ -30,6 +37,29 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// The roles that `columns` may give in a table of counts.
+    pub const COUNT_ROLES: &[&str] =
+        &["nx", "ny", "nz", "dip", "dip_direction", "angle", "azimuth", "area", "length", "count"];
+
+    /// The roles that [`ReadOptions::columns`] can give.
+    pub const COLUMN_ROLES: &[&str] = &[
+        "x1",
+        "y1",
+        "z1",
+        "x2",
+        "y2",
+        "z2",
+        "wkt",
+        "id",
+        "x",
+        "y",
+        "z",
+        "vertex_index",
+        "length",
+        "angle",
+        "azimuth",
+    ];
+
     /// The attribute that gives the set, if an attribute does.
     pub(crate) fn set_column(&self) -> Option<&str> {
         match self.by.as_ref()? {
@@ -41,8 +71,21 @@ impl ReadOptions {
 
     /// The frame of files that declare this much about their coordinates.
     pub(crate) fn frame(&self, y_down: bool, crs: Option<Crs>) -> Result<Frame, ReadError> {
-        Frame::new(self.scale.unwrap_or(1.0), self.y_down || y_down, crs)
+        let scales = self.axis_scales.unwrap_or([1.0; 3]).map(|it| it * self.scale.unwrap_or(1.0));
+        Frame::by_axis(scales, self.y_down || y_down, crs)
     }
+}
+
+/// How traces that have z are seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Viewpoint {
+    /// From above, without their z.
+    Above,
+    /// In the plane that fits them best: see [`Face`](crate::Face).
+    Plane,
+    /// In three dimensions.
+    Space,
 }
 
 /// How an angle in a table is measured. Directions are as seen, with north at the top.

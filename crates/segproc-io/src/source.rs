@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use segproc_geom::{Bounds, GeomError, Outline, Point, Polygon, Window};
 
+use crate::crs::Globe;
 use crate::error::{ReadError, Result};
+use crate::frame::Vertex;
 use crate::text::starts_wkt;
 use crate::{Frame, Input};
 
@@ -127,6 +129,13 @@ impl WindowSource {
         matches!(self.0, Source::Hull | Source::BoundingBox)
     }
 
+    pub(crate) fn shape(&self) -> Option<&Shape> {
+        match &self.0 {
+            Source::Shape(shape) | Source::Given(Given { shape, .. }) => Some(shape),
+            _ => None,
+        }
+    }
+
     fn given(shape: Shape, window: AnyWindow) -> Self {
         Self(Source::Given(Given { shape, window: Arc::new(AssertUnwindSafe(window)) }))
     }
@@ -188,24 +197,70 @@ impl Shape {
         }
     }
 
+    /// The shape that a polygon written by us stands for, from its attribute.
+    pub(crate) fn written_as(attribute: &str) -> Option<Self> {
+        match attribute.parse::<WindowSource>().ok()?.0 {
+            Source::Shape(shape) => Some(shape),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_solid(&self) -> bool {
+        matches!(self, Self::Box { .. } | Self::Cylinder { .. })
+    }
+
+    /// Closed rings about as wide as the shape, in the coordinates of `globe`.
+    pub(crate) fn surroundings(&self, globe: &Globe) -> Vec<Vec<Vertex>> {
+        match *self {
+            Self::Rectangle { min, max } | Self::Box { min, max } => vec![frame_of(min, max)],
+            Self::Disc { x, y, radius } | Self::Cylinder { x, y, radius, .. } => {
+                let [dx, dy] = globe.reach([x, y], radius);
+                vec![frame_of([x - dx, y - dy, 0.0], [x + dx, y + dy, 0.0])]
+            }
+            Self::Polygons(ref polygons) => {
+                polygons.iter().flat_map(Polygon::rings).map(|ring| closed(ring)).collect()
+            }
+        }
+    }
+
     /// The window in the libraries' coordinates.
     pub(crate) fn build(&self, frame: &Frame) -> Result<AnyWindow> {
-        let scale = frame.scale();
+        let radius_unit = |x, y| {
+            let message = "the scales of x and y differ, so a disc in the file is none on the ground; give a box or an outline";
+            frame.radius_unit([x, y]).ok_or_else(|| ReadError::new(message).cured_by("window"))
+        };
         let window = match *self {
+            Self::Rectangle { min, max } if !frame.keeps_axes() => {
+                let outline = Polygon::new(frame.to_ring(&frame_of(min, max)), Vec::new());
+                outline.and_then(|outline| Window::polygons(&[outline])).map(AnyWindow::Planar)
+            }
             Self::Rectangle { min, max } => aligned_box(min, max, frame).map(AnyWindow::Planar),
             Self::Box { min, max } => aligned_box(min, max, frame).map(AnyWindow::Spatial),
             Self::Disc { x, y, radius } => {
-                Window::disc(frame.to_point([x, y, 0.0]), radius * scale).map(AnyWindow::Planar)
+                let radius = radius * radius_unit(x, y)?;
+                Window::disc(frame.to_point([x, y, 0.0]), radius).map(AnyWindow::Planar)
             }
             Self::Cylinder { x, y, radius, bottom, top } => {
-                let centre = frame.to_point([x, y, 0.0]);
-                Window::cylinder(centre, radius * scale, [bottom * scale, top * scale])
+                let heights = [bottom, top].map(|z| frame.to_point::<3>([x, y, z]).z);
+                Window::cylinder(frame.to_point([x, y, 0.0]), radius * radius_unit(x, y)?, heights)
                     .map(AnyWindow::Spatial)
             }
             Self::Polygons(ref polygons) => region(polygons, frame).map(AnyWindow::Planar),
         };
         window.map_err(ReadError::new)
     }
+}
+
+/// A rectangle as a closed ring. The middles of its long sides say which way round the globe they go.
+fn frame_of([west, south, _]: Vertex, [east, north, _]: Vertex) -> Vec<Vertex> {
+    let middle = (west + east) / 2.0;
+    let base = [west, middle, east].map(|x| [x, south, 0.0]);
+    let top = [east, middle, west].map(|x| [x, north, 0.0]);
+    base.into_iter().chain(top).chain([base[0]]).collect()
+}
+
+fn closed(ring: &[Point<2>]) -> Vec<Vertex> {
+    ring.iter().chain(ring.first()).map(|vertex| [vertex.x, vertex.y, 0.0]).collect()
 }
 
 fn aligned_box<const D: usize>(
@@ -222,9 +277,7 @@ fn aligned_box<const D: usize>(
 }
 
 fn region(polygons: &[Polygon], frame: &Frame) -> Result<Window<2>, GeomError> {
-    let place_ring = |ring: &Vec<Point<2>>| -> Vec<Point<2>> {
-        ring.iter().map(|vertex| frame.to_point([vertex.x, vertex.y, 0.0])).collect()
-    };
+    let place_ring = |ring: &Vec<Point<2>>| frame.to_ring(&closed(ring)[..ring.len()]);
     let place = |polygon: &Polygon| {
         let mut rings = polygon.rings().iter().map(place_ring);
         let exterior = rings.next().unwrap_or_default();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{ReadError, Result};
 use crate::{ReadWarning, ReadWarningKind};
@@ -16,6 +16,19 @@ const UTF16_SAMPLE: usize = 256;
 /// The characters that hold the longest WKT keyword with its modifiers and some spaces.
 const WKT_SAMPLE: usize = 40;
 
+/// Without "MULTI". A longer word comes before one that it starts with.
+const WKT_KINDS: [&str; 9] = [
+    "POLYGON",
+    "LINESTRING",
+    "POINT",
+    "GEOMETRYCOLLECTION",
+    "COMPOUNDCURVE",
+    "CIRCULARSTRING",
+    "CURVEPOLYGON",
+    "CURVE",
+    "SURFACE",
+];
+
 /// Decodes by the byte-order mark, else as UTF-8, else by a guess that goes into `warnings`. Every
 /// line ending becomes `\n`.
 pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Result<Cow<'a, str>> {
@@ -23,16 +36,20 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Re
         return Err(ReadError::new("the text is UTF-32; save it as UTF-8"));
     }
     let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
-    let encoding = marked.or_else(|| unmarked_utf16(bytes)).unwrap_or_else(|| {
-        let guess = guess_encoding(bytes);
-        if guess != UTF_8 {
-            let name = guess.name();
-            let message =
-                format!("the text is not UTF-8 and was read as {name}; check any accented names");
-            warnings.push(ReadWarning::new(ReadWarningKind::GuessedEncoding, message));
-        }
-        guess
-    });
+    let encoding = marked
+        .or_else(|| unmarked_utf16(bytes))
+        .or_else(|| western_units(bytes))
+        .unwrap_or_else(|| {
+            let guess = guess_encoding(bytes);
+            if guess != UTF_8 {
+                let name = guess.name();
+                let message = format!(
+                    "the text is not UTF-8 and was read as {name}; check any accented names"
+                );
+                warnings.push(ReadWarning::new(ReadWarningKind::GuessedEncoding, message));
+            }
+            guess
+        });
     let mut text = encoding.decode(bytes).0;
     let padding = ['\u{feff}', '\u{1a}', '\0'];
     if text.starts_with(padding[0]) || text.ends_with(padding) {
@@ -40,7 +57,7 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<ReadWarning>) -> Re
     }
     if text.contains('\0') {
         return Err(ReadError::new(
-            "this is not text, nor a format that can be read; use CSV, xlsx, GeoJSON, Shapefile, GeoPackage, DXF, SVG or WKT",
+            "this is not text, nor a format that can be read; use CSV, xlsx, GeoJSON, Shapefile, GeoPackage, KML, DXF, SVG or WKT",
         ));
     }
     if text.contains('\r') {
@@ -57,6 +74,17 @@ pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Deny)
 }
 
+/// Instruments write µ, °, ² and ³ in Windows's Western code page. With no other letters to go by,
+/// a detector takes them for Chinese.
+fn western_units(bytes: &[u8]) -> Option<&'static Encoding> {
+    let first = std::str::from_utf8(bytes).err()?.valid_up_to();
+    let is_sign = |pair: &[u8]| {
+        pair[0].is_ascii() || (b"\xB5\xB0\xB2\xB3".contains(&pair[0]) && pair[1].is_ascii())
+    };
+    let has_unit = bytes[first..].starts_with(b"\xB5m") || bytes[first] == 0xB0;
+    (has_unit && bytes.windows(2).all(is_sign)).then_some(WINDOWS_1252)
+}
+
 /// Tables are mostly ASCII, which UTF-16 interleaves with zero bytes.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(UTF16_SAMPLE)];
@@ -69,26 +97,30 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// A name without its case, spaces, punctuation and bracketed unit: "Start X (m)" is "startx".
+/// A name without its case, spaces and punctuation.
+pub(crate) fn letters(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The same without a bracketed unit: "Start X (m)" is "startx".
 pub(crate) fn normalise(name: &str) -> String {
     let before_unit =
         name.split(['(', '[', '{']).next().filter(|part| part.chars().any(char::is_alphanumeric));
-    before_unit
-        .unwrap_or(name)
-        .chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+    letters(before_unit.unwrap_or(name))
 }
 
-/// The position of the name that a user means: the exact one, else the first that normalises alike.
+/// The position of the name that a user means: the exact one, else the first with the same letters,
+/// else the only one that has them before a bracket.
 pub(crate) fn find_name<'a>(
     mut names: impl Iterator<Item = &'a str> + Clone,
     wanted: &str,
 ) -> Option<usize> {
     names.clone().position(|name| name == wanted).or_else(|| {
-        let wanted = normalise(wanted);
-        names.position(|name| !wanted.is_empty() && normalise(name) == wanted)
+        let wanted = Some(letters(wanted)).filter(|wanted| !wanted.is_empty())?;
+        names.clone().position(|name| letters(name) == wanted).or_else(|| {
+            let first = names.position(|name| normalise(name) == wanted)?;
+            names.all(|name| normalise(name) != wanted).then_some(first)
+        })
     })
 }
 
@@ -101,13 +133,11 @@ pub(crate) fn starts_wkt(text: &str) -> bool {
         .collect::<String>()
         .to_ascii_uppercase();
     let head = head.strip_prefix("MULTI").unwrap_or(&head);
-    let rest = ["POLYGON", "LINESTRING", "POINT", "GEOMETRYCOLLECTION"]
-        .iter()
-        .find_map(|kind| head.strip_prefix(kind));
+    let rest = WKT_KINDS.iter().find_map(|kind| head.strip_prefix(kind));
     head.starts_with("SRID=")
-        || rest.is_some_and(|rest| {
-            rest.starts_with("EMPTY") || rest.trim_start_matches(['Z', 'M']).starts_with('(')
-        })
+        || rest
+            .map(|rest| rest.trim_start_matches(['Z', 'M']))
+            .is_some_and(|rest| rest.starts_with("EMPTY") || rest.starts_with('('))
 }
 
 #[cfg(test)]
@@ -131,7 +161,12 @@ mod tests {
     fn an_exact_name_wins_over_a_similar_one() {
         let names = ["Start X (m)", "start_x"];
         assert_eq!(find_name(names.into_iter(), "start_x"), Some(1));
-        assert_eq!(find_name(names.into_iter(), "STARTX"), Some(0));
+        assert_eq!(find_name(names.into_iter(), "STARTX"), Some(1));
+        assert_eq!(find_name(names[..1].iter().copied(), "STARTX"), Some(0));
+        let layers = ["Joints (east)", "Joints (west)"];
+        let found = ["joints (WEST)", "Joints", "Joints (north)"]
+            .map(|it| find_name(layers.into_iter(), it));
+        assert_eq!(found, [Some(1), None, None]);
         assert_eq!(find_name(["%"].into_iter(), "#"), None);
     }
 }

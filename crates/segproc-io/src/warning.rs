@@ -50,7 +50,7 @@ pub enum ReadWarningKind {
     AssumedYDown,
     /// Two coordinate systems that could not be compared were taken to be one.
     AssumedSameCrs,
-    /// The coordinate system is Web Mercator, which stretches lengths.
+    /// The coordinate system is a Mercator, which stretches lengths, so the map was projected anew.
     WebMercator,
     /// No coordinate system is declared, and the coordinates look like degrees.
     LooksGeographic,
@@ -74,6 +74,24 @@ pub enum ReadWarningKind {
     TracesInPieces,
     /// The traces follow the pixels or voxels of an image, which lengthens them.
     PixelPaths,
+    /// Longitude and latitude were projected to local metres.
+    Projected,
+    /// A face is so rough that its plane shortens the traces.
+    RoughFace,
+    /// Bent traces are known only by their ends, or by their lengths.
+    UnknownBends,
+    /// Ids that come again were taken for new traces.
+    ReusedIds,
+    /// A table's headings give different units.
+    MixedUnits,
+    /// The traces of several images were pooled as one pattern.
+    PooledImages,
+    /// A drawing's clipping paths or masks were not applied.
+    IgnoredClip,
+    /// A drawing's blocks were read as traces, though they may be symbols.
+    PlacedBlocks,
+    /// A manifest has columns that are not read.
+    UnusedColumns,
 }
 
 impl ReadWarning {
@@ -108,6 +126,9 @@ impl ReadWarning {
             ReadWarningKind::WindowFromTraces | ReadWarningKind::MostlyOutside => Some("window"),
             ReadWarningKind::ShortEnds | ReadWarningKind::WideTolerance => Some("tolerance"),
             ReadWarningKind::UnusedAngles => Some("angles"),
+            ReadWarningKind::LooksGeographic => Some("crs"),
+            ReadWarningKind::RoughFace | ReadWarningKind::IgnoredZ => Some("view"),
+            ReadWarningKind::PlacedBlocks => Some("layer"),
             _ => None,
         }
     }

@@ -4,8 +4,9 @@ use segproc_geom::{GeomError, Point, Polygon, Window};
 
 use crate::content::{Content, Nesting, Vertex};
 use crate::error::{ReadError, Result, show_point};
-use crate::file::{File, common_frame};
-use crate::source::Source;
+use crate::file::File;
+use crate::placement::Scene;
+use crate::source::{Shape, Source};
 use crate::{AnyWindow, Frame, ReadOptions, ReadWarning, ReadWarningKind, WindowSource};
 
 /// The relative change in an outline's corners or area that counts as an edit. A choice: far above
@@ -62,31 +63,26 @@ pub fn read_window(
 /// ```
 ///
 /// # Errors
-/// Fails if the file cannot be read, is in degrees, or has no valid outline; if the scale is not
+/// Fails if the file cannot be read or has no valid outline; if the scale is not
 /// positive; and for `bbox` and `hull`, which need traces.
 pub fn read_window_typed(
     source: &WindowSource,
     options: &ReadOptions,
     warnings: &mut Vec<ReadWarning>,
 ) -> Result<(AnyWindow, Frame), ReadError> {
-    match &source.0 {
-        Source::Shape(shape) => {
-            let frame = options.frame(false, None)?;
-            Ok((shape.build(&frame)?, frame))
-        }
-        Source::Given(given) => {
-            let frame = options.frame(false, None)?;
-            Ok((given.build(&frame)?, frame))
-        }
-        Source::File(input) => {
-            let file = File::read_outline(input, options)?;
-            let frame = common_frame(&[&file], options, warnings)?;
-            Ok((from_outline(&file, &frame, warnings)?, frame))
-        }
-        Source::BoundingBox | Source::Hull => Err(ReadError::new(
+    let outline = source.input().map(|input| File::read_outline(input, options)).transpose()?;
+    outline.iter().for_each(|file| file.pass_on_warnings(warnings));
+    let scene = Scene { traces: &[], outline: outline.as_ref(), window: Some(source) };
+    let frame = scene.place(options, warnings).map_err(|error| error.after(warnings))?.frame;
+    let window = match (&source.0, &outline) {
+        (Source::Shape(shape), _) => shape.build(&frame),
+        (Source::Given(given), _) => given.build(&frame),
+        (_, Some(file)) => from_outline(file, &frame, warnings),
+        (_, None) => Err(ReadError::new(
             "bbox and hull are drawn round traces, and there are none here; give a file or a shape",
         )),
-    }
+    };
+    Ok((window.map_err(|error| error.after(warnings))?, frame))
 }
 
 /// The window in a file that was given as the window.
@@ -124,9 +120,7 @@ fn polygons_of(
     frame: &Frame,
     warnings: &mut Vec<ReadWarning>,
 ) -> Result<Vec<Polygon>, GeomError> {
-    let place = |ring: &Vec<Vertex>| -> Ring {
-        ring.iter().map(|vertex| frame.to_point(*vertex)).collect()
-    };
+    let place = |ring: &Vec<Vertex>| frame.to_ring(ring);
     let mut polygons = Vec::new();
     let mut drawn = Vec::new();
     for area in &content.areas {
@@ -145,7 +139,7 @@ fn polygons_of(
     let holes = count - nested.len();
     if holes > 0 {
         let message = format!(
-            "of the {count} closed shapes that make the window, {holes} lie inside others and were taken as holes"
+            "of the {count} closed shapes that make the window, {holes} lie inside others and were taken as holes; if an outer one is only the page or a frame, delete it"
         );
         warnings.push(ReadWarning::new(ReadWarningKind::AssumedHoles, message));
     }
@@ -155,9 +149,7 @@ fn polygons_of(
 
 /// The disc, box or cylinder that a polygon written by us stands for, unless it has been edited since.
 fn exact_shape(content: &Content, outline: &Window<2>, frame: &Frame) -> Option<AnyWindow> {
-    let source: WindowSource = content.exact_window.as_ref()?.parse().ok()?;
-    let Source::Shape(shape) = source.0 else { return None };
-    let window = shape.build(frame).ok()?;
+    let window = Shape::written_as(content.exact_window.as_ref()?)?.build(frame).ok()?;
     let footprint = match &window {
         AnyWindow::Planar(window) => window.footprint(),
         AnyWindow::Spatial(window) => window.footprint(),
@@ -172,7 +164,8 @@ fn exact_shape(content: &Content, outline: &Window<2>, frame: &Frame) -> Option<
 
 /// Gives a fault's place in the file's own coordinates, and the cure.
 pub(crate) fn explain(error: GeomError, frame: &Frame) -> ReadError {
-    let place = |x: f64, y: f64| show_point(&frame.to_file([x, y].into())[..2]);
+    let place =
+        |x: f64, y: f64| show_point(&frame.to_file([x, y].into())[..frame.file_dimension::<2>()]);
     ReadError::new(match error {
         GeomError::SelfCrossing { x, y, .. } => format!(
             "the window's boundary crosses itself near {}; mend the outline there",

@@ -3,12 +3,14 @@
 //! Read here because the `dbase` crate passes over deleted records without saying where they were,
 //! which would give later shapes their neighbours' attributes.
 
-use encoding_rs::Encoding;
-
+use crate::code_page::CodePage;
 use crate::error::{ReadError, Result};
+use crate::text::guess_encoding;
 
 /// The size of the file's header, and of each field's descriptor after it.
 const BLOCK: usize = 32;
+
+const DRIVER_AT: usize = 29;
 
 // Places in a descriptor. The name comes first.
 const TYPE_AT: usize = 11;
@@ -18,7 +20,7 @@ pub(super) struct Attributes<'a> {
     pub(super) names: Vec<String>,
     fields: Vec<Field>,
     pub(super) records: Vec<&'a [u8]>,
-    encoding: &'static Encoding,
+    encoding: CodePage,
 }
 
 struct Field {
@@ -27,16 +29,29 @@ struct Field {
     is_number: bool,
 }
 
-/// `code_page` is the content of the `.cpg` file, such as `UTF-8`, `1252` or `88591`.
-fn declared_encoding(code_page: &[u8]) -> Option<&'static Encoding> {
-    let text = String::from_utf8_lossy(code_page);
-    let label = text.trim().trim_start_matches("ANSI ");
-    let spellings = ["", "windows-", "iso", "iso-"].map(|prefix| format!("{prefix}{label}"));
-    spellings.iter().find_map(|spelling| Encoding::for_label(spelling.as_bytes()))
+/// The code pages of the language drivers that GIS programs write.
+#[rustfmt::skip]
+const DRIVERS: [(u8, u16); 22] = [
+    (0x01, 437), (0x02, 850), (0x03, 1252), (0x13, 932), (0x26, 866), (0x4D, 936), (0x4E, 949),
+    (0x4F, 950), (0x57, 1252), (0x58, 1252), (0x59, 1252), (0x64, 852), (0x65, 866), (0x78, 950),
+    (0x79, 949), (0x7A, 936), (0x7B, 932), (0x7C, 874), (0xC8, 1250), (0xC9, 1251), (0xCA, 1254),
+    (0xCB, 1253),
+];
+
+/// By the `.cpg` file, else by the header's language driver, else by a guess. Many programs write
+/// UTF-8 under their default driver, and other encodings are hardly ever valid as that.
+fn code_page(cpg: Option<&[u8]>, driver: u8, text: &[u8]) -> CodePage {
+    let declared = cpg.and_then(|cpg| CodePage::named(&String::from_utf8_lossy(cpg)));
+    let of_driver = || {
+        let (_, number) =
+            DRIVERS.iter().find(|it| it.0 == driver && str::from_utf8(text).is_err())?;
+        CodePage::named(&number.to_string())
+    };
+    declared.or_else(of_driver).unwrap_or_else(|| CodePage::Web(guess_encoding(text)))
 }
 
 impl<'a> Attributes<'a> {
-    pub(super) fn new(bytes: &'a [u8], code_page: Option<&[u8]>) -> Result<Self> {
+    pub(super) fn new(bytes: &'a [u8], cpg: Option<&[u8]>) -> Result<Self> {
         let damaged =
             || ReadError::damaged("Shapefile", "its .dbf file holds less than its header claims");
         let header = bytes.first_chunk::<BLOCK>().ok_or_else(damaged)?;
@@ -47,17 +62,15 @@ impl<'a> Attributes<'a> {
             .get(start..start + count * width)
             .filter(|_| width > 0 && start >= BLOCK)
             .ok_or_else(damaged)?;
-        let declared = code_page.and_then(declared_encoding);
-        let encoding = declared.unwrap_or_else(|| crate::text::guess_encoding(body));
 
-        let mut names = Vec::new();
+        let mut names: Vec<&[u8]> = Vec::new();
         let mut fields = Vec::new();
         // A record's first byte says whether it is deleted.
         let mut offset = 1;
         let descriptors = bytes[BLOCK..start].chunks_exact(BLOCK);
         for descriptor in descriptors.take_while(|descriptor| descriptor[0] != b'\r') {
             let name = descriptor[..TYPE_AT].split(|byte| *byte == 0).next().unwrap_or(&[]);
-            names.push(encoding.decode(name).0.into_owned());
+            names.push(name);
             let end = offset + usize::from(descriptor[WIDTH_AT]);
             let is_number = matches!(descriptor[TYPE_AT], b'N' | b'F');
             fields.push(Field { range: offset..end, is_number });
@@ -66,6 +79,9 @@ impl<'a> Attributes<'a> {
         if offset > width {
             return Err(damaged());
         }
+        let text = [&names.join(&b' ')[..], b" ", body].concat();
+        let encoding = code_page(cpg, header[DRIVER_AT], &text);
+        let names = names.into_iter().map(|name| encoding.decode(name).into_owned()).collect();
         Ok(Self { names, fields, records: body.chunks(width).collect(), encoding })
     }
 
@@ -75,7 +91,7 @@ impl<'a> Attributes<'a> {
 
     pub(super) fn text(&self, record: usize, field: usize) -> String {
         let Field { range, is_number } = &self.fields[field];
-        let text = self.encoding.decode(&self.records[record][range.clone()]).0;
+        let text = self.encoding.decode(&self.records[record][range.clone()]);
         let text = text.trim_matches([' ', '\0']);
         match is_number {
             // Numbers are padded with zeros after the point, and a null one is all stars.
@@ -85,17 +101,5 @@ impl<'a> Attributes<'a> {
             true if text.starts_with('*') => String::new(),
             _ => text.to_owned(),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_code_page_is_known_by_its_bare_number() {
-        assert_eq!(declared_encoding(b"ANSI 1251\r\n"), Some(encoding_rs::WINDOWS_1251));
-        assert_eq!(declared_encoding(b"88592"), Some(encoding_rs::ISO_8859_2));
-        assert_eq!(declared_encoding(b""), None);
     }
 }

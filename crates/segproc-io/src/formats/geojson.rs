@@ -9,7 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::Crs;
-use crate::content::{Content, EXACT_WINDOW, LabelColumns, Nesting, Request, Vertex};
+use crate::content::{Columns, Content, EXACT_WINDOW, Nesting, Request, Vertex};
 use crate::error::{LONGEST_CAUSE, ReadError, Result, shorten};
 
 /// Any GeoJSON object. Members stay unparsed until needed, so a large map is never held as a tree.
@@ -32,7 +32,7 @@ struct Reader<'a> {
     count: usize,
     /// The last feature's attribute names, which the next one most often repeats.
     names: Vec<String>,
-    labels: LabelColumns,
+    labels: Columns,
 }
 
 pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Result<()> {
@@ -42,6 +42,8 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
     } else {
         Cow::Borrowed(text)
     };
+    content.format = "GeoJSON".into();
+    content.is_usually_degrees = true;
     let syntax = |error: serde_json::Error| ReadError::damaged("GeoJSON", error);
     let mut reader = Reader {
         text: &text,
@@ -49,7 +51,7 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         content,
         count: 0,
         names: Vec::new(),
-        labels: LabelColumns::default(),
+        labels: Columns::default(),
     };
     if text.trim_start().starts_with('[') {
         return serde_json::from_str::<Vec<&RawValue>>(&text)
@@ -60,9 +62,7 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
     let mut objects = serde_json::Deserializer::from_str(&text).into_iter::<Object>();
     let mut start = 0;
     while let Some(object) = objects.next().transpose().map_err(syntax)? {
-        if let Some(member) = &object.crs {
-            reader.content.crs = declared_crs(member);
-        }
+        reader.content.declare(object.crs.as_ref().and_then(declared_crs))?;
         match object.features {
             Some(features) => {
                 let name = object.name.as_ref().and_then(Value::as_str);
@@ -119,9 +119,14 @@ impl Reader<'_> {
         let is_feature = object.geometry.is_some()
             || object.kind.as_deref().is_some_and(|kind| kind.eq_ignore_ascii_case("Feature"));
         let geometry = if is_feature { object.geometry.map(RawValue::get) } else { Some(json) };
+        self.content.declare(object.crs.as_ref().and_then(declared_crs))?;
         if let Some(geometry) = geometry {
             match serde_json::from_str::<geojson::Geometry>(geometry) {
-                Ok(geometry) => add_geometry(&geometry.value, self.content)?,
+                Ok(geometry) => {
+                    let member = geometry.foreign_members.as_ref().and_then(|it| it.get("crs"));
+                    self.content.declare(member.and_then(declared_crs))?;
+                    add_geometry(&geometry.value, self.content)?
+                }
                 Err(_) if is_empty_geometry(geometry) => {}
                 Err(error) => return Err(invalid(error)),
             }
@@ -139,11 +144,14 @@ impl Reader<'_> {
         }
         if let Some(shape) = properties.get(EXACT_WINDOW) {
             self.content.exact_window = as_text(shape);
+            // Our first release wrote plain lengths with no system.
+            self.content.is_usually_degrees = false;
         }
-        let value = |place: Option<usize>| properties.values().nth(place?).copied();
-        let id = value(self.labels.id).or(object.id).and_then(as_text);
-        let set = value(self.labels.set).and_then(as_text);
-        self.content.end_feature(id.as_deref(), set.as_deref());
+        let values: Vec<&RawValue> = properties.into_values().collect();
+        let own_id = object.id.and_then(as_text);
+        self.content.end_row(&self.labels, own_id.as_deref(), |index| {
+            as_text(values[index]).map(Into::into)
+        });
         Ok(())
     }
 }
@@ -179,7 +187,7 @@ fn add_geometry(geometry: &GeometryValue, content: &mut Content) -> Result<()> {
         line.iter().map(vertex).collect()
     };
     let add_line = |line: &Vec<Position>, content: &mut Content| {
-        content.has_z |= line.iter().any(|position| position.len() > 2);
+        content.note_heights(line.iter().any(|position| position.len() > 2));
         content.add_line(vertices(line)?)
     };
     let add_polygon = |rings: &Vec<Vec<Position>>, content: &mut Content| {

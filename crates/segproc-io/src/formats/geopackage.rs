@@ -3,11 +3,13 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use super::{Declared, adopt_crs, choose_declared};
-use crate::content::{Content, EXACT_WINDOW, MOST_NESTING, Request, too_deep};
+use super::layers::{Declared, choose_declared};
+use super::wkb;
+use crate::content::{Content, EXACT_WINDOW, ID_NAMES, Request};
+use crate::crs::Code;
 use crate::error::{ReadError, Result, list};
-use crate::guard::guarded;
-use crate::write::quote_identifier;
+use crate::text::find_name;
+use crate::write::{OUR_MARK, quote_identifier};
 use crate::{Crs, Input};
 
 /// The bytes of SQLite's header that say whether it keeps a log, and their value if it does not.
@@ -23,12 +25,13 @@ const STEPS_IN_A_CHECK: i32 = 1000;
 const BYTES_FOR_A_CHECK: usize = 100;
 const FREE_CHECKS: usize = 1000;
 
-// A geometry's header and its WKB types, as the standards number them.
+/// The cells of a network, as segproc writes them.
+const GRID_LAYER: &str = "grid";
+
+// A geometry's header, as the standard lays it out.
 const FIXED_HEADER: usize = 8;
 const EMPTY_FLAG: u8 = 0b1_0000;
 const ENVELOPE_SIZES: [usize; 5] = [0, 32, 48, 48, 64];
-const COLLECTION: u32 = 7;
-const CURVED: std::ops::RangeInclusive<u32> = 8..=12;
 
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
@@ -98,6 +101,7 @@ struct Layer {
     declared: Declared,
     geometry_column: String,
     crs: Option<Crs>,
+    is_ours: bool,
 }
 
 fn read_layers(
@@ -110,7 +114,19 @@ fn read_layers(
             "this SQLite database has no GeoPackage vector layers; export the layer as a GeoPackage",
         )));
     }
-    let layers = catalogue(database)?;
+    content.format = "a GeoPackage".into();
+    let mut layers = catalogue(database)?;
+    if layers.len() > 1 {
+        let generic = layers.iter_mut().filter(|it| it.declared.lines && it.declared.polygons);
+        generic.for_each(|layer| _ = look_inside(database, layer));
+    }
+    // Our grid is not the traces' window: it covers their box if they had none.
+    let is_named =
+        |name| find_name(request.options.layer.iter().map(String::as_str), name).is_some();
+    if request.traces && !is_named(GRID_LAYER) {
+        let grids = layers.iter_mut().filter(|it| it.is_ours && it.declared.name == GRID_LAYER);
+        grids.for_each(|layer| layer.declared.polygons = false);
+    }
     let declared: Vec<&Declared> = layers.iter().map(|layer| &layer.declared).collect();
     for index in choose_declared(&declared, request, content)? {
         read_layer(database, &layers[index], request, content)?;
@@ -118,11 +134,38 @@ fn read_layers(
     Ok(())
 }
 
+/// A layer of any geometry is what its features are. If they cannot be read it stays both, and fails
+/// if it is chosen.
+fn look_inside(database: &Connection, layer: &mut Layer) -> Result<(), Failure> {
+    let [column, table] =
+        [&layer.geometry_column, &layer.declared.name].map(|it| quote_identifier(it));
+    let mut query = database.prepare(&format!("SELECT {column} FROM {table}"))?;
+    let mut rows = query.query([])?;
+    let (mut lines, mut polygons) = (false, false);
+    while let Some(row) = rows.next()? {
+        let ValueRef::Blob(blob) = row.get_ref(0)? else { continue };
+        let mut trial = Content::default();
+        add_blob(blob, &mut trial)?;
+        trial.end_feature(None, None);
+        lines |= !trial.features.is_empty();
+        polygons |= !trial.areas.is_empty();
+    }
+    layer.declared.lines = lines;
+    layer.declared.polygons = polygons;
+    Ok(())
+}
+
 fn catalogue(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
-    let mut query = database.prepare(
-        "SELECT table_name, upper(geometry_type_name), column_name, upper(organization), organization_coordsys_id, definition
-         FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name",
-    )?;
+    // An extension holds the definitions that only the second edition of the text can give.
+    let newer = match database.column_exists(None, "gpkg_spatial_ref_sys", "definition_12_063")? {
+        true => "definition_12_063",
+        false => "NULL",
+    };
+    let mut query = database.prepare(&format!(
+        "SELECT table_name, upper(geometry_type_name), column_name, organization, organization_coordsys_id,
+           definition, {newer}, (SELECT description FROM gpkg_contents c WHERE c.table_name = g.table_name)
+         FROM gpkg_geometry_columns g LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name",
+    ))?;
     let describe = |row: &rusqlite::Row| {
         let kind: String = row.get(1)?;
         let is = |words: [&str; 2]| {
@@ -133,21 +176,20 @@ fn catalogue(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
             lines: is(["STRING", "CURVE"]),
             polygons: is(["POLYGON", "SURFACE"]),
         };
-        let authority: Option<String> = row.get(3)?;
-        let code = row.get(4).ok().filter(|_| authority.as_deref() == Some("EPSG"));
-        let definition: Option<String> = row.get(5)?;
-        let crs = declared_crs(code, definition.as_deref());
-        Ok(Layer { declared, geometry_column: row.get(2)?, crs })
+        let definition = [5, 6].into_iter().find_map(|column| Crs::parse(&text(row, column)?));
+        let code =
+            text(row, 3).zip(text(row, 4)).and_then(|(owner, code)| Code::new(&owner, &code));
+        let is_ours = text(row, 7).as_deref() == Some(OUR_MARK);
+        let crs = match (code, definition) {
+            (Some(code), Some(crs)) if code.authority != "GDAL" => Some(crs.with_code(code)),
+            (Some(code), None) if code.authority != "GDAL" => {
+                Crs::parse(&format!("{}:{}", code.authority, code.number))
+            }
+            (_, crs) => crs.or(is_ours.then(Crs::local)),
+        };
+        Ok(Layer { declared, geometry_column: row.get(2)?, crs, is_ours })
     };
     query.query_map([], describe)?.collect()
-}
-
-fn declared_crs(epsg: Option<u32>, definition: Option<&str>) -> Option<Crs> {
-    match (epsg.filter(|code| *code > 0), definition.and_then(Crs::parse)) {
-        (Some(code), Some(crs)) => Some(crs.with_epsg(code)),
-        (Some(code), None) => Crs::parse(&format!("EPSG:{code}")),
-        (None, crs) => crs,
-    }
 }
 
 fn read_layer(
@@ -158,12 +200,16 @@ fn read_layer(
 ) -> Result<(), Failure> {
     let name = &layer.declared.name;
     content.current_layer = Some(content.layers.number(name));
-    adopt_crs(content, layer.crs.clone())?;
+    content.declare(layer.crs.clone())?;
     let mut query = database.prepare(&format!("SELECT * FROM {}", quote_identifier(name)))?;
-    let names: Vec<String> = query.column_names().map(String::from).collect();
-    let geometry = query.column_index(&layer.geometry_column)?;
-    let exact = query.column_index(EXACT_WINDOW).ok();
-    let labels = content.find_attributes(&names, request);
+    let names = column_names(database, name)?;
+    let position = |wanted: &str| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
+    let geometry = position(&layer.geometry_column).filter(|_| names.len() == query.column_count());
+    let geometry =
+        geometry.ok_or_else(|| ReadError::damaged("GeoPackage", "a layer lacks its geometry"))?;
+    let exact = position(EXACT_WINDOW);
+    let id = ID_NAMES.iter().find_map(|id| find_name(names.iter().map(String::as_str), id));
+    let columns = content.sort_columns(&names, id, &[geometry], request);
     let mut rows = query.query([])?;
     let mut count = 0;
     while let Some(row) = rows.next()? {
@@ -172,16 +218,23 @@ fn read_layer(
             add_blob(blob, content)
                 .map_err(|error| error.at(format!("layer {}, feature {count}", list([name]))))?;
         }
-        if let Some(shape) = text(row, exact) {
+        if let Some(shape) = exact.and_then(|column| text(row, column)) {
             content.exact_window = Some(shape);
         }
-        content.end_feature(text(row, labels.id).as_deref(), text(row, labels.set).as_deref());
+        content.end_row(&columns, None, |column| text(row, column).map(Into::into));
     }
     Ok(())
 }
 
-fn text(row: &rusqlite::Row, column: Option<usize>) -> Option<String> {
-    match row.get_ref(column?).ok()? {
+/// A statement's own list of names panics on one that is not UTF-8.
+fn column_names(database: &Connection, table: &str) -> rusqlite::Result<Vec<String>> {
+    let mut query =
+        database.prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden != 1")?;
+    query.query_map([table], |row| Ok(text(row, 0).unwrap_or_default()))?.collect()
+}
+
+fn text(row: &rusqlite::Row, column: usize) -> Option<String> {
+    match row.get_ref(column).ok()? {
         ValueRef::Text(text) => Some(String::from_utf8_lossy(text).trim().to_owned()),
         ValueRef::Integer(number) => Some(number.to_string()),
         ValueRef::Real(number) => Some(number.to_string()),
@@ -191,51 +244,14 @@ fn text(row: &rusqlite::Row, column: Option<usize>) -> Option<String> {
 
 /// A geometry is "GP", a version, flags, a system's id and an optional envelope, then WKB.
 fn add_blob(blob: &[u8], content: &mut Content) -> Result<()> {
-    let damaged = |cause: &dyn std::fmt::Display| ReadError::damaged("GeoPackage", cause);
+    let damaged = |cause: &str| ReadError::damaged("GeoPackage", cause);
     let [b'G', b'P', _, flags, ..] = *blob else {
-        return Err(damaged(&"a geometry has no header"));
+        return Err(damaged("a geometry has no header"));
     };
     if flags & EMPTY_FLAG != 0 {
         return Ok(());
     }
     let envelope = ENVELOPE_SIZES.get(usize::from(flags >> 1 & 0b111));
-    let wkb = envelope
-        .and_then(|size| blob.get(FIXED_HEADER + size..))
-        .ok_or_else(|| damaged(&"a geometry's header is wrong"))?;
-    // The parser recurses into collections, so count whatever could start one.
-    let collections = || wkb.windows(5).filter(|start| wkb_type(start) == Some(COLLECTION)).count();
-    match wkb_type(wkb) {
-        Some(COLLECTION) if collections() > MOST_NESTING => Err(too_deep()),
-        Some(kind) if CURVED.contains(&kind) => Err(ReadError::new(
-            "the geometry has curved parts; convert it to straight segments (in QGIS, Segmentize)",
-        )),
-        _ => {
-            let geometry = guarded("GeoPackage", || wkb::reader::read_wkb(wkb))?;
-            content.add_geometry(&geometry.map_err(|error| damaged(&error))?)
-        }
-    }
-}
-
-/// WKB starts with a byte order and a type. PostGIS marks z and m in the type's top four bits, and
-/// ISO by adding 1000, 2000 or 3000.
-fn wkb_type(wkb: &[u8]) -> Option<u32> {
-    let code = match *wkb {
-        [0, a, b, c, d, ..] => u32::from_be_bytes([a, b, c, d]),
-        [1, a, b, c, d, ..] => u32::from_le_bytes([a, b, c, d]),
-        _ => return None,
-    };
-    let iso = code & 0x0FFF_FFFF;
-    (iso < 4000).then_some(iso % 1000)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_type_is_read_in_either_order_and_dialect() {
-        assert_eq!(wkb_type(&[0, 0, 0, 0x03, 0xEA]), Some(2));
-        assert_eq!(wkb_type(&[1, 7, 0, 0, 0x80]), Some(COLLECTION));
-        assert_eq!(wkb_type(&[2, 7, 0, 0, 0]), None);
-    }
+    let rest = envelope.and_then(|size| blob.get(FIXED_HEADER + size..));
+    wkb::add(rest.ok_or_else(|| damaged("a geometry's header is wrong"))?, content)
 }

@@ -1,6 +1,7 @@
 //! One module for each format, and the choice among them.
 
-#[cfg(any(feature = "shapefile", feature = "xlsx"))]
+mod amira;
+#[cfg(feature = "zip")]
 mod archive;
 #[cfg(feature = "shapefile")]
 mod dbf;
@@ -9,20 +10,34 @@ mod dxf;
 mod geojson;
 #[cfg(feature = "geopackage")]
 mod geopackage;
+mod gmt;
+#[cfg(feature = "kml")]
+mod kml;
+#[cfg(any(feature = "geopackage", feature = "shapefile", feature = "xlsx"))]
+mod layers;
+mod memory;
+mod roi;
 #[cfg(feature = "shapefile")]
 mod shapefile;
 #[cfg(feature = "svg")]
 mod svg;
+mod wkb;
 #[cfg(feature = "xlsx")]
 mod xlsx;
+#[cfg(any(feature = "kml", feature = "svg"))]
+mod xml;
 
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
+use crate::input::geodatabase;
 use crate::table::{self, Table};
 use crate::{Input, ReadWarning, text, wkt};
 
 /// The number that every `.shp` file starts with.
 const SHAPEFILE_CODE: u32 = 9994;
+
+/// The bytes in which a text format shows itself. A choice: room for a block of settings.
+const HEAD: usize = 4096;
 
 /// Evaluates the reader if its feature is on, else fails with the feature's name.
 macro_rules! with_feature {
@@ -41,15 +56,26 @@ macro_rules! with_feature {
 
 /// Reads one file in whatever format its content shows.
 pub(crate) fn read(input: &Input, request: Request) -> Result<Content> {
-    with_bytes(input, |bytes| {
-        let mut content = Content::default();
-        dispatch(input, bytes, request, &mut content)?;
-        content.keep_layers(&request.options.layer);
-        if !request.traces {
-            content.close_lines()?;
-        }
-        Ok(content)
-    })
+    read_unnamed(input, request).map_err(|error| error.in_file(input.name()))
+}
+
+fn read_unnamed(input: &Input, request: Request) -> Result<Content> {
+    let mut content = Content::default();
+    let outcome = match input.in_memory() {
+        Some(features) => memory::read(features, |row| input.name_row(row), request, &mut content),
+        None => dispatch(input, &input.load()?, request, &mut content),
+    };
+    outcome.map_err(|error| error.after(&content.warnings))?;
+    content.keep_layers(&request.options.layer);
+    #[cfg(any(feature = "dxf", feature = "svg"))]
+    content.tidy_drawing();
+    if request.traces {
+        input.ids().into_iter().for_each(|ids| content.take_ids(ids));
+        input.sets().map_or(Ok(()), |labels| content.take_sets(labels))?;
+    } else {
+        content.close_lines()?;
+    }
+    Ok(content)
 }
 
 /// Calls `visit` with the text table, or the one sheet of a workbook, that `input` holds.
@@ -82,49 +108,100 @@ fn non_blank(text: std::borrow::Cow<str>) -> Result<std::borrow::Cow<str>> {
 }
 
 fn dispatch(input: &Input, bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
-    let contains = |part: &[u8]| bytes.windows(part.len()).any(|window| window == part);
     if input.has_extension(&["dbf", "shx", "prj", "cpg"]) {
-        return Err(ReadError::new("this is a part of a Shapefile; name the .shp file"));
+        Err(ReadError::new("this is a part of a Shapefile; name the .shp file"))
+    } else if input.has_extension(&["gdbtable", "gdbtablx"]) {
+        Err(geodatabase())
+    } else if bytes.starts_with(b"\xD0\xCF\x11\xE0") || input.has_extension(&["ods", "xlsb"]) {
+        Err(ReadError::new("this kind of spreadsheet cannot be read; save it as xlsx or CSV"))
+    } else if bytes.starts_with(b"\x1F\x8B") {
+        Err(ReadError::new("the file is compressed with gzip; unpack it first"))
+    } else if bytes.starts_with(b"SQLite format 3") {
+        with_feature!("geopackage", geopackage::read(input, bytes, request, content))
+    } else if bytes.starts_with(&SHAPEFILE_CODE.to_be_bytes()) {
+        with_feature!("shapefile", shapefile::read_beside(input, bytes, request, content))
+    } else if bytes.starts_with(b"PK\x03\x04") {
+        with_feature!("zip", dispatch_archive(bytes, request, content))
+    } else if bytes.starts_with(b"AutoCAD Binary DXF") {
+        with_feature!("dxf", dxf::read_binary(bytes, request, content))
+    } else if amira::is_amira(bytes) {
+        amira::read(bytes, content)
+    } else if starts_dxf(&String::from_utf8_lossy(&bytes[..bytes.len().min(HEAD)])) {
+        with_feature!("dxf", dxf::read_text(bytes, request, content))
+    } else if bytes.starts_with(roi::MAGIC) && bytes.contains(&0) {
+        let mut selections = roi::Selections::default();
+        selections.add(None, bytes, content).map(|()| selections.finish(content))
+    } else {
+        let text = non_blank(text::decode(bytes, &mut content.warnings)?)?;
+        dispatch_text(input, &text, request, content)
     }
-    if bytes.starts_with(b"SQLite format 3") {
-        return with_feature!("geopackage", geopackage::read(input, bytes, request, content));
+}
+
+/// An archive is known by the names of its entries.
+#[cfg(feature = "zip")]
+fn dispatch_archive(bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
+    let mut archive = archive::Archive::open(bytes)?;
+    let [selections, maps] = [".roi", ".kml"].map(|extension| archive.ending_in(extension));
+    if archive.has("xl/workbook.xml") {
+        with_feature!("xlsx", xlsx::read(bytes, request, content))
+    } else if !archive.ending_in(".shp").is_empty() {
+        with_feature!("shapefile", shapefile::read_zipped(&mut archive, request, content))
+    } else if !selections.is_empty() {
+        let mut all = roi::Selections::default();
+        for name in selections {
+            let bytes = archive.unpack(&name)?.unwrap_or_default();
+            let added = all.add(name.get(..name.len() - ".roi".len()), &bytes, content);
+            added.map_err(|error| error.at(crate::error::list([&name])))?;
+        }
+        all.finish(content);
+        Ok(())
+    } else if !maps.is_empty() {
+        maps.iter().try_for_each(|name| {
+            let bytes = archive.unpack(name)?.unwrap_or_default();
+            let text = text::decode(&bytes, &mut content.warnings)?;
+            let _ = (&text, request);
+            with_feature!("kml", kml::read(text.trim_start(), &maps, request, content))
+        })
+    } else if !archive.ending_in(".gdbtable").is_empty() {
+        Err(geodatabase())
+    } else {
+        Err(ReadError::new(
+            "the archive holds no Shapefile, KML or ImageJ selections; unpack it and name the file",
+        ))
     }
-    if bytes.starts_with(&SHAPEFILE_CODE.to_be_bytes()) {
-        return with_feature!("shapefile", shapefile::read_beside(input, bytes, request, content));
-    }
-    if bytes.starts_with(b"PK\x03\x04") && contains(b"xl/workbook.xml") {
-        return with_feature!("xlsx", xlsx::read(bytes, request, content));
-    }
-    if bytes.starts_with(b"\xD0\xCF\x11\xE0") || input.has_extension(&["ods", "xlsb"]) {
-        return Err(ReadError::new(
-            "this kind of spreadsheet cannot be read; save it as xlsx or CSV",
-        ));
-    }
-    if bytes.starts_with(b"PK\x03\x04") {
-        return with_feature!("shapefile", shapefile::read_zipped(bytes, request, content));
-    }
-    if bytes.starts_with(b"\x1F\x8B") {
-        return Err(ReadError::new("the file is compressed with gzip; unpack it first"));
-    }
-    if bytes.starts_with(b"AutoCAD Binary DXF") {
-        return with_feature!("dxf", dxf::read_binary(bytes, request, content));
-    }
-    let text = non_blank(text::decode(bytes, &mut content.warnings)?)?;
-    dispatch_text(input, &text, request, content)
 }
 
 fn dispatch_text(input: &Input, text: &str, request: Request, content: &mut Content) -> Result<()> {
     let start = text.trim_start();
+    let head = &start[..start.floor_char_boundary(HEAD)];
     // A first line with quotes or tabs is a row of a table, even if its first cell is WKT.
     let is_row = || start.lines().next().is_some_and(|line| line.contains(['"', '\t']));
+    let is_list = head.starts_with(|c: char| c.is_ascii_digit());
     if starts_json(start) || input.has_extension(&["geojson"]) {
         geojson::read(text, request, content)
     } else if start.starts_with('<') {
-        with_feature!("svg", svg::read(start, request, content))
+        match xml_root(start) {
+            "kml" => with_feature!("kml", kml::read(start, &[], request, content)),
+            "Workbook" if start.contains("Point IDs") => Err(avizo_workbook()),
+            _ => with_feature!("svg", svg::read(start, request, content)),
+        }
     } else if starts_dxf(start) {
-        with_feature!("dxf", dxf::read_text(text, request, content))
+        with_feature!("dxf", dxf::read_text(text.as_bytes(), request, content))
     } else if text::starts_wkt(start) && !is_row() {
+        content.format = "well-known text".into();
         wkt::read(text, content)
+    } else if gmt::is_gmt(start) {
+        gmt::read(text, request, content)
+    } else if head.contains("snake-point-spacing") || head.contains("\n$frame") {
+        Err(ReadError::new(
+            "these are snakes from SOAX or TSOAX, which cannot be read; copy the snakes' rows of one frame to a table headed id vertex_index x y z, and say that y grows downwards",
+        ))
+    } else if is_list && input.file_name().starts_with("HistLEN") {
+        read_ct_fire_lists(input, text, content)
+    } else if is_list && input.file_name().starts_with("HistANG") {
+        Err(ReadError::new(
+            "these are CT-FIRE's angles; name the HistLEN file beside them, and both are read",
+        ))
     } else {
         let is_ct_fire = input.name().to_lowercase().ends_with("fibfeatures.csv");
         table::read(Table::Text(text), is_ct_fire, request, content)
@@ -139,95 +216,55 @@ fn starts_json(text: &str) -> bool {
 
 /// A section, or a comment.
 fn starts_dxf(text: &str) -> bool {
-    let mut lines = text.lines().map(str::trim);
-    matches!((lines.next(), lines.next()), (Some("0"), Some("SECTION")) | (Some("999"), _))
-}
-
-/// The layers to read out of `available`: those that the options name, else the only one, else all
-/// if the layer is what makes the sets.
-#[cfg(any(feature = "geopackage", feature = "shapefile", feature = "xlsx"))]
-fn choose_layers(
-    available: &[&str],
-    kind: &str,
-    wanted: &[String],
-    all_wanted: bool,
-) -> Result<Vec<usize>> {
-    let mut named: Vec<usize> =
-        wanted.iter().filter_map(|name| text::find_name(available.iter().copied(), name)).collect();
-    named.sort_unstable();
-    named.dedup();
-    match () {
-        () if !named.is_empty() => Ok(named),
-        () if available.len() <= 1 || all_wanted => Ok((0..available.len()).collect()),
-        () => Err(ReadError::new(format!(
-            "there are several {kind}: {}; choose one",
-            crate::error::list(available)
-        ))
-        .cured_by("layer")),
+    let mut lines = text.trim_start().lines().map(str::trim);
+    match (lines.next(), lines.next()) {
+        (Some("999"), _) => text.contains("SECTION"),
+        start => start == (Some("0"), Some("SECTION")),
     }
 }
 
-/// A layer of a GeoPackage or an archive, by what it declares that it holds.
-#[cfg(any(feature = "geopackage", feature = "shapefile"))]
-struct Declared {
-    name: String,
-    lines: bool,
-    polygons: bool,
+/// The name of an XML document's root, without its prefix.
+fn xml_root(text: &str) -> &str {
+    let mut tags = text.split("<!--").enumerate().flat_map(|(index, piece)| {
+        let outside =
+            if index == 0 { piece } else { piece.split_once("-->").map_or("", |it| it.1) };
+        outside.split('<').skip(1)
+    });
+    let tag = tags.find(|tag| !tag.starts_with(['?', '!'])).unwrap_or_default();
+    let name = tag.split(|c: char| c.is_whitespace() || c == '>').next().unwrap_or_default();
+    name.rsplit(':').next().unwrap_or(name)
 }
 
-/// The indices of the layers to read for the traces and for the window. It records all their names.
-#[cfg(any(feature = "geopackage", feature = "shapefile"))]
-fn choose_declared(
-    layers: &[&Declared],
-    request: Request,
-    content: &mut Content,
-) -> Result<Vec<usize>> {
-    layers.iter().for_each(|layer| _ = content.layers.number(&layer.name));
-    // A file with one layer is read whatever that holds, so that a swap can be explained.
-    if layers.len() == 1 {
-        return Ok(vec![0]);
-    }
-    let pick = |holds: fn(&Declared) -> bool, kind: &str, all_wanted: bool| -> Result<Vec<usize>> {
-        let (indices, names): (Vec<usize>, Vec<&str>) = layers
-            .iter()
-            .enumerate()
-            .filter(|(_, layer)| holds(layer))
-            .map(|(index, layer)| (index, layer.name.as_str()))
-            .unzip();
-        Ok(choose_layers(&names, kind, &request.options.layer, all_wanted)?
-            .into_iter()
-            .map(|place| indices[place])
-            .collect())
-    };
-    let mut chosen = Vec::new();
-    if request.traces {
-        chosen.extend(pick(
-            |layer| layer.lines,
-            "line layers",
-            request.options.by == Some(crate::SetKey::Layer),
-        )?);
-    }
-    if request.window {
-        chosen.extend(pick(|layer| layer.polygons, "polygon layers", false)?);
-    }
-    chosen.sort_unstable();
-    chosen.dedup();
-    Ok(chosen)
+fn avizo_workbook() -> ReadError {
+    ReadError::new(
+        "this is a spatial graph as Avizo or Amira exports it to a workbook, which cannot be read; export the graph itself as an ASCII .am file",
+    )
 }
 
-/// Takes on a layer's coordinate system, which must agree with that of the layers before it.
-#[cfg(any(feature = "geopackage", feature = "shapefile"))]
-fn adopt_crs(content: &mut Content, crs: Option<crate::Crs>) -> Result<()> {
-    match (&content.crs, crs) {
-        (Some(known), Some(new)) if known.matches(&new) == Some(false) => {
-            Err(ReadError::new(format!(
-                "its layers declare different coordinate systems, {known} and {new}; reproject one to the other"
-            )))
-        }
-        (None, new) => {
-            content.crs = new;
-            Ok(())
-        }
-        _ => Ok(()),
+/// CT-FIRE's lists are known only by their names.
+fn read_ct_fire_lists(input: &Input, lengths: &str, content: &mut Content) -> Result<()> {
+    let beside = input
+        .path()
+        .map(|path| path.with_file_name(input.file_name().replacen("HistLEN", "HistANG", 1)));
+    let angles = beside.filter(|path| path.is_file()).map(Input::file);
+    let angles = angles.as_ref().map(Input::load).transpose()?;
+    let angles = angles.as_deref().map(String::from_utf8_lossy);
+    table::read_ct_fire_lists(lengths, angles.as_deref(), content)
+}
+
+#[cfg(test)]
+mod testing {
+    use super::*;
+    use crate::ReadOptions;
+
+    /// Reads a file for its traces and its window.
+    pub(super) fn read_with(
+        bytes: impl Into<Vec<u8>>,
+        set: fn(&mut ReadOptions),
+    ) -> Result<Content> {
+        let mut options = ReadOptions::default();
+        set(&mut options);
+        let request = Request { options: &options, traces: true, window: true, y_down: false };
+        read(&Input::bytes("file", bytes), request)
     }
 }

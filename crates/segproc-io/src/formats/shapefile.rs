@@ -5,8 +5,9 @@ use std::io::Cursor;
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
+use super::archive::Archive;
 use super::dbf::Attributes;
-use super::{Declared, adopt_crs, archive, choose_declared};
+use super::layers::{Declared, choose_declared};
 use crate::content::{Content, Nesting, Request, Vertex};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
@@ -57,34 +58,31 @@ fn sidecar(input: &Input, extension: &str) -> Result<Option<Vec<u8>>> {
     Ok(Some(bytes.into_owned()))
 }
 
-pub(super) fn read_zipped(bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
-    let mut archive = archive::open(bytes)?;
-    let entries = archive::names(&mut archive);
-    let mut unpack = |name: &str| {
-        let index = entries.iter().position(|entry| entry.eq_ignore_ascii_case(name));
-        index.map(|index| archive::unpack(&mut archive, index)).transpose()
-    };
-    let is_shp = |entry: &&String| {
-        entry.to_ascii_lowercase().ends_with(".shp") && !entry.starts_with("__MACOSX")
-    };
+pub(super) fn read_zipped(
+    archive: &mut Archive,
+    request: Request,
+    content: &mut Content,
+) -> Result<()> {
+    let entries = archive.ending_in(".shp");
+    let stems: Vec<&str> = entries.iter().map(|it| &it[..it.len() - ".shp".len()]).collect();
+    let last_part = |stem: &str| stem.rsplit('/').next().unwrap_or(stem).to_owned();
     let mut layers = Vec::new();
-    for entry in entries.iter().filter(is_shp) {
-        let stem = &entry[..entry.len() - ".shp".len()];
-        let shp = unpack(entry)?.unwrap_or_default();
+    for (entry, &stem) in entries.iter().zip(&stems) {
+        let shp = archive.unpack(entry)?.unwrap_or_default();
         let kind = shp.get(SHAPE_TYPE_AT).map(|code| code % 10);
-        let name = stem.rsplit('/').next().unwrap_or(stem).to_owned();
+        // Files of one name are told apart by their folders.
+        let name = last_part(stem);
+        let namesakes = stems.iter().filter(|other| last_part(other).eq_ignore_ascii_case(&name));
+        let name = if namesakes.count() > 1 { stem.to_owned() } else { name };
         let declared =
             Declared { name, lines: kind == Some(POLYLINE), polygons: kind == Some(POLYGON) };
         layers.push(Zipped { declared, stem, shp });
-    }
-    if layers.is_empty() {
-        return Err(ReadError::new("the archive holds no Shapefile; unpack it and name the file"));
     }
     let declared: Vec<&Declared> = layers.iter().map(|layer| &layer.declared).collect();
     for index in choose_declared(&declared, request, content)? {
         let Zipped { declared, stem, shp } = &layers[index];
         content.current_layer = Some(content.layers.number(&declared.name));
-        read(shp, |extension| unpack(&format!("{stem}.{extension}")), request, content)?;
+        read(shp, |extension| archive.unpack(&format!("{stem}.{extension}")), request, content)?;
     }
     Ok(())
 }
@@ -95,8 +93,9 @@ fn read(
     request: Request,
     content: &mut Content,
 ) -> Result<()> {
+    content.format = "a Shapefile".into();
     if let Some(prj) = sidecar("prj")? {
-        adopt_crs(content, Crs::parse(&crate::text::decode(&prj, &mut Vec::new())?))?;
+        content.declare(Crs::parse(&crate::text::decode(&prj, &mut Vec::new())?))?;
     }
     let shx = sidecar("shx")?;
     let count = check_records(shp, shx.as_deref())?;
@@ -125,8 +124,8 @@ fn read(
             continue;
         }
         shape.map_err(damaged).and_then(|shape| add_shape(&shape, content)).map_err(at_record)?;
-        let text = |field: Option<usize>| Some(attributes.as_ref()?.text(record, field?));
-        content.end_feature(text(labels.id).as_deref(), text(labels.set).as_deref());
+        content
+            .end_row(&labels, None, |field| Some(attributes.as_ref()?.text(record, field).into()));
     }
     Ok(())
 }
@@ -212,15 +211,12 @@ fn add_shape(shape: &Shape, content: &mut Content) -> Result<()> {
             line.parts().iter().try_for_each(|part| content.add_line(part.iter().map(flat)))
         }
         Shape::PolylineZ(line) => {
-            content.has_z = true;
-            let vertex = |point: &shapefile::PointZ| {
-                [point.x, point.y, if point.z.abs() < NO_DATA { point.z } else { 0.0 }]
-            };
-            line.parts().iter().try_for_each(|part| content.add_line(part.iter().map(vertex)))
+            content.note_heights(true);
+            line.parts().iter().try_for_each(|part| content.add_line(part.iter().map(raised)))
         }
-        Shape::Polygon(polygon) => add_rings(polygon.rings(), content),
-        Shape::PolygonM(polygon) => add_rings(polygon.rings(), content),
-        Shape::PolygonZ(polygon) => add_rings(polygon.rings(), content),
+        Shape::Polygon(polygon) => add_rings(polygon.rings(), flat, content),
+        Shape::PolygonM(polygon) => add_rings(polygon.rings(), flat, content),
+        Shape::PolygonZ(polygon) => add_rings(polygon.rings(), raised, content),
         _ => Ok(()),
     }
 }
@@ -229,10 +225,18 @@ fn flat(point: &impl HasXY) -> Vertex {
     [point.x(), point.y(), 0.0]
 }
 
+fn raised(point: &shapefile::PointZ) -> Vertex {
+    [point.x, point.y, if point.z.abs() < NO_DATA { point.z } else { 0.0 }]
+}
+
 /// Writers often get the winding that marks a hole wrong, so holes are found by nesting.
-fn add_rings<P: HasXY>(rings: &[PolygonRing<P>], content: &mut Content) -> Result<()> {
+fn add_rings<P>(
+    rings: &[PolygonRing<P>],
+    vertex: fn(&P) -> Vertex,
+    content: &mut Content,
+) -> Result<()> {
     content.add_area(
-        rings.iter().map(|ring| ring.points().iter().map(flat).collect()).collect(),
+        rings.iter().map(|ring| ring.points().iter().map(vertex).collect()).collect(),
         Nesting::WithinArea,
     )
 }

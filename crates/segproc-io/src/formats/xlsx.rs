@@ -2,15 +2,16 @@
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
-use super::{archive, choose_layers};
+use super::archive::Archive;
+use super::avizo_workbook;
+use super::layers::choose_layers;
 use crate::SetKey;
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
-use crate::table::{self, Cell, Row, Table};
-use crate::text::find_name;
+use crate::table::{self, Cell, Row, Table, UNCOMPUTED};
 
 const FORMAT: &str = "workbook";
 
@@ -28,52 +29,91 @@ struct Sheet {
     rows: Vec<Row>,
 }
 
+/// What a sheet is good for, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Use {
+    Notes,
+    /// With no positions, as a summary beside the data may be.
+    Lengths,
+    Outline,
+    /// Or a known header above a fault, which must be reported.
+    Traces,
+}
+
 impl Sheet {
-    fn holds(&self, request: Request) -> bool {
-        let head = self.rows[..self.rows.len().min(TRIAL_ROWS)].to_vec();
+    fn head(&self) -> Table<'static> {
+        Table::Cells(self.rows[..self.rows.len().min(TRIAL_ROWS)].to_vec())
+    }
+
+    fn find_use(&self, request: Request) -> Use {
         let mut trial = Content::default();
-        let is_read = table::read(Table::Cells(head), false, request, &mut trial).is_ok();
-        let found = if request.traces { trial.features.len() } else { trial.areas.len() };
-        is_read && found > 0
+        match table::read(self.head(), false, request, &mut trial) {
+            _ if trial.unplaced.is_some() => Use::Lengths,
+            Err(_) if !table::has_header(&self.head(), request) => Use::Notes,
+            Err(_) if request.traces => Use::Traces,
+            Err(_) => Use::Outline,
+            Ok(()) if request.traces && !trial.features.is_empty() => Use::Traces,
+            Ok(()) if !trial.areas.is_empty() => Use::Outline,
+            Ok(()) => Use::Notes,
+        }
+    }
+
+    fn has_heading(&self, heading: &str) -> bool {
+        self.rows.first().is_some_and(|row| row.cells.iter().any(|cell| cell == heading))
     }
 }
 
 pub(super) fn read(bytes: &[u8], request: Request, content: &mut Content) -> Result<()> {
     let mut sheets = sheets(bytes)?;
+    if ["Point ID", "Point IDs"].iter().all(|it| sheets.iter().any(|sheet| sheet.has_heading(it))) {
+        return Err(avizo_workbook());
+    }
     sheets.iter().for_each(|sheet| _ = content.layers.number(&sheet.name));
-    drop_notes(&mut sheets, request);
-    let all_wanted = request.traces && request.options.by == Some(SetKey::Layer);
-    for index in choose(&sheets, &request.options.layer, all_wanted)? {
+    for index in choose_by_use(&sheets, request, content)? {
         let Sheet { name, rows } = std::mem::take(&mut sheets[index]);
         content.current_layer = Some(content.layers.number(&name));
         table::read(Table::Cells(rows), false, request, content)
             .map_err(|error| error.in_sheet(&name))?;
     }
+    content.format += " in a workbook";
     Ok(())
+}
+
+/// The sheets to read, with the window's first. Notes and summaries beside the data need not be told
+/// apart by the user, but a sheet that is named for the traces is never passed over.
+fn choose_by_use(sheets: &[Sheet], request: Request, content: &Content) -> Result<Vec<usize>> {
+    if sheets.len() == 1 {
+        return Ok(vec![0]);
+    }
+    let uses: Vec<Use> = sheets.iter().map(|sheet| sheet.find_use(request)).collect();
+    let layers = content.find_layers(&request.options.layer);
+    let named = (0..sheets.len()).filter(|index| layers.contains(&(*index as u32)));
+    let (mut chosen, others): (Vec<usize>, Vec<usize>) =
+        named.partition(|it| uses[*it] == Use::Outline);
+    if !request.traces && !chosen.is_empty() {
+        return Ok(chosen);
+    }
+    chosen.retain(|_| request.window);
+    if request.traces && !others.is_empty() {
+        return Ok([chosen, others].concat());
+    }
+    let is_candidate = |kind: &&Use| !(request.traces && **kind == Use::Outline);
+    let best = uses.iter().filter(is_candidate).max().unwrap_or(&Use::Outline);
+    let candidates: Vec<usize> = (0..sheets.len()).filter(|index| uses[*index] == *best).collect();
+    let names: Vec<&str> = candidates.iter().map(|index| sheets[*index].name.as_str()).collect();
+    let all_wanted = request.traces && request.options.by == Some(SetKey::Layer);
+    chosen.extend(
+        choose_layers(&names, "sheets", &[], all_wanted)?.into_iter().map(|it| candidates[it]),
+    );
+    chosen.dedup();
+    Ok(chosen)
 }
 
 pub(super) fn one_sheet(bytes: &[u8], wanted: &[String]) -> Result<Table<'static>> {
     let mut sheets = sheets(bytes)?;
-    let index = choose(&sheets, wanted, false)?[0];
-    Ok(Table::Cells(sheets.swap_remove(index).rows))
-}
-
-fn choose(sheets: &[Sheet], wanted: &[String], all_wanted: bool) -> Result<Vec<usize>> {
     let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
-    choose_layers(&names, "sheets", wanted, all_wanted)
-}
-
-/// Notes and summaries beside the data need not be told apart by the user. If the user named only
-/// such sheets, they stay, so that their fault is reported.
-fn drop_notes(sheets: &mut Vec<Sheet>, request: Request) {
-    if sheets.len() < 2 || !sheets.iter().any(|sheet| sheet.holds(request)) {
-        return;
-    }
-    let wanted = request.options.layer.iter().map(String::as_str);
-    let is_named =
-        |sheet: &Sheet| request.traces && find_name(wanted.clone(), &sheet.name).is_some();
-    let any_named_holds = sheets.iter().any(|sheet| is_named(sheet) && sheet.holds(request));
-    sheets.retain(|sheet| sheet.holds(request) || (is_named(sheet) && !any_named_holds));
+    let index = choose_layers(&names, "sheets", wanted, false)?[0];
+    Ok(Table::Cells(sheets.swap_remove(index).rows))
 }
 
 fn damaged(error: XlsxError) -> ReadError {
@@ -82,7 +122,7 @@ fn damaged(error: XlsxError) -> ReadError {
 
 /// The visible sheets that hold anything; at least one.
 fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
-    archive::open(bytes)?;
+    Archive::open(bytes)?;
     let mut workbook = guarded(FORMAT, || Xlsx::new(Cursor::new(bytes)))?.map_err(damaged)?;
     let names: Vec<String> = workbook
         .sheets_metadata()
@@ -108,21 +148,39 @@ fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
 fn rows(workbook: &mut Workbook, sheet: &str) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     let mut cells = guarded(FORMAT, || workbook.worksheet_cells_reader(sheet))?.map_err(damaged)?;
-    while let Some(cell) = guarded(FORMAT, || cells.next_cell())?.map_err(damaged)? {
+    while let Some(cell) =
+        guarded(FORMAT, || cells.next_cell_with_formula_metadata())?.map_err(damaged)?
+    {
         let text;
-        let value = match cell.get_value() {
+        let value = match &cell.value {
+            DataRef::Empty if cell.formula.is_some() => Cell::Text(UNCOMPUTED),
             DataRef::Empty => continue,
             DataRef::Float(number) => Cell::Number(*number),
-            DataRef::DateTime(_) => Cell::Text("(a date)"),
+            DataRef::DateTime(moment) => {
+                text = guarded(FORMAT, || moment.to_ymd_hms_milli()).map(|it| spell(moment, it))?;
+                Cell::Text(&text)
+            }
             other => {
                 text = calamine::Data::from(other.clone()).to_string();
                 Cell::Text(&text)
             }
         };
-        let (row, column) = cell.get_position();
+        let (row, column) = cell.pos;
         place(&mut rows, u64::from(row) + 1, column, value)?;
     }
     Ok(rows)
+}
+
+/// As ISO 8601, which no column of numbers can take for one.
+fn spell(moment: &ExcelDateTime, parts: (u16, u8, u8, u8, u8, u8, u16)) -> String {
+    let (year, month, day, hour, minute, second, _) = parts;
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    let time = format!("{hour:02}:{minute:02}:{second:02}");
+    match moment.as_f64() {
+        ..1.0 => time,
+        days if days.fract() == 0.0 => date,
+        _ => format!("{date} {time}"),
+    }
 }
 
 /// Adds a cell after those before it, with empty ones for any gap.

@@ -5,37 +5,59 @@ use segproc_geom::{Bounds, GeomError, Observation, Segment, Trace, Window};
 use super::Map;
 use super::checks::{check_observation, drawn_window};
 use super::features::{Features, Label, NO_SET};
-use crate::content::{Content, Feature, Vertex};
+use super::heights::Heights;
+use crate::content::{Content, Depth, Feature, Names, Vertex};
 use crate::error::{ReadError, Result, show_point};
 use crate::file::File;
+use crate::placement::{Placement, Suspicion};
 use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind, SetKey, WindowSource};
 
 /// The map of `files`, of which there is at least one.
 pub(super) fn map<const D: usize>(
     files: Vec<File>,
     window: Option<&Window<D>>,
-    frame: Frame,
+    placement: Placement,
     options: &ReadOptions,
     warnings: Vec<ReadWarning>,
 ) -> Result<Map<D>> {
+    let Placement { frame, suspicion, .. } = placement;
     let first_file = files[0].name();
-    let has_positions = !files.iter().any(|file| file.content.unplaced);
+    let mut formats = Names::default();
+    files.iter().for_each(|file| _ = formats.number(&file.content.format));
     let extent = extent(&files, &frame);
     let legs = files.iter().flat_map(|file| legs_by_feature(&file.content, &frame));
     let mut assembly = Assembly::new(extent, legs, window, frame.clone(), options, warnings)?;
+    assembly.suspicion = suspicion;
+    assembly.has_positions = files.iter().all(|file| file.content.unplaced.is_none());
 
+    let may_lack_id = files[0].content.may_lack_id;
     let names = short_names(&files);
-    let mut pool = Pool { traces: Vec::new(), features: Features::of_files(names.clone()) };
+    let has_heights = D == 2 && files.iter().any(|file| file.content.depth != Depth::None);
+    let mut pool = Pool {
+        traces: Vec::new(),
+        features: Features::of_files(names.clone()),
+        heights: has_heights.then(Heights::default),
+    };
     for (index, file) in files.into_iter().enumerate() {
         assembly.check_coordinates(&file)?;
         assembly.add_file(file, index, &names[index], &mut pool)?;
     }
     if pool.traces.is_empty() {
-        let message = "the file holds no traces, only points or lines of zero length; check that it is the right file";
-        return Err(ReadError::new(message).in_file(first_file));
+        return Err(only_points(may_lack_id).in_file(first_file));
     }
     let map = assembly.finish(pool.traces, pool.features);
-    Ok(Map { has_positions, ..map.map_err(|error| error.in_file(first_file))? })
+    let map = map.map_err(|error| error.in_file(first_file))?;
+    Ok(Map { formats: formats.list, heights: pool.heights, ..map })
+}
+
+fn only_points(may_lack_id: bool) -> ReadError {
+    if may_lack_id {
+        let message = "each id has only one point, so the file holds no traces; name the column that is the same along a trace, as id=NAME";
+        return ReadError::new(message).cured_by("columns");
+    }
+    ReadError::new(
+        "the file holds no traces, only points or lines of zero length; check that it is the right file",
+    )
 }
 
 /// The least box that holds the files' lines, in the libraries' coordinates.
@@ -67,6 +89,7 @@ fn short_names(files: &[File]) -> Vec<String> {
 struct Pool<const D: usize> {
     traces: Vec<Trace<D>>,
     features: Features,
+    heights: Option<Heights>,
 }
 
 /// What is settled before the traces are clipped, whether they come from files or from memory.
@@ -75,6 +98,8 @@ pub(super) struct Assembly<'a, const D: usize> {
     window: Option<&'a Window<D>>,
     tolerance: f64,
     frame: Frame,
+    suspicion: Suspicion,
+    has_positions: bool,
     options: &'a ReadOptions,
     warnings: Vec<ReadWarning>,
 }
@@ -96,22 +121,33 @@ impl<'a, const D: usize> Assembly<'a, D> {
                 GeomError::non_negative("the tolerance", tolerance).map_err(ReadError::new)?
             }
             (None, Some(window)) => window.tolerance_for(legs),
-            (None, None) => Window::aligned_box(extent.min(), extent.max())
-                .map_or(extent.resolution(), |stand_in| stand_in.tolerance_for(legs)),
+            (None, None) => extent.tolerance_for(legs),
         };
-        Ok(Self { extent, window, tolerance, frame, options, warnings })
+        let suspicion = Suspicion::IfRemote;
+        Ok(Self {
+            extent,
+            window,
+            tolerance,
+            frame,
+            suspicion,
+            has_positions: true,
+            options,
+            warnings,
+        })
     }
 
     /// Whether a file's coordinates have the map's dimension and precision.
     fn check_coordinates(&mut self, file: &File) -> Result<()> {
-        let Content { has_z, rounding, .. } = file.content;
-        if D == 3 && !has_z && file.has_lines() {
+        let Content { depth, rounding, bare_lengths, .. } = file.content;
+        if D == 3 && depth == Depth::None && file.has_lines() {
             let message = "the window is 3D, but these traces have no z; add z1 and z2, or give a planar window";
             return Err(file.error(message).cured_by("window"));
         }
-        if D == 2 && has_z {
-            let message = "the Z coordinates were ignored, so lengths are those seen from above";
-            self.warnings.push(file.warning(ReadWarningKind::IgnoredZ, message));
+        let [x_scale, y_scale, _] = self.frame.axis_scales();
+        if bare_lengths > 0 && x_scale != y_scale {
+            let message =
+                "lengths with no direction cannot be scaled along each axis; give one factor";
+            return Err(file.error(message).cured_by("scale"));
         }
         if rounding * self.frame.scale() > self.tolerance {
             let message = format!(
@@ -131,18 +167,24 @@ impl<'a, const D: usize> Assembly<'a, D> {
         pool: &mut Pool<D>,
     ) -> Result<()> {
         let mut skipped = file.content.skipped;
+        let first_cell = pool.features.add_cells(std::mem::take(&mut file.content.cells));
         for feature in std::mem::take(&mut file.content.features) {
             let parts = self.parts(&file, &feature)?;
             if parts.is_empty() {
                 skipped += 1;
                 continue;
             }
+            if let Some(heights) = &mut pool.heights {
+                heights.add(file.content.parts(&feature));
+            }
             let before = pool.traces.len();
             pool.traces.extend(Trace::join(parts, self.tolerance));
             let key = self.options.by.as_ref();
             let name = key.map(|key| set_name(key, &feature, &file.content, short_name));
             let set = pool.features.number_set(name);
-            let label = Label { file: index as u32, number: feature.number, id: feature.id, set };
+            let cells = first_cell + feature.cells.start..first_cell + feature.cells.end;
+            let label =
+                Label { file: index as u32, number: feature.number, id: feature.id, set, cells };
             pool.features.add(label, pool.traces.len() - before);
         }
         if skipped > 0 {
@@ -159,7 +201,7 @@ impl<'a, const D: usize> Assembly<'a, D> {
     fn parts(&self, file: &File, feature: &Feature) -> Result<Vec<Trace<D>>> {
         let mut parts = Vec::new();
         for part in file.content.parts(feature) {
-            match Trace::new(part.iter().map(|vertex| self.frame.to_point(*vertex))) {
+            match Trace::new(self.frame.to_path(part)) {
                 Ok(trace) => parts.push(trace),
                 Err(GeomError::ZeroLength) => {}
                 Err(error) => {
@@ -185,13 +227,27 @@ impl<'a, const D: usize> Assembly<'a, D> {
         {
             return Err(self.nothing_seen(window, observation.dropped()));
         }
-        let Self { frame, options, mut warnings, .. } = self;
+        let Self { frame, suspicion, has_positions, options, mut warnings, .. } = self;
         if is_drawn {
             warnings.extend(drawn_window(&observation));
         }
-        warnings.extend(check_observation(&observation, &frame, options));
+        if has_positions {
+            let bounds = observation.bounds().filter(|_| D == 2 && !frame.y_down());
+            warnings.extend(bounds.and_then(|it| suspicion.warning(frame.bounds_in_file(it))));
+            warnings.extend(check_observation(&observation, options));
+        }
         let sentences = warnings.iter().map(ReadWarning::to_string).collect();
-        Ok(Map { observation, frame, has_positions: true, features, warnings, sentences })
+        Ok(Map {
+            observation,
+            frame,
+            has_positions,
+            has_default_tolerance: options.tolerance.is_none(),
+            heights: None,
+            formats: Vec::new(),
+            features,
+            warnings,
+            sentences,
+        })
     }
 
     fn nothing_seen(&self, window: &Window<D>, dropped: usize) -> ReadError {
@@ -200,6 +256,10 @@ impl<'a, const D: usize> Assembly<'a, D> {
                 "every trace in the window lies along its boundary or is a sliver, at a tolerance of {}; check the window and the tolerance",
                 self.tolerance
             ));
+        }
+        let has_holes = self.warnings.iter().any(|it| it.kind() == ReadWarningKind::AssumedHoles);
+        if has_holes && window.bounds().contains(self.extent.centre()) {
+            return ReadError::new("no trace meets the window, since they all lie in its holes");
         }
         let traces = self.show_extent(self.extent);
         let window = self.show_extent(window.bounds());

@@ -6,15 +6,16 @@ use super::damage;
 use crate::error::{ReadError, Result, list};
 use crate::file::File;
 use crate::text::find_name;
-use crate::{Frame, ReadOptions, ReadWarning, ReadWarningKind};
-
-/// A map in degrees is far smaller than its distance from (0°, 0°), while a local grid starts near
-/// its origin. The ratio that tells them apart is a choice.
-const REMOTENESS: f64 = 10.0;
+use crate::{ReadOptions, ReadWarning, ReadWarningKind};
 
 /// Puts a suggested tolerance above the widest gap even if that is a round number. A choice: any
 /// margin that exceeds rounding and is lost in two digits would do.
 const GAP_MARGIN: f64 = 1.001;
+
+/// A band is crowded if it has this many times the ends that chance gives, and over so many. Both
+/// are as for the first alarm.
+const CROWDED: f64 = 3.0;
+const FEWEST_CROWDED: f64 = 4.0;
 
 /// A tolerance that drops more than this share of the traces is no longer trimming slivers. Tracing
 /// the frame and clipping leave about 0.1% on published maps.
@@ -63,6 +64,10 @@ fn no_traces(file: &File, outline: Option<&File>) -> ReadError {
             "this holds polygons and {} holds lines, so the traces and the window seem swapped; exchange them",
             outline.name()
         )),
+        _ if file.content.may_lack_id => file.error(format!(
+            "with no id column, the vertices make only an outline; name the file with the lines, or say which of {} tells the traces apart, as id=NAME",
+            list(&file.content.cells.names.list)
+        )).cured_by("columns"),
         _ if file.has_polygons() => file.error(
             "the file holds no traces, only an outline; name the file with the lines (a table of vertices needs an id column)",
         ),
@@ -123,11 +128,9 @@ fn ignored_polygons(
 /// Warnings that need the clipped map.
 pub(super) fn check_observation<const D: usize>(
     observation: &Observation<D>,
-    frame: &Frame,
     options: &ReadOptions,
 ) -> Vec<ReadWarning> {
     let mut warnings = Vec::new();
-    warnings.extend(looks_geographic(observation, frame));
     warnings.extend(mostly_outside(observation));
     if !options.whole {
         warnings.extend(lost_to_tolerance(observation));
@@ -149,21 +152,6 @@ pub(super) fn drawn_window<const D: usize>(observation: &Observation<D>) -> Opti
         "the window was drawn round the traces, {consequence}; give the real outline or image size if it is known"
     );
     Some(ReadWarning::new(ReadWarningKind::WindowFromTraces, message))
-}
-
-fn looks_geographic<const D: usize>(
-    observation: &Observation<D>,
-    frame: &Frame,
-) -> Option<ReadWarning> {
-    if D != 2 || frame.crs().is_some() || frame.y_down() {
-        return None;
-    }
-    let bounds = observation.bounds()?;
-    let corners = [bounds.min(), bounds.max()].map(|corner| frame.to_file(corner));
-    let on_globe = corners.iter().all(|[x, y, _]| x.abs() <= 180.0 && y.abs() <= 90.0);
-    let is_remote = bounds.sides().max() < bounds.centre().coords.norm() / REMOTENESS;
-    let message = "the coordinates look like longitude and latitude; if they are, project the map first, for example to UTM, since degrees distort lengths and directions";
-    (on_globe && is_remote).then(|| ReadWarning::new(ReadWarningKind::LooksGeographic, message))
 }
 
 /// `pieces` are in the order of their traces.
@@ -210,9 +198,28 @@ fn short_ends<const D: usize>(observation: &Observation<D>) -> Option<ReadWarnin
         "{} ends stop just short of the boundary, where chance would put {:.1}; if they were meant to reach it, lengths come out too short, and a tolerance of {} would count them as cut",
         short.count(),
         short.by_chance(),
-        two_digits_above(short.widest_gap()),
+        two_digits_above(widest_crowded_gap(observation, short.widest_gap())),
     );
     Some(ReadWarning::new(ReadWarningKind::ShortEnds, message))
+}
+
+/// Ends may stop much further short than those that gave the alarm, as by a whole voxel. So the band
+/// is doubled for as long as its outer half holds too many.
+fn widest_crowded_gap<const D: usize>(observation: &Observation<D>, first: f64) -> f64 {
+    let Some(window) = observation.window() else { return first };
+    let ends = || observation.fragments().iter().flat_map(|fragment| fragment.path().ends());
+    let per_width = ends().count() as f64 * window.boundary() / window.size();
+    let mut widest = first;
+    let mut reach = first;
+    loop {
+        let gaps = ends().filter_map(|end| window.boundary_distance(end, 2.0 * reach));
+        let gaps: Vec<f64> = gaps.filter(|gap| *gap > reach).collect();
+        if gaps.len() as f64 <= (CROWDED * per_width * reach).max(FEWEST_CROWDED) {
+            return widest;
+        }
+        widest = gaps.into_iter().fold(widest, f64::max);
+        reach *= 2.0;
+    }
 }
 
 fn two_digits_above(gap: f64) -> f64 {

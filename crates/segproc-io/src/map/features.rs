@@ -1,6 +1,10 @@
-//! Which feature, file and set each trace belongs to.
+//! Which feature, file and set each trace belongs to, and its attributes.
 
-use crate::content::Names;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::Value;
+use crate::content::{Cells, Names};
 use crate::error::{ReadError, Result};
 
 /// The set of a feature whose label is missing.
@@ -13,6 +17,33 @@ pub(super) struct Features {
     labels: Vec<Label>,
     file_names: Vec<String>,
     sets: Names,
+    cells: Cells,
+    /// For each column of the cells, once a value is asked for.
+    kinds: OnceLock<Vec<Kind>>,
+}
+
+/// A column has the last of these that any of its cells needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Integer,
+    Number,
+    Text,
+}
+
+impl Kind {
+    /// Codes such as "007" and "+44" are text, and so are more digits than a number can keep.
+    fn of(cell: &str) -> Self {
+        let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+        if matches!(digits, [b'0', b'0'..=b'9', ..] | [b'+', ..]) {
+            Self::Text
+        } else if cell.parse::<i64>().is_ok() {
+            Self::Integer
+        } else if cell.parse().is_ok_and(f64::is_finite) && !digits.iter().all(u8::is_ascii_digit) {
+            Self::Number
+        } else {
+            Self::Text
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +53,7 @@ pub(super) struct Label {
     pub(super) number: u32,
     pub(super) id: Option<Box<str>>,
     pub(super) set: u32,
+    pub(super) cells: Range<usize>,
 }
 
 impl Features {
@@ -41,7 +73,8 @@ impl Features {
         for index in 0..count {
             let name = sets.map(|sets| if sets[index].is_empty() { NO_SET } else { &sets[index] });
             let set = features.number_set(name);
-            features.add(Label { file: 0, number: index as u32 + 1, id: None, set }, 1);
+            features
+                .add(Label { file: 0, number: index as u32 + 1, id: None, set, cells: 0..0 }, 1);
         }
         Ok(features)
     }
@@ -55,6 +88,35 @@ impl Features {
     pub(super) fn add(&mut self, label: Label, traces: usize) {
         self.feature_of.extend(std::iter::repeat_n(self.labels.len() as u32, traces));
         self.labels.push(label);
+    }
+
+    /// Adds a file's attributes, and gives the index of their first cell.
+    pub(super) fn add_cells(&mut self, cells: Cells) -> usize {
+        let first = self.cells.len();
+        self.cells.append(cells);
+        first
+    }
+
+    pub(super) fn attribute_names(&self) -> &[String] {
+        &self.cells.names.list
+    }
+
+    pub(super) fn attribute_of(&self, trace: usize, column: usize) -> Option<Value> {
+        let mut cells = self.cells.get(self.labels[self.feature_of(trace)?].cells.clone());
+        let (_, text) = cells.find(|(own, _)| *own == column)?;
+        Some(match self.kinds.get_or_init(|| self.find_kinds())[column] {
+            Kind::Integer => Value::Integer(text.parse().ok()?),
+            Kind::Number => Value::Number(text.parse().ok()?),
+            Kind::Text => text.into(),
+        })
+    }
+
+    fn find_kinds(&self) -> Vec<Kind> {
+        let mut kinds = vec![Kind::Integer; self.attribute_names().len()];
+        for (column, text) in self.cells.get(0..self.cells.len()) {
+            kinds[column] = kinds[column].max(Kind::of(text));
+        }
+        kinds
     }
 
     pub(super) fn feature_of(&self, trace: usize) -> Option<usize> {

@@ -4,15 +4,18 @@ mod assemble;
 mod checks;
 mod damage;
 mod features;
+mod heights;
 mod read;
 
 use segproc_geom::{Bounds, Observation, Point, Trace, Window};
 
 use self::assemble::Assembly;
 use self::features::Features;
+use self::heights::Heights;
 pub use self::read::read_map;
 use crate::content::check_coordinates;
-use crate::{Frame, ReadError, ReadOptions, ReadWarning};
+use crate::source::Source;
+use crate::{Frame, Geometry, ReadError, ReadOptions, ReadWarning, Shape, Value, WindowSource};
 
 /// Traces read from files and clipped to their window, with what is needed to report on them and
 /// to write results in the files' own coordinates.
@@ -21,6 +24,10 @@ pub struct Map<const D: usize> {
     observation: Observation<D>,
     frame: Frame,
     has_positions: bool,
+    has_default_tolerance: bool,
+    /// Only a planar map of lines with z has them.
+    heights: Option<Heights>,
+    formats: Vec<String>,
     features: Features,
     warnings: Vec<ReadWarning>,
     /// The warnings as text, which [`Map::warnings`] lends.
@@ -77,6 +84,35 @@ impl<const D: usize> Map<D> {
         sets: Option<&[String]>,
         tolerance: Option<f64>,
     ) -> Result<Self, ReadError> {
+        let options = ReadOptions { tolerance, ..ReadOptions::default() };
+        Self::assemble(traces, window, sets, Frame::default(), &options)
+    }
+
+    /// Other traces in this map's window and coordinates, as [`Map::from_traces`] takes them.
+    ///
+    /// # Errors
+    /// As [`Map::from_traces`].
+    pub fn redrawn(
+        &self,
+        traces: Vec<Trace<D>>,
+        sets: Option<&[String]>,
+    ) -> Result<Self, ReadError> {
+        let options = ReadOptions {
+            tolerance: (!self.has_default_tolerance).then(|| self.observation.tolerance()),
+            // Any drawn window will do: only that it was drawn matters here.
+            window: self.observation.holds_whole_traces().then_some(WindowSource(Source::Hull)),
+            ..ReadOptions::default()
+        };
+        Self::assemble(traces, self.observation.window(), sets, self.frame.clone(), &options)
+    }
+
+    fn assemble(
+        traces: Vec<Trace<D>>,
+        window: Option<&Window<D>>,
+        sets: Option<&[String]>,
+        frame: Frame,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
         let features = Features::numbered(traces.len(), sets)?;
         for (trace, number) in traces.iter().zip(1..) {
             let check = |vertex: &Point<D>| check_coordinates(vertex.coords.as_slice());
@@ -84,9 +120,8 @@ impl<const D: usize> Map<D> {
             checked.map_err(|error| error.at(format!("feature {number}")))?;
         }
         let extent = Bounds::of(traces.iter().flat_map(Trace::vertices).copied());
-        let options = ReadOptions { tolerance, ..ReadOptions::default() };
         let legs = traces.iter().map(Trace::legs);
-        let assembly = Assembly::new(extent, legs, window, Frame::default(), &options, Vec::new())?;
+        let assembly = Assembly::new(extent, legs, window, frame, options, Vec::new())?;
         assembly.finish(traces, features)
     }
 
@@ -103,6 +138,50 @@ impl<const D: usize> Map<D> {
     /// False if a file gave lengths and directions but not where the traces lie, as CT-FIRE's does.
     pub fn has_positions(&self) -> bool {
         self.has_positions
+    }
+
+    /// False if [`ReadOptions::tolerance`] was given.
+    pub fn has_default_tolerance(&self) -> bool {
+        self.has_default_tolerance
+    }
+
+    /// [`Geometry::line`] for a `path` that was made from these `traces`. If they were read with a z
+    /// that the map does not use, it has that too.
+    pub fn line_from(&self, path: &Trace<D>, traces: &[usize]) -> Geometry {
+        let Some(heights) = &self.heights else { return Geometry::line(path, &self.frame) };
+        let features = traces.iter().filter_map(|trace| self.feature_of(*trace));
+        Geometry::new(Shape::Line(heights.restore(path, features, &self.frame)), true)
+    }
+
+    /// What the trace files were read as, such as "GeoJSON" or "a table of end points", each once.
+    pub fn formats(&self) -> &[String] {
+        &self.formats
+    }
+
+    /// The names of the features' attributes, without their geometry or an id called "trace" or "fid".
+    pub fn attribute_names(&self) -> &[String] {
+        self.features.attribute_names()
+    }
+
+    /// The index of the attribute that a user means by `name`, in any letter case and without its unit.
+    pub fn find_attribute(&self, name: &str) -> Option<usize> {
+        crate::text::find_name(self.attribute_names().iter().map(String::as_str), name)
+    }
+
+    /// A trace's attribute, by its index in [`Map::attribute_names`]. It is a number if all in its
+    /// column are.
+    ///
+    /// ```
+    /// use segproc_io::{AnyMap, Input, ReadOptions, Value, read_map};
+    ///
+    /// let table = Input::bytes("veins.csv", "x1,y1,x2,y2,aperture\n0,0,3,4,0.5\n");
+    /// let AnyMap::Planar(map) = read_map(&[table], &ReadOptions::default())? else { panic!() };
+    /// assert_eq!(map.attribute_names(), ["aperture"]);
+    /// assert_eq!(map.attribute_of(0, 0), Value::Number(0.5));
+    /// # Ok::<(), segproc_io::ReadError>(())
+    /// ```
+    pub fn attribute_of(&self, trace: usize, attribute: usize) -> Value {
+        self.features.attribute_of(trace, attribute).unwrap_or(Value::Missing)
     }
 
     /// The index of the feature that a trace came from. A feature whose parts do not join gives several.

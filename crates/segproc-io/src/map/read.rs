@@ -6,7 +6,8 @@ use super::checks::check_trace_files;
 use super::{AnyMap, assemble};
 use crate::content::Request;
 use crate::error::{ReadError, Result};
-use crate::file::{File, common_frame};
+use crate::file::File;
+use crate::placement::{Placement, Scene};
 use crate::source::Source;
 use crate::{
     AnyWindow, Frame, Input, ReadOptions, ReadWarning, ReadWarningKind, WindowSource, window,
@@ -15,7 +16,7 @@ use crate::{
 /// Reads and pools `inputs`, joins each feature's parts, and clips them to the window.
 ///
 /// The pattern is 3D if the window is, or if there is no planar window and the tables have z
-/// columns. With no window, each trace is one uncut fragment.
+/// columns; but see [`ReadOptions::view`]. With no window, each trace is one uncut fragment.
 ///
 /// ```
 /// use segproc_io::{AnyMap, Input, ReadOptions, SetKey, read_map};
@@ -33,32 +34,14 @@ use crate::{
 /// ```
 ///
 /// # Errors
-/// Fails if a file cannot be read, holds no traces or is given twice; if the files are in degrees
-/// or in different coordinate systems; if an option is out of range or names what is not there; or
+/// Fails if a file cannot be read, holds no traces or is given twice; if the files are in
+/// different coordinate systems; if an option is out of range or names what is not there; or
 /// if the window is invalid or meets no trace. [`ReadError::option`] names the option that would help.
 pub fn read_map(inputs: &[Input], options: &ReadOptions) -> Result<AnyMap, ReadError> {
     let files = Files::read(inputs, options)?;
-    let mut warnings = check_trace_files(&files.traces, files.outline.as_ref(), options)?;
-    let all: Vec<&File> = files.traces.iter().chain(&files.outline).collect();
-    let frame = common_frame(&all, options, &mut warnings)?;
-    let mut window = files.window(options, &frame, &mut warnings)?;
-    if files.traces.iter().any(|file| file.content.unplaced) {
-        let message = "CT-FIRE gives only one point of each fibre, which is too little to place or clip it, so no window applies, lengths are as seen, and a map of the fibres is only a sketch";
-        warnings.push(ReadWarning::new(ReadWarningKind::NoPositions, message));
-        window = None;
-    }
-    let is_spatial = files.are_spatial();
-    let files = files.traces;
-    Ok(match window {
-        Some(AnyWindow::Planar(window)) => {
-            assemble::map(files, Some(&window), frame, options, warnings)?.into()
-        }
-        Some(AnyWindow::Spatial(window)) => {
-            assemble::map(files, Some(&window), frame, options, warnings)?.into()
-        }
-        None if is_spatial => assemble::map::<3>(files, None, frame, options, warnings)?.into(),
-        None => assemble::map::<2>(files, None, frame, options, warnings)?.into(),
-    })
+    let mut warnings = Vec::new();
+    files.traces.iter().chain(&files.outline).for_each(|file| file.pass_on_warnings(&mut warnings));
+    files.into_map(options, &mut warnings).map_err(|error| error.after(&warnings))
 }
 
 struct Files<'a> {
@@ -78,16 +61,62 @@ impl<'a> Files<'a> {
         Ok(Self { traces: traces.collect::<Result<_>>()?, outline })
     }
 
-    fn are_spatial(&self) -> bool {
-        self.traces.iter().all(|file| file.content.is_spatial)
+    /// If it fails, `warnings` holds those that came before.
+    fn into_map(
+        mut self,
+        options: &ReadOptions,
+        warnings: &mut Vec<ReadWarning>,
+    ) -> Result<AnyMap> {
+        warnings.extend(check_trace_files(&self.traces, self.outline.as_ref(), options)?);
+        let window = options.window.as_ref();
+        let scene = Scene { traces: &self.traces, outline: self.outline.as_ref(), window };
+        let placement = scene.place(options, warnings)?;
+        self.drop_far_side(&placement.frame, warnings);
+        let window = match self.traces.iter().find(|file| file.content.unplaced.is_some()) {
+            Some(file) => {
+                let message = file.content.unplaced.clone().unwrap_or_default();
+                warnings.push(file.warning(ReadWarningKind::NoPositions, message));
+                None
+            }
+            None => self.window(options, &placement, warnings)?,
+        };
+        let files = self.traces;
+        let earlier = warnings.clone();
+        Ok(match window {
+            Some(AnyWindow::Planar(window)) => {
+                assemble::map(files, Some(&window), placement, options, earlier)?.into()
+            }
+            Some(AnyWindow::Spatial(window)) => {
+                assemble::map(files, Some(&window), placement, options, earlier)?.into()
+            }
+            None if placement.is_spatial => {
+                assemble::map::<3>(files, None, placement, options, earlier)?.into()
+            }
+            None => assemble::map::<2>(files, None, placement, options, earlier)?.into(),
+        })
+    }
+
+    /// A flat map tears the far side of the globe, whose traces could then run through the window.
+    fn drop_far_side(&mut self, frame: &Frame, warnings: &mut Vec<ReadWarning>) {
+        let Some(local) = frame.local() else { return };
+        for file in &mut self.traces {
+            let dropped = file.content.keep_features(|vertex| local.is_near(vertex));
+            if dropped > 0 {
+                let message = format!(
+                    "skipped {dropped} features on the far side of the globe from the window"
+                );
+                warnings.push(file.warning(ReadWarningKind::SkippedFeatures, message));
+            }
+        }
     }
 
     fn window(
         &self,
         options: &ReadOptions,
-        frame: &Frame,
+        placement: &Placement,
         warnings: &mut Vec<ReadWarning>,
     ) -> Result<Option<AnyWindow>> {
+        let frame = &placement.frame;
         if let Some(outline) = &self.outline {
             return window::from_outline(outline, frame, warnings).map(Some);
         }
@@ -95,13 +124,12 @@ impl<'a> Files<'a> {
         let drawn = match options.window.as_ref().map(|source| &source.0) {
             Some(Source::Shape(shape)) => return shape.build(frame).map(Some),
             Some(Source::Given(given)) => return given.build(frame).map(Some),
-            Some(Source::Hull) if self.are_spatial() => {
-                let message =
-                    "a hull is planar, and these traces are 3D; use bbox, a box or a cylinder";
+            Some(Source::Hull) if placement.is_spatial => {
+                let message = "a hull is planar, and these traces are 3D; use bbox, a box or a cylinder, or choose the plane view for a rock face";
                 return Err(first.error(message).cured_by("window"));
             }
             Some(Source::Hull) => self.hull(frame).map(AnyWindow::Planar),
-            Some(Source::BoundingBox) if self.are_spatial() => {
+            Some(Source::BoundingBox) if placement.is_spatial => {
                 self.bounding_box(frame).map(AnyWindow::Spatial)
             }
             Some(Source::BoundingBox) => self.bounding_box(frame).map(AnyWindow::Planar),

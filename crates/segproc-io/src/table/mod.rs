@@ -1,19 +1,31 @@
 //! Tables: finding the header and the dialect, and reading the rows below.
 
+mod centres;
+mod ct_fire;
+mod ends;
 mod headerless;
+mod imagej;
 mod layout;
 mod number;
+mod programs;
+mod reader;
 mod rows;
 mod traces;
+mod units;
+mod vertices;
 
-#[cfg(feature = "xlsx")]
-pub(crate) use self::number::Cell;
+pub(crate) use self::ct_fire::read_lists as read_ct_fire_lists;
 use self::number::Evidence;
+#[cfg(feature = "xlsx")]
+pub(crate) use self::number::{Cell, UNCOMPUTED};
 use self::rows::SPACES;
 pub(crate) use self::rows::{Row, Table};
+#[cfg(feature = "xlsx")]
+pub(crate) use self::traces::has_header;
 pub(crate) use self::traces::read;
+use crate::content::ID_NAMES;
 use crate::error::{LONGEST_NAME, ReadError, Result, list, shorten};
-use crate::text::normalise;
+use crate::text::{normalise, starts_wkt};
 
 /// A row that may be the header.
 #[derive(Clone, Debug, Default)]
@@ -25,9 +37,11 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    fn new(row: &Row) -> Self {
+    fn new(row: &Row, separator: u8) -> Self {
+        // numpy and MATLAB put a comment's mark before the header, where spaces make a cell of it.
+        let first = usize::from(separator == SPACES && matches!(row.cell(0), "#" | "%"));
         let headings: Vec<String> =
-            (0..row.cells.len()).map(|index| row.cell(index).to_owned()).collect();
+            (first..row.cells.len()).map(|index| row.cell(index).to_owned()).collect();
         Self {
             keys: headings.iter().map(|heading| normalise(heading)).collect(),
             headings,
@@ -38,6 +52,19 @@ impl Header {
     /// The column of the first of `keys` that is present.
     pub(crate) fn find(&self, keys: &[&str]) -> Option<usize> {
         keys.iter().find_map(|key| self.keys.iter().position(|own| own == key))
+    }
+
+    fn find_all<const N: usize>(&self, keys: [&str; N]) -> Option<[usize; N]> {
+        let columns: Option<Vec<usize>> = keys.iter().map(|key| self.find(&[key])).collect();
+        columns?.try_into().ok()
+    }
+
+    /// Gives `column` a role, and takes that from any other.
+    pub(crate) fn assign(&mut self, column: usize, role: &str) {
+        // The best-ranked spelling wins over other ids.
+        let key = if role == "id" { ID_NAMES[0] } else { role };
+        self.keys.iter_mut().filter(|own| *own == key).for_each(String::clear);
+        key.clone_into(&mut self.keys[column]);
     }
 
     fn check_unique(&self, columns: &[usize]) -> Result<()> {
@@ -73,7 +100,7 @@ impl<'a> Body<'a> {
                 if separator == SPACES && row.filled().any(|cell| cell.contains([',', ';', '|'])) {
                     return None;
                 }
-                let mut header = Header::new(row);
+                let mut header = Header::new(row, separator);
                 let layout = recognise(&mut header, &rows[index + 1..])?;
                 Some((Self { table, separator, header, decimal: '.' }, layout))
             })
@@ -129,9 +156,10 @@ impl<'a> Body<'a> {
     pub(crate) fn each(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         let headings = &self.header.headings;
         self.table.each_row(self.separator, |row| {
+            let is_data = |cell: &str| number::is_number(cell) || starts_wkt(cell);
             let is_comment = || {
                 row.cell(0).starts_with('#')
-                    && (self.separator == SPACES || !row.filled().any(number::is_number))
+                    && (self.separator == SPACES || !row.filled().any(is_data))
             };
             let is_header = || {
                 !headings.is_empty()
@@ -183,6 +211,10 @@ impl<'a> Body<'a> {
         let number = row.value(column).number(self.decimal);
         number.filter(|number| number.is_finite()).ok_or_else(|| {
             let cell = row.cell(column);
+            if cell == number::UNCOMPUTED {
+                let message = "the cell is a formula whose result is not stored; open the workbook in a spreadsheet program and save it";
+                return self.fault(row, column, message);
+            }
             let found = if cell.is_empty() {
                 "the cell is empty".to_owned()
             } else {
@@ -190,6 +222,13 @@ impl<'a> Body<'a> {
             };
             self.fault(row, column, format!("{found}; put the number in, or delete the row"))
         })
+    }
+
+    /// Whether a cell outside the geometry is a number such as "0,5".
+    fn has_decimal_comma(&self, cell: &str) -> bool {
+        let is_whole = |digits: &str| digits.parse::<i64>().is_ok();
+        (self.decimal == ',' || self.separator == b';')
+            && cell.split_once(',').is_some_and(|(whole, part)| is_whole(whole) && is_whole(part))
     }
 
     /// An error at one cell.

@@ -6,6 +6,9 @@ use crate::error::{ReadError, Result, shorten};
 /// point whatever the rest of the file has, and loses the ending when it is a name.
 pub(super) const ZERO_EXPONENT: &str = "e+000";
 
+/// Stands for a workbook's formula that has no stored result.
+pub(crate) const UNCOMPUTED: &str = "(a formula)";
+
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell<'a> {

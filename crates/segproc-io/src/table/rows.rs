@@ -60,7 +60,7 @@ impl Row {
     }
 
     /// A cell as a name: without the apostrophe that keeps a formula inert, or a zero exponent.
-    pub(super) fn label(&self, index: usize) -> &str {
+    pub(crate) fn label(&self, index: usize) -> &str {
         let cell = self.cells.get(index).unwrap_or("").trim();
         let cell = cell.strip_suffix(ZERO_EXPONENT).unwrap_or(cell);
         cell.strip_prefix('\'')

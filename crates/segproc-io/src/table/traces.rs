@@ -1,16 +1,29 @@
 //! From a table's rows to lines and outlines.
 
-use std::f64::consts::TAU;
+use super::layout::{ACCEPTED, AngleColumn, CentreColumns, Found, Layout, Wanted};
+use super::reader::Reader;
+use super::{Body, Table, centres, ends, headerless, units, vertices};
+use crate::content::{Content, ID_NAMES, Request};
+use crate::error::{ReadError, Result};
+use crate::{Crs, wkt};
 
-use super::layout::{ACCEPTED, AngleColumn, CentreColumns, Layout, VertexColumns};
-use super::{Body, Row, Table, headerless};
-use crate::content::{Content, ID_NAMES, LabelColumns, Names, Nesting, Request, Vertex, centred};
-use crate::error::{ReadError, Result, list};
-use crate::{Angles, ReadWarningKind, wkt};
+/// A layout with positions wins, wherever its header stands.
+fn find<'a>(table: &'a Table<'a>, request: Request) -> Option<(Body<'a>, Found)> {
+    let roles = if request.traces { &request.options.columns[..] } else { &[] };
+    let has_convention = request.options.angles.is_some();
+    let find = |is_placed| {
+        Body::find(table, |header, below| {
+            Found::recognise(header, below, Wanted { roles, is_placed, has_convention })
+        })
+    };
+    find(true).or_else(|| find(false).filter(|_| request.traces))
+}
 
-/// An angle in radians beyond this is taken for one in degrees. Two turns is a choice that leaves
-/// room for angles that were added up.
-const MOST_RADIANS: f64 = 2.0 * TAU;
+/// Whether some row is a header of traces or outlines, however the rows below it read.
+#[cfg(feature = "xlsx")]
+pub(crate) fn has_header(table: &Table, request: Request) -> bool {
+    find(table, request).is_some()
+}
 
 /// `is_ct_fire` says that the file's name marks it as CT-FIRE's, since it has no header.
 pub(crate) fn read(
@@ -24,17 +37,17 @@ pub(crate) fn read(
     {
         return read_filament_sensor(text, request, content);
     }
-    let roles = if request.traces { &request.options.columns[..] } else { &[] };
-    match Body::find(&table, |header, below| Layout::recognise(header, below, roles)) {
-        Some((body, layout)) => read_body(body, layout, request, content),
-        None => match headerless::find(&table).filter(|_| roles.is_empty()) {
-            Some(body) => headerless::read(body, is_ct_fire, content),
-            None if request.traces => Err(Body::unrecognised(&table, ACCEPTED).cured_by("columns")),
-            None => Err(Body::unrecognised(
-                &table,
-                "a window's table needs x and y for its vertices, or a WKT column",
-            )),
-        },
+    if let Some((body, found)) = find(&table, request) {
+        return read_body(body, found, request, content);
+    }
+    let names_columns = request.traces && !request.options.columns.is_empty();
+    match headerless::find(&table).filter(|_| !names_columns) {
+        Some(body) => headerless::read(body, is_ct_fire, content),
+        None if request.traces => Err(Body::unrecognised(&table, ACCEPTED).cured_by("columns")),
+        None => Err(Body::unrecognised(
+            &table,
+            "a window's table needs x and y for its vertices, or a WKT column",
+        )),
     }
 }
 
@@ -51,10 +64,13 @@ fn read_filament_sensor(text: &str, request: Request, content: &mut Content) -> 
     // Blanking the other lines keeps line numbers true.
     let section = text.lines().map(blank_outside).collect::<Vec<&str>>().join("\n");
     let table = Table::Text(&section);
-    match Body::find(&table, |header, below| Layout::recognise(header, below, &[])) {
-        Some((body, Layout::Centres(columns))) => {
-            let columns = CentreColumns { kind: AngleColumn::ImageJ, ..columns };
-            read_body(body, Layout::Centres(columns), request, content)
+    let wanted = Wanted { roles: &[], is_placed: true, has_convention: false };
+    match Body::find(&table, |header, below| Found::recognise(header, below, wanted)) {
+        Some((body, Found { layout: Layout::Centres(columns), program })) => {
+            let layout = Layout::Centres(CentreColumns { kind: AngleColumn::Image, ..columns });
+            read_body(body, Found { layout, program }, request, content)?;
+            content.format = "FilamentSensor's table".into();
+            Ok(())
         }
         _ => Err(ReadError::new(
             "this FilamentSensor file has no %filaments section headed center_x, center_y, length, angle; export it again",
@@ -62,208 +78,41 @@ fn read_filament_sensor(text: &str, request: Request, content: &mut Content) -> 
     }
 }
 
-fn read_body(
-    mut body: Body,
-    layout: Layout,
-    request: Request,
-    content: &mut Content,
-) -> Result<()> {
-    body.prepare(&layout.columns())?;
-    let set = content.find_attributes(&body.header.headings, request).set;
+fn read_body(mut body: Body, found: Found, request: Request, content: &mut Content) -> Result<()> {
+    content.format = found.description();
+    let Found { layout, program } = found;
+    let geometry = layout.columns();
+    body.prepare(&geometry)?;
+    units::note(&body.header, &geometry, content);
+    content.y_down |= program.y_down;
     // The header's own search for the id follows the roles that the user gave.
-    let labels = LabelColumns { id: body.header.find(ID_NAMES), set };
-    let reader = Reader { body: &body, labels, request };
+    let id = body.header.find(ID_NAMES);
+    let columns = content.sort_columns(&body.header.headings, id, &geometry, request);
+    let reader = Reader { body: &body, columns, program, request };
     match layout {
-        Layout::Wkt(column) => reader.read_wkt(column, content),
-        Layout::Ends(places) => reader.read_ends(&places, content),
-        Layout::Centres(columns) => reader.read_centres(columns, content),
-        Layout::Vertices(columns) => reader.read_vertices(&columns, content),
-    }
-}
-
-/// What every layout needs in order to read its rows.
-struct Reader<'a> {
-    body: &'a Body<'a>,
-    labels: LabelColumns,
-    request: Request<'a>,
-}
-
-/// The rows of a table of vertices, with the names that their numbers stand for.
-#[derive(Default)]
-struct Listing {
-    rows: Vec<Listed>,
-    ids: Names,
-    parts: Names,
-    sets: Names,
-}
-
-struct Listed {
-    id: u32,
-    part: u32,
-    order: f64,
-    set: u32,
-    vertex: Vertex,
-}
-
-impl Reader<'_> {
-    /// Makes a feature of whatever `add` adds for each row.
-    fn each_feature(
-        &self,
-        content: &mut Content,
-        mut add: impl FnMut(&Row, &mut Content) -> Result<()>,
-    ) -> Result<()> {
-        self.body.each(|row| {
-            add(row, content)?;
-            let label = |column: usize| row.label(column);
-            content.end_feature(self.labels.id.map(label), self.labels.set.map(label));
-            Ok(())
-        })
-    }
-
-    fn vertex(&self, row: &Row, place: &[usize]) -> Result<Vertex> {
-        let mut vertex = [0.0; 3];
-        for (coordinate, column) in vertex.iter_mut().zip(place) {
-            *coordinate = self.body.number(row, *column)?;
+        Layout::Wkt(column) => {
+            reader.each_feature(content, |row, content| match row.cell(column) {
+                "" => Ok(()),
+                text => wkt::add(text, content).map_err(|error| body.fault(row, column, error)),
+            })
         }
-        Ok(vertex)
-    }
-
-    fn read_wkt(&self, column: usize, content: &mut Content) -> Result<()> {
-        self.each_feature(content, |row, content| match row.cell(column) {
-            "" => Ok(()),
-            text => wkt::add(text, content).map_err(|error| self.body.fault(row, column, error)),
-        })
-    }
-
-    fn read_ends(&self, places: &[Vec<usize>], content: &mut Content) -> Result<()> {
-        let dimension = places[0].len();
-        if places.iter().any(|place| place.len() != dimension) {
-            let message = "only some of the ends have a z column; give z for all or for none";
-            return Err(ReadError::new(message).cured_by("columns"));
-        }
-        if dimension == 2 && self.request.traces {
-            warn_of_unused_depths(self.body, content);
-        }
-        content.is_spatial = dimension == 3;
-        content.has_z = content.is_spatial;
-        let mut vertices = Vec::new();
-        self.each_feature(content, |row, content| {
-            let is_filled =
-                |place: &Vec<usize>| place.iter().any(|column| !row.cell(*column).is_empty());
-            // The first two vertices are read even if blank, so that the gap is reported.
-            let last = places.iter().rposition(is_filled).unwrap_or(0).max(1);
-            for place in &places[..=last] {
-                vertices.push(self.vertex(row, place)?);
+        Layout::Ends(places) => ends::read(&reader, &places, content),
+        Layout::ImageJ(measurements) => measurements.read(&reader, content),
+        Layout::Centres(columns) => centres::read(&reader, columns, content),
+        Layout::Vertices(columns) => {
+            if columns.are_degrees && request.options.crs.is_none() {
+                content.declare(Some(Crs::wgs_84()))?;
             }
-            content.add_line(vertices.drain(..))
-        })
-    }
-
-    fn read_centres(&self, columns: CentreColumns, content: &mut Content) -> Result<()> {
-        let body = self.body;
-        let angles = self.convention(columns.kind)?;
-        let heading = body.header.headings[columns.angle].to_lowercase();
-        let says_radians = heading.contains("rad") && angles != Angles::Radians;
-        content.angles = Some(angles);
-        content.y_down |= angles == Angles::Image;
-        let y_down = content.y_down || self.request.y_down;
-        self.each_feature(content, |row, content| {
-            let length = body.number(row, columns.length)?;
-            let angle = body.number(row, columns.angle)?;
-            if length < 0.0 {
-                let message = "the length is negative; mend it or delete the row";
-                return Err(body.fault(row, columns.length, message));
-            }
-            if angles == Angles::Radians && angle.abs() > MOST_RADIANS {
-                let message = "this is over two turns in radians, so it looks like degrees; choose another convention";
-                return Err(body.fault(row, columns.angle, message));
-            }
-            let angle = angles.to_radians(if says_radians { angle.to_degrees() } else { angle });
-            let centre = self.vertex(row, &columns.place)?;
-            content.add_line(centred(centre, length, angle, y_down))
-        })
-    }
-
-    fn convention(&self, kind: AngleColumn) -> Result<Angles> {
-        match kind {
-            AngleColumn::Azimuth => Ok(Angles::Azimuth),
-            AngleColumn::ImageJ => Ok(Angles::Image),
-            AngleColumn::Unknown => self.request.options.angles.ok_or_else(|| {
-                let message = "the column \"angle\" does not say which convention it follows; choose azimuth (degrees clockwise from north), degrees or radians (anticlockwise from +x), or image (degrees anticlockwise on screen, y down, as from ImageJ)";
-                ReadError::new(message).cured_by("angles")
-            }),
+            vertices::read(&reader, &columns, content)
         }
-    }
-
-    /// Rows with one id make one trace, wherever in the file they are.
-    fn read_vertices(&self, columns: &VertexColumns, content: &mut Content) -> Result<()> {
-        let wants_traces = self.request.traces;
-        let Listing { mut rows, ids, sets, .. } = self.list_vertices(columns)?;
-        // An outline's rows may be numbered, which is no id.
-        let is_outline =
-            self.labels.id.is_none() || (!wants_traces && ids.list.len() == rows.len());
-        if is_outline {
-            rows.iter_mut().for_each(|row| row.id = 0);
-        }
-        rows.sort_by(|a, b| (a.id, a.part).cmp(&(b.id, b.part)).then(a.order.total_cmp(&b.order)));
-        content.is_spatial = columns.place.len() == 3 && wants_traces;
-        content.has_z = content.is_spatial;
-        for feature in rows.chunk_by(|a, b| a.id == b.id) {
-            for part in feature.chunk_by(|a, b| a.part == b.part) {
-                let vertices = part.iter().map(|row| row.vertex);
-                if is_outline || !wants_traces {
-                    content.add_area(vec![vertices.collect()], Nesting::WithinFile)?;
-                } else {
-                    content.add_line(vertices)?;
-                }
-            }
-            let id = &ids.list[feature[0].id as usize];
-            let set = &sets.list[feature[0].set as usize];
-            content.end_feature(Some(id), Some(set));
-        }
-        Ok(())
-    }
-
-    fn list_vertices(&self, columns: &VertexColumns) -> Result<Listing> {
-        let mut listing = Listing::default();
-        self.body.each(|row| {
-            if let Some(id) = self.labels.id.filter(|id| row.cell(*id).is_empty()) {
-                let message = "the id is empty; give every vertex the id of its trace";
-                return Err(self.body.fault(row, id, message));
-            }
-            let label = |column: Option<usize>| column.map_or("", |column| row.label(column));
-            listing.rows.push(Listed {
-                id: listing.ids.number(label(self.labels.id)),
-                part: listing.parts.number(label(columns.part)),
-                order: columns.order.map_or(Ok(0.0), |column| self.body.number(row, column))?,
-                set: listing.sets.number(label(self.labels.set)),
-                vertex: self.vertex(row, &columns.place)?,
-            });
-            Ok(())
-        })?;
-        Ok(listing)
-    }
-}
-
-fn warn_of_unused_depths(body: &Body, content: &mut Content) {
-    let is_depth = |heading: &&String| {
-        let letters = heading.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
-        matches!(letters.as_str(), "slice" | "depth" | "zstart" | "zend") || letters.ends_with('z')
-    };
-    let depths: Vec<&String> = body.header.headings.iter().filter(is_depth).collect();
-    if depths.len() >= 2 {
-        let message = format!(
-            "the ends were read as planar, without the columns {}; if those are depths, name them z1 and z2",
-            list(depths)
-        );
-        content.warn(ReadWarningKind::UnusedDepths, message);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ReadOptions;
+    use crate::content::Vertex;
+    use crate::{ReadOptions, ReadWarningKind};
 
     fn content(text: &str) -> Result<Content> {
         let options = ReadOptions::default();
@@ -280,6 +129,11 @@ mod tests {
             "x y length azimuth\n3 2 4 90",
             "WKT\n\"LINESTRING (1 2, 5 2)\"",
             "1\t2\t5\t2",
+            "# x1 y1 x2 y2\n1 2 5 2",
+            "name,WKT\n#1,\"LINESTRING (1 2, 5 2)\"",
+            "FID,Id,ORIG_FID,POINT_X,POINT_Y\n0,0,7,1,2\n1,0,7,5,2",
+            "length and azimuth\nx;y;length;Azimut (gon);azimuth (gon)\n3;2;4;0;100",
+            " ,BX,BY,Width,Height,Angle,Length\n1,1,1.5,4,1,0,4",
         ] {
             let vertices: Vec<Vertex> = content(text).unwrap().line_vertices().collect();
             assert_eq!(vertices, [[1.0, 2.0, 0.0], [5.0, 2.0, 0.0]], "{text}");
@@ -291,15 +145,37 @@ mod tests {
         for (text, kind) in [
             ("x1,y1,x2,y2,top z,base z\n0,0,1,1,5,6", ReadWarningKind::UnusedDepths),
             ("0,0,1,1,2,2", ReadWarningKind::AmbiguousRows),
+            ("x [m],y [m],length [cm],azimuth\n0,0,1,30", ReadWarningKind::MixedUnits),
+            ("x1,y1,x2,y2,CurvedLength\n0,0,3,4,6", ReadWarningKind::UnknownBends),
+            ("id,x,y\n1,0,0\n1,1,1\n2,0,1\n2,1,2\n1,5,5\n1,6,6", ReadWarningKind::ReusedIds),
+            ("Frame,Contour ID,Pos.,X,Y\n1,1,1,0,0\n2,1,1,0,0", ReadWarningKind::PooledImages),
         ] {
             assert_eq!(content(text).unwrap().warnings[0].kind(), kind);
         }
     }
 
     #[test]
+    fn rows_of_one_id_make_one_trace_unless_it_is_used_anew() {
+        for (text, traces) in [
+            ("id,x,y,ORIG_FID\n1,0,0,9\n1,1,1,9\n2,5,5,9\n2,6,6,9", 2),
+            ("Id,x,y,ORIG_FID\n0,0,0,8\n0,1,1,8\n0,5,5,9\n0,6,6,9", 2),
+            (" ,Label,Area,Angle,Length\n1,,3,10,3\n2,,5,30,5\n3,Mean,4,20,4\n4,SD,1,14,1", 2),
+            ("id,x,y\n1,0,0\n2,5,5\n1,1,1\n2,6,6", 2),
+            ("id,x,y,vertex_index\n1,0,0,1\n1,1,0,2\n2,5,5,1\n1,2,0,3\n1,3,0,4\n2,6,6,2", 2),
+            ("id,part,x,y\n1,0,0,0\n1,0,1,1\n2,0,0,1\n2,0,1,2\n1,1,5,5\n1,1,6,6", 2),
+            ("id,x,y\n1,0,0\n1,1,1\n2,0,1\n2,1,2\n1,5,5\n1,6,6", 3),
+        ] {
+            assert_eq!(content(text).unwrap().features.len(), traces, "{text}");
+        }
+        assert!(content("id,x,y,vertex_index\n1,0,0,1\n1,1,1,2\n1,5,5,1\n1,6,6,2").is_err());
+    }
+
+    #[test]
     fn a_fault_names_its_cell_or_its_cure() {
         let blank = content("x1,y1,x2,y2\n0,0,,").unwrap_err();
         assert_eq!(blank.place(), Some("line 2, column x2"));
-        assert_eq!(content("x,y,length,angle\n0,0,1,30").unwrap_err().option(), Some("angles"));
+        for text in ["x,y,length,angle\n0,0,1,30", ",x,y,length,angle,area\n0,0,0,1,30,2"] {
+            assert_eq!(content(text).unwrap_err().option(), Some("angles"));
+        }
     }
 }

@@ -26,12 +26,34 @@ use crate::WriteError;
 /// ```
 ///
 /// # Errors
-/// Fails if `write` does, the folder takes no new file, or the file cannot be replaced.
+/// Fails if `write` does, the folder takes no new file, or the file cannot be
+/// [replaced](check_replaceable).
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>,
 ) -> Result<(), WriteError> {
     write_boxed(path, Box::new(write))
+}
+
+/// Refuses a database that another program has open. SQLite would apply that program's log to the
+/// new file, and so undo it. [`write_atomically`] checks this too.
+///
+/// # Errors
+/// Fails if the file has a log or a journal beside it.
+pub fn check_replaceable(path: &Path) -> Result<(), WriteError> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let beside = |suffix: &str| {
+        let mut name = path.clone().into_os_string();
+        name.push(suffix);
+        std::path::PathBuf::from(name)
+    };
+    match ["-wal", "-journal"].map(beside).into_iter().find(|log| log.is_file()) {
+        None => Ok(()),
+        Some(log) => Err(WriteError::Format(format!(
+            "another program has it open, as {} shows, and would undo the new results; close it there or choose another name, and if nothing has it open, delete that log",
+            log.file_name().unwrap_or_default().to_string_lossy()
+        ))),
+    }
 }
 
 type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> Result<(), WriteError> + 'a>;
@@ -61,6 +83,7 @@ fn write_boxed(path: &Path, write: Writer) -> Result<(), WriteError> {
     let permissions = existing.map(|metadata| metadata.permissions());
     let named =
         link(&draft, folder, permissions.clone()).or_else(|_| copy(&draft, folder, permissions))?;
+    check_replaceable(&path)?;
     named.persist(&path).map_err(|failure| failure.error)?;
     Ok(())
 }

@@ -14,12 +14,9 @@ pub(super) fn write(out: &mut dyn Write, layers: Vec<Layer>, crs: Option<&Crs>) 
         "{{\"type\":\"FeatureCollection\",\"name\":{},",
         json!(layers.first().map(|layer| &layer.name))
     )?;
-    if let Some(crs) = crs {
-        // GDAL, and so QGIS, also takes well-known text as the name.
-        let name =
-            crs.epsg().map_or(crs.definition(), |code| format!("urn:ogc:def:crs:EPSG::{code}"));
-        write!(out, "\"crs\":{},", json!({"type": "name", "properties": {"name": name}}))?;
-    }
+    // With no system, GeoJSON would be longitude and latitude.
+    let name = crs.map_or_else(|| Crs::local().urn(), Crs::urn);
+    write!(out, "\"crs\":{},", json!({"type": "name", "properties": {"name": name}}))?;
     write!(out, "\"features\":[")?;
     let mut separator = "";
     for layer in layers {

@@ -1,4 +1,4 @@
-use segproc_geom::{Bounds, Point, Trace, Window};
+use segproc_geom::{Bounds, Point, Polygon, Trace, Window};
 
 use crate::Frame;
 use crate::content::Vertex;
@@ -11,16 +11,47 @@ pub struct Geometry {
     pub(super) dimension: usize,
 }
 
+/// The vertices of a [`Geometry`]. In the plane their z is 0.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Shape {
+#[non_exhaustive]
+pub enum Shape {
+    /// A row of a plain table.
     None,
-    Point(Vertex),
-    Line(Vec<Vertex>),
-    /// Each ring repeats its first vertex.
-    Polygons(Vec<Vec<Vec<Vertex>>>),
+    /// One vertex.
+    Point([f64; 3]),
+    /// Two or more vertices.
+    Line(Vec<[f64; 3]>),
+    /// Each polygon's rings, the exterior first. Each ring repeats its first vertex.
+    Polygons(Vec<Vec<Vec<[f64; 3]>>>),
 }
 
 impl Geometry {
+    /// A shape that is already in a file's coordinates. A line of under two vertices gives no geometry.
+    ///
+    /// ```
+    /// use segproc_io::{Geometry, Shape};
+    ///
+    /// let point = Geometry::new(Shape::Point([1.0, 2.0, 0.0]), false);
+    /// assert_eq!(point.shape(), &Shape::Point([1.0, 2.0, 0.0]));
+    /// assert!(!point.has_z());
+    /// ```
+    pub fn new(shape: Shape, has_z: bool) -> Self {
+        match shape {
+            Shape::Line(vertices) if vertices.len() < 2 => Self::none(),
+            _ => Self { shape, dimension: if has_z { 3 } else { 2 } },
+        }
+    }
+
+    /// Its vertices.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// Whether z is written.
+    pub fn has_z(&self) -> bool {
+        self.dimension == 3
+    }
+
     pub(super) fn none() -> Self {
         Self { shape: Shape::None, dimension: 2 }
     }
@@ -31,7 +62,7 @@ impl Geometry {
         let vertex = frame.to_file(point);
         let shape =
             if vertex.iter().all(|x| x.is_finite()) { Shape::Point(vertex) } else { Shape::None };
-        Self { shape, dimension: D }
+        Self { shape, dimension: frame.file_dimension::<D>() }
     }
 
     /// A line.
@@ -41,22 +72,31 @@ impl Geometry {
             shape: Shape::Line(
                 trace.vertices().iter().map(|vertex| frame.to_file(*vertex)).collect(),
             ),
-            dimension: D.min(3),
+            dimension: frame.file_dimension::<D>(),
         }
     }
 
     /// A rectangle.
     pub fn rectangle(bounds: Bounds<2>, frame: &Frame) -> Self {
-        let corners = frame.bounds_in_file(bounds);
-        let min = corners.min();
-        let max = corners.max();
-        let ring = [(min, min), (max, min), (max, max), (min, max), (min, min)]
-            .map(|(x, y)| [x.x, y.y, 0.0]);
-        Self { shape: Shape::Polygons(vec![vec![ring.to_vec()]]), dimension: 2 }
+        let [west, east] = [bounds.min().x, bounds.max().x];
+        let mut sides = [bounds.min().y, bounds.max().y];
+        // The ring runs anticlockwise in the file too.
+        if frame.y_down() {
+            sides.reverse();
+        }
+        let [first, second] = sides;
+        let corners = [[west, first], [east, first], [east, second], [west, second], [west, first]];
+        let ring = corners.map(|corner| frame.to_file(Point::from(corner))).to_vec();
+        Self { shape: Shape::Polygons(vec![vec![ring]]), dimension: frame.file_dimension::<2>() }
     }
 
-    /// A window's outline as seen from above.
+    /// A window's outline, as seen from above or on its face.
     pub fn window<const D: usize>(window: &Window<D>, frame: &Frame) -> Self {
+        Self::polygons(&window.footprint(), frame)
+    }
+
+    /// Polygons as one feature.
+    pub fn polygons(polygons: &[Polygon], frame: &Frame) -> Self {
         let closed = |ring: &Vec<Point<2>>| {
             let mut ring: Vec<Vertex> =
                 ring.iter().chain(ring.first()).map(|vertex| frame.to_file(*vertex)).collect();
@@ -66,12 +106,9 @@ impl Geometry {
             }
             ring
         };
-        let polygons = window
-            .footprint()
-            .iter()
-            .map(|polygon| polygon.rings().iter().map(closed).collect())
-            .collect();
-        Self { shape: Shape::Polygons(polygons), dimension: 2 }
+        let polygons =
+            polygons.iter().map(|polygon| polygon.rings().iter().map(closed).collect()).collect();
+        Self { shape: Shape::Polygons(polygons), dimension: frame.file_dimension::<2>() }
     }
 
     /// The coordinates as text: `brackets` enclose each list, and `vertex` writes one vertex.

@@ -3,18 +3,19 @@
 use std::io::Write;
 
 use rusqlite::types::Value as Sql;
-use rusqlite::{Connection, params, params_from_iter};
+use rusqlite::{Connection, OpenFlags, params, params_from_iter};
 use segproc_geom::Bounds;
 
 use super::geometry::Shape;
-use super::{Geometry, Layer, Record, Value};
+use super::{Geometry, Layer, OUR_MARK, Record, Value, styles};
 use crate::content::Vertex;
+use crate::crs::Code;
 use crate::{Crs, WriteError};
 
 /// The standard's "undefined Cartesian" system.
 const NO_SYSTEM: i32 = -1;
 
-/// The id of a system with no EPSG code. A choice, above the codes of EPSG's usual systems.
+/// The id of a system with no code. A choice, above the codes of EPSG's usual systems.
 const CUSTOM_SYSTEM: i32 = 100_000;
 
 /// The rows that are held back to learn each column's type. A choice: a column that is empty for
@@ -27,8 +28,6 @@ const LINE_STRING: usize = 2;
 const POLYGON: usize = 3;
 const MULTI_POLYGON: usize = 6;
 const COLLECTION: usize = 7;
-
-const OUR_MARK: &str = "Written by segproc";
 
 const SCHEMA: &str = "
 PRAGMA application_id = 0x47504B47;
@@ -50,7 +49,7 @@ pub(crate) fn quote_identifier(name: &str) -> String {
 }
 
 /// The layers that other programs wrote in the GeoPackage at `path`, which replacing it would lose.
-/// None if there is no GeoPackage there.
+/// `layer_styles` is among them once a user has saved a style. None if there is no GeoPackage there.
 ///
 /// ```
 /// use segproc_io::{Format, Frame, Layer, foreign_layers, write_atomically, write_layers};
@@ -64,13 +63,25 @@ pub(crate) fn quote_identifier(name: &str) -> String {
 /// ```
 pub fn foreign_layers(path: &std::path::Path) -> Vec<String> {
     let list = || {
-        let database =
-            Connection::open_with_flags(path, rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+        let database = Connection::open_with_flags(address(path), flags)?;
         let mut query =
             database.prepare("SELECT table_name FROM gpkg_contents WHERE description IS NOT ?1")?;
-        query.query_map([OUR_MARK], |row| row.get(0))?.collect::<rusqlite::Result<_>>()
+        let names = query.query_map([OUR_MARK], |row| row.get(0))?;
+        let mut names: Vec<String> = names.collect::<rusqlite::Result<_>>()?;
+        if !names.iter().any(|name| name == styles::TABLE) && styles::has_foreign(&database) {
+            names.push(styles::TABLE.to_owned());
+        }
+        Ok::<_, rusqlite::Error>(names)
     };
     list().unwrap_or_default()
+}
+
+/// Unless the file has a log already, SQLite is told that it will not change, and so starts none.
+fn address(path: &std::path::Path) -> String {
+    let escape = |byte: &u8| format!("%{byte:02X}");
+    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
+    format!("file:{escaped}?immutable={}", u8::from(super::check_replaceable(path).is_ok()))
 }
 
 pub(super) fn write(
@@ -88,19 +99,38 @@ fn fill(database: &Connection, layers: Vec<Layer>, crs: Option<&Crs>) -> rusqlit
     database.execute_batch(SCHEMA)?;
     let mut system = NO_SYSTEM;
     // The standard requires WGS 84 to be listed whether or not it is used.
-    for listed in Crs::parse("EPSG:4326").iter().chain(crs) {
-        let id = listed.epsg().and_then(|code| i32::try_from(code).ok()).unwrap_or(CUSTOM_SYSTEM);
-        let authority = if listed.epsg().is_some() { "EPSG" } else { "NONE" };
-        let row = params![listed.to_string(), id, authority, listed.wkt().unwrap_or("undefined")];
+    for listed in std::iter::once(&Crs::wgs_84()).chain(crs) {
+        let code =
+            listed.code().and_then(|it| Some((&*it.authority, i32::try_from(it.number).ok()?)));
+        let (authority, id) = code.unwrap_or(("NONE", CUSTOM_SYSTEM));
         database.execute(
             "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ?4, NULL)",
-            row,
+            params![listed.to_string(), id, authority, definition(listed)],
         )?;
         system = crs.map_or(NO_SYSTEM, |_| id);
     }
     layers.into_iter().try_for_each(|layer| add_layer(database, layer, system))?;
     database.execute("UPDATE gpkg_contents SET description = ?1", [OUR_MARK])?;
     database.execute_batch("COMMIT")
+}
+
+/// Well-known text, or as near to it as GDAL and QGIS need: they look up a code, and have an
+/// extension for PROJ's words.
+fn definition(crs: &Crs) -> String {
+    let words = crs.definition().replace('"', "");
+    match (crs.wkt(), crs.code()) {
+        (Some(wkt), _) => wkt.to_owned(),
+        (None, Some(Code { authority, number })) if authority != "EPSG" => {
+            format!(
+                r#"LOCAL_CS["{authority}:{number}",UNIT["unknown",1],AUTHORITY["{authority}","{number}"]]"#
+            )
+        }
+        (None, None) if words.starts_with("+proj") => format!(
+            r#"PROJCS["{words}",{},PROJECTION["custom_proj4"],UNIT["metre",1],EXTENSION["PROJ4","{words}"]]"#,
+            Crs::wgs_84().wkt().unwrap_or_default()
+        ),
+        _ => "undefined".to_owned(),
+    }
 }
 
 fn add_layer(database: &Connection, mut layer: Layer, system: i32) -> rusqlite::Result<()> {
@@ -119,7 +149,8 @@ fn add_layer(database: &Connection, mut layer: Layer, system: i32) -> rusqlite::
         let cells = blob.map(Sql::Blob).into_iter().chain(values.into_iter().map(to_sql));
         insert.execute(params_from_iter(cells))?;
     }
-    table.register(database, extent)
+    table.register(database, extent)?;
+    styles::add(database, &layer.name, &layer.styles)
 }
 
 struct Table<'a> {

@@ -5,6 +5,8 @@ mod geojson;
 mod geometry;
 #[cfg(feature = "geopackage")]
 mod geopackage;
+#[cfg(feature = "geopackage")]
+mod styles;
 mod table;
 mod window;
 
@@ -13,13 +15,21 @@ use std::path::Path;
 
 use segproc_geom::Window;
 
-pub use self::atomic::write_atomically;
-pub use self::geometry::Geometry;
+pub use self::atomic::{check_replaceable, write_atomically};
+pub use self::geometry::{Geometry, Shape};
 #[cfg(feature = "geopackage")]
 pub use self::geopackage::foreign_layers;
 #[cfg(feature = "geopackage")]
 pub(crate) use self::geopackage::quote_identifier;
+use crate::text::starts_wkt;
 use crate::{Frame, WindowSource, WriteError};
+
+/// Marks the layers and styles of a GeoPackage that we may replace.
+#[cfg(feature = "geopackage")]
+pub(crate) const OUR_MARK: &str = "Written by segproc";
+
+/// The name of [`Layer::window`], which a reader prefers to other layers of polygons.
+pub(crate) const WINDOW_LAYER: &str = "window";
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +39,7 @@ pub enum Format {
     Csv,
     /// As [`Format::Csv`], with tabs.
     Tsv,
-    /// One collection with the features of every layer.
+    /// One collection with the features of every layer that is no [`Layer::companion`].
     GeoJson,
     /// A table for each layer. It needs the feature `geopackage`.
     GeoPackage,
@@ -125,6 +135,32 @@ pub struct Layer<'a> {
     rows: Box<dyn Iterator<Item = Record> + 'a>,
     /// The dimension of the end-point columns that a text table has in place of WKT.
     end_points: Option<usize>,
+    styles: Vec<LayerStyle>,
+    is_companion: bool,
+}
+
+/// A look for a layer, which QGIS finds in a GeoPackage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LayerStyle {
+    name: String,
+    qml: String,
+}
+
+impl LayerStyle {
+    /// `qml` is the text of a QGIS style file.
+    pub fn new(name: impl Into<String>, qml: impl Into<String>) -> Self {
+        Self { name: name.into(), qml: qml.into() }
+    }
+
+    /// Its name in QGIS's list of the layer's styles.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its text.
+    pub fn qml(&self) -> &str {
+        &self.qml
+    }
 }
 
 impl std::fmt::Debug for Layer<'_> {
@@ -148,6 +184,8 @@ impl<'a> Layer<'a> {
             columns: columns.iter().map(|column| (*column).to_owned()).collect(),
             rows: Box::new(rows.map(|(geometry, values)| Record { geometry, values })),
             end_points: None,
+            styles: Vec::new(),
+            is_companion: false,
         }
     }
 
@@ -163,10 +201,9 @@ impl<'a> Layer<'a> {
     /// A window as one feature. A disc, box or cylinder is drawn as its footprint, with an attribute
     /// from which it is read back exactly.
     pub fn window<const D: usize>(window: &Window<D>, frame: &Frame) -> Self {
-        let is_polygon = matches!(window.outline(), segproc_geom::Outline::Polygons(_));
-        let shape = (!is_polygon).then(|| WindowSource::describe(window, frame));
+        let shape = Some(WindowSource::describe(window, frame)).filter(|it| !starts_wkt(it));
         Self::new(
-            "window",
+            WINDOW_LAYER,
             &[crate::content::EXACT_WINDOW],
             std::iter::once((Geometry::window(window, frame), vec![shape.into()])),
         )
@@ -176,6 +213,48 @@ impl<'a> Layer<'a> {
     #[must_use]
     pub fn with_end_points<const D: usize>(self) -> Self {
         Self { end_points: Some(D.min(3)), ..self }
+    }
+
+    /// Gives it styles in a GeoPackage. It opens with the first.
+    #[must_use]
+    pub fn with_styles(self, styles: impl IntoIterator<Item = LayerStyle>) -> Self {
+        Self { styles: styles.into_iter().collect(), ..self }
+    }
+
+    /// Keeps it out of GeoJSON, which would mix its features with those of the other layers.
+    #[must_use]
+    pub fn companion(self) -> Self {
+        Self { is_companion: true, ..self }
+    }
+
+    /// Those that [`Layer::with_styles`] gave.
+    pub fn styles(&self) -> &[LayerStyle] {
+        &self.styles
+    }
+
+    /// Whether it is a [`Layer::companion`].
+    pub fn is_companion(&self) -> bool {
+        self.is_companion
+    }
+
+    /// Its name in a file of several layers.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of its columns, without the geometry.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The dimension that [`Layer::with_end_points`] set.
+    pub fn end_points(&self) -> Option<usize> {
+        self.end_points
+    }
+
+    /// Its rows, for a caller that keeps them in its own form.
+    pub fn into_rows(self) -> impl Iterator<Item = (Geometry, Vec<Value>)> {
+        self.rows.map(|record| (record.geometry, record.values))
     }
 }
 
@@ -209,7 +288,10 @@ pub fn write_layers(
         Format::Tsv => {
             layers.into_iter().next().map_or(Ok(()), |layer| table::write(out, layer, b'\t'))
         }
-        Format::GeoJson => Ok(geojson::write(out, layers, frame.crs())?),
+        Format::GeoJson => {
+            let layers = layers.into_iter().filter(|layer| !layer.is_companion).collect();
+            Ok(geojson::write(out, layers, frame.crs())?)
+        }
         #[cfg(feature = "geopackage")]
         Format::GeoPackage => geopackage::write(out, layers, frame.crs()),
         #[cfg(not(feature = "geopackage"))]

@@ -44,7 +44,9 @@ fn geometry_columns(
     first: Option<&Geometry>,
 ) -> &'static [&'static str] {
     match (end_points, first) {
-        (Some(3), _) => &["x1", "y1", "z1", "x2", "y2", "z2"],
+        (Some(3), _) | (Some(_), Some(Geometry { dimension: 3, .. })) => {
+            &["x1", "y1", "z1", "x2", "y2", "z2"]
+        }
         (Some(_), _) => &["x1", "y1", "x2", "y2"],
         (None, None | Some(Geometry { shape: Shape::None, .. })) => &[],
         (None, Some(Geometry { shape: Shape::Point(_), dimension })) => {

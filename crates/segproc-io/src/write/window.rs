@@ -20,17 +20,20 @@ impl WindowSource {
         let corners = frame.bounds_in_file(window.bounds());
         let min = corners.min();
         let max = corners.max();
-        let centre = corners.centre();
-        let radius = corners.sides().x / 2.0;
+        let bounds = window.bounds();
+        let [x, y, _] = frame.to_file(bounds.centre());
+        let radius = frame.radius_unit([x, y]).map(|unit| bounds.sides()[0] / unit / 2.0);
         let spell = |kind: &str, numbers: &[f64]| {
             format!("{kind}:{}", numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
         };
-        match window.outline() {
-            Outline::Disc => spell("disc", &[centre.x, centre.y, radius]),
-            Outline::Cylinder => spell("cylinder", &[centre.x, centre.y, radius, min.z, max.z]),
-            Outline::Polygons(_) => Geometry::window(window, frame).to_wkt(),
-            _ if D == 2 => spell("box", &[min.x, min.y, max.x, max.y]),
-            _ => spell("box", &[min.x, min.y, min.z, max.x, max.y, max.z]),
+        match (window.outline(), radius) {
+            (Outline::Disc, Some(radius)) => spell("disc", &[x, y, radius]),
+            (Outline::Cylinder, Some(radius)) => spell("cylinder", &[x, y, radius, min.z, max.z]),
+            (Outline::Box, _) if D == 3 => {
+                spell("box", &[min.x, min.y, min.z, max.x, max.y, max.z])
+            }
+            (Outline::Box, _) if frame.keeps_axes() => spell("box", &[min.x, min.y, max.x, max.y]),
+            _ => Geometry::window(window, frame).to_wkt(),
         }
     }
 }

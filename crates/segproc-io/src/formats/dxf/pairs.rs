@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use crate::code_page::CodePage;
 use crate::error::{ReadError, Result};
 
 /// What a binary file starts with.
@@ -56,10 +57,16 @@ pub(super) fn of_text(text: &str) -> impl Iterator<Item = Result<Pair<'_>>> {
     })
 }
 
-pub(super) fn of_binary(bytes: &[u8]) -> impl Iterator<Item = Result<Pair<'_>>> {
+/// `code_page` is for text that is not UTF-8. It is most often Western.
+pub(super) fn of_binary(
+    bytes: &[u8],
+    code_page: Option<CodePage>,
+) -> impl Iterator<Item = Result<Pair<'_>>> {
     let rest = bytes.strip_prefix(SENTINEL).unwrap_or_default();
     // The first code is 0, which takes two bytes from release 13 on, and one before it.
-    let mut reader = Binary { rest, has_wide_codes: rest.starts_with(&[0, 0]) };
+    let has_wide_codes = rest.starts_with(&[0, 0]);
+    let code_page = code_page.unwrap_or(CodePage::Web(encoding_rs::WINDOWS_1252));
+    let mut reader = Binary { rest, has_wide_codes, code_page };
     std::iter::from_fn(move || {
         let offset = bytes.len() - reader.rest.len();
         (!reader.rest.is_empty())
@@ -70,6 +77,7 @@ pub(super) fn of_binary(bytes: &[u8]) -> impl Iterator<Item = Result<Pair<'_>>> 
 struct Binary<'a> {
     rest: &'a [u8],
     has_wide_codes: bool,
+    code_page: CodePage,
 }
 
 impl<'a> Binary<'a> {
@@ -114,14 +122,14 @@ impl<'a> Binary<'a> {
         Ok(u16::from_le_bytes(self.array()?))
     }
 
-    /// Text up to a zero byte: UTF-8 from AutoCAD 2007 on, and most often Western before it.
+    /// Text up to a zero byte.
     fn text(&mut self) -> Result<Value<'a>> {
         let length = self.rest.iter().take_while(|&&byte| byte != 0).count();
         let bytes = self.take(length)?;
         self.byte()?;
         Ok(Value::Text(match str::from_utf8(bytes) {
             Ok(text) => text.into(),
-            Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+            Err(_) => self.code_page.decode(bytes),
         }))
     }
 
@@ -191,14 +199,14 @@ mod tests {
             &x,
             b"\x3e\xfd\xff\xff\x2f\x04\x70\x11\x01\0",
         ];
-        assert_eq!(listed(of_binary(&narrow.concat())), want);
+        assert_eq!(listed(of_binary(&narrow.concat(), None)), want);
         let wide = [
             SENTINEL,
             "\0\0LINE\0\x08\0Klüfte\0\x0a\0".as_bytes(),
             &x,
             b"\x3e\0\xfd\xff\x2f\x04\x70\x11\x01\0",
         ];
-        assert_eq!(listed(of_binary(&wide.concat())), want);
+        assert_eq!(listed(of_binary(&wide.concat(), None)), want);
     }
 
     #[test]
@@ -206,7 +214,7 @@ mod tests {
         let error = of_text("0\nLINE\nten\n1\n").find_map(Result::err).unwrap();
         assert_eq!(error.place(), Some("line 3"));
         let cut = [SENTINEL, b"\0\0LINE\0\x0a\0\x01\x02"].concat();
-        assert_eq!(of_binary(&cut).find_map(Result::err).unwrap().place(), Some("byte 29"));
+        assert_eq!(of_binary(&cut, None).find_map(Result::err).unwrap().place(), Some("byte 29"));
     }
 
     #[test]

@@ -1,4 +1,6 @@
-//! Gathers a DXF file's pairs into its layers and entities.
+//! Gathers a DXF file's pairs into its layers, blocks and entities.
+
+use std::collections::HashMap;
 
 use super::pairs::{Pair, damaged};
 use crate::content::Vertex;
@@ -13,10 +15,12 @@ pub(super) mod code {
     pub(crate) const POINT: u16 = 10;
     pub(crate) const POINT_Y: u16 = 20;
     pub(crate) const SECOND_POINT: u16 = 11;
+    pub(crate) const ELEVATION: u16 = 38;
     pub(crate) const RADIUS: u16 = 40;
     pub(crate) const BULGE: u16 = 42;
     pub(crate) const START_ANGLE: u16 = 50;
     pub(crate) const END_ANGLE: u16 = 51;
+    pub(crate) const IS_INVISIBLE: u16 = 60;
     pub(crate) const COLOUR_INDEX: u16 = 62;
     pub(crate) const IN_PAPER_SPACE: u16 = 67;
     pub(crate) const FLAGS: u16 = 70;
@@ -28,7 +32,8 @@ pub(super) mod code {
 pub(super) struct Record<'a> {
     kind: Pair<'a>,
     pub(super) pairs: Vec<Pair<'a>>,
-    /// The records that belong to this one: a polyline's vertices, or a block's attributes.
+    /// The records that belong to this one: a polyline's vertices, a block's entities, or a
+    /// reference's attributes.
     pub(super) parts: Vec<Record<'a>>,
 }
 
@@ -62,6 +67,24 @@ impl Record<'_> {
         Ok([self.number(code)?, self.number(code + 10)?, self.number(code + 20)?])
     }
 
+    pub(super) fn numbers(&self, code: u16) -> Result<Vec<f64>> {
+        self.pairs.iter().filter(|pair| pair.code == code).map(Pair::number).collect()
+    }
+
+    /// A list of points, each from its x on.
+    pub(super) fn points(&self, code: u16) -> Result<Vec<Vertex>> {
+        let mut points: Vec<Vertex> = Vec::new();
+        for pair in &self.pairs {
+            match (pair.code.wrapping_sub(code), points.last_mut()) {
+                (0, _) => points.push([pair.number()?, 0.0, 0.0]),
+                (10, Some(point)) => point[1] = pair.number()?,
+                (20, Some(point)) => point[2] = pair.number()?,
+                _ => {}
+            }
+        }
+        Ok(points)
+    }
+
     /// The normal of the plane that a flat entity lies in.
     pub(super) fn normal(&self) -> Result<Vertex> {
         let [x, y, _] = self.point(code::NORMAL)?;
@@ -73,7 +96,10 @@ impl Record<'_> {
 pub(super) struct Drawing<'a> {
     pub(super) layers: Vec<Record<'a>>,
     pub(super) entities: Vec<Record<'a>>,
+    /// By their names in upper case.
+    pub(super) blocks: HashMap<String, Record<'a>>,
     section: String,
+    open_block: Option<Record<'a>>,
 }
 
 impl<'a> Drawing<'a> {
@@ -104,17 +130,31 @@ impl<'a> Drawing<'a> {
             (_, "SECTION") => self.section = record.text(code::NAME).unwrap_or("").to_owned(),
             (_, "ENDSEC") => self.section.clear(),
             ("TABLES", "LAYER") => self.layers.push(record),
-            ("ENTITIES", "SEQEND") => {}
-            ("ENTITIES", kind) => {
-                let owns = |owner: &&mut Record| {
-                    matches!((owner.kind(), kind), ("POLYLINE", "VERTEX") | ("INSERT", "ATTRIB"))
+            ("ENTITIES", _) => add_entity(&mut self.entities, record),
+            ("BLOCKS", "BLOCK") => self.open_block = Some(record),
+            ("BLOCKS", "ENDBLK") => {
+                let named = |block: Record<'a>| {
+                    (block.text(code::NAME).unwrap_or("").to_uppercase(), block)
                 };
-                match self.entities.last_mut().filter(owns) {
-                    Some(owner) => owner.parts.push(record),
-                    None => self.entities.push(record),
+                self.blocks.extend(self.open_block.take().map(named));
+            }
+            ("BLOCKS", _) => {
+                if let Some(block) = &mut self.open_block {
+                    add_entity(&mut block.parts, record);
                 }
             }
             _ => {}
         }
+    }
+}
+
+fn add_entity<'a>(entities: &mut Vec<Record<'a>>, record: Record<'a>) {
+    let owns = |owner: &&mut Record| {
+        matches!((owner.kind(), record.kind()), ("POLYLINE", "VERTEX") | ("INSERT", "ATTRIB"))
+    };
+    match entities.last_mut().filter(owns) {
+        Some(owner) => owner.parts.push(record),
+        None if record.kind() == "SEQEND" => {}
+        None => entities.push(record),
     }
 }

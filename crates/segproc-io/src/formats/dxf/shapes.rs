@@ -2,16 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::pairs::damaged;
+use super::curves::{self, ARC_STEP, arc};
+use super::pairs::{Pair, damaged};
+use super::placing::Placing;
 use super::records::{Record, code};
 use crate::content::Vertex;
-use crate::error::{ReadError, Result};
+use crate::error::Result;
 
-/// Half-degree steps keep an arc's length within 4·10⁻⁶.
-const STEPS_IN_A_TURN: usize = 720;
-const ARC_STEP: f64 = TAU / STEPS_IN_A_TURN as f64;
-
-/// A bulge or a tilt smaller than this is rounding.
+/// A smaller bulge is rounding.
 const ROUNDING: f64 = 1e-6;
 
 // The bits of a polyline's flags.
@@ -26,7 +24,7 @@ pub(super) struct Shape {
     pub(super) is_closed: bool,
 }
 
-struct Corner {
+pub(super) struct Corner {
     at: Vertex,
     /// The tangent of a quarter of the angle of the arc that leaves the corner.
     bulge: f64,
@@ -35,21 +33,38 @@ struct Corner {
 impl Shape {
     /// `None` for a kind of entity that is not read.
     pub(super) fn of(entity: &Record) -> Result<Option<Self>> {
-        let flat = match entity.kind() {
+        let is_closed = || Ok::<_, crate::ReadError>(entity.integer(code::FLAGS)? & CLOSED != 0);
+        let mut flat = match entity.kind() {
             "LINE" => {
                 let vertices = vec![entity.point(code::POINT)?, entity.point(code::SECOND_POINT)?];
                 return Ok(Some(Self { vertices, is_closed: false }));
             }
-            "LWPOLYLINE" => Self::through(&listed_corners(entity)?, entity.integer(code::FLAGS)?),
+            "SPLINE" => {
+                return Ok(Some(Self {
+                    vertices: curves::spline(entity)?,
+                    is_closed: is_closed()?,
+                }));
+            }
+            "ELLIPSE" => {
+                let (vertices, is_closed) = curves::ellipse(entity)?;
+                return Ok(Some(Self { vertices, is_closed }));
+            }
+            "LWPOLYLINE" => {
+                let corners = listed_corners(&entity.pairs, entity.number(code::ELEVATION)?)?;
+                Self::through(&corners, is_closed()?)
+            }
             "POLYLINE" => {
                 let flags = entity.integer(code::FLAGS)?;
                 if flags & MESH != 0 {
                     return Ok(None);
                 }
-                let shape = Self::through(&vertex_corners(entity)?, flags);
+                let mut shape = Self::through(&vertex_corners(entity)?, is_closed()?);
                 if flags & SPATIAL != 0 {
                     return Ok(Some(shape));
                 }
+                let [_, _, elevation] = entity.point(code::POINT)?;
+                let unraised = shape.vertices.iter_mut().filter(|vertex| vertex[2] == 0.0);
+                unraised.for_each(|vertex| vertex[2] = elevation);
                 shape
             }
             "CIRCLE" => Self { vertices: round(entity, 0.0, TAU - ARC_STEP)?, is_closed: true },
@@ -61,11 +76,11 @@ impl Shape {
             }
             _ => return Ok(None),
         };
-        flat.placed(entity.normal()?).map(Some)
+        Placing::of_plane(entity)?.apply(&mut flat.vertices);
+        Ok(Some(flat))
     }
 
-    fn through(corners: &[Corner], flags: i64) -> Self {
-        let is_closed = flags & CLOSED != 0;
+    pub(super) fn through(corners: &[Corner], is_closed: bool) -> Self {
         let mut vertices = Vec::with_capacity(corners.len());
         for (index, corner) in corners.iter().enumerate() {
             vertices.push(corner.at);
@@ -76,17 +91,6 @@ impl Shape {
             }
         }
         Self { vertices, is_closed }
-    }
-
-    /// A flat entity lies in a plane of its own, which a mirror command turns over.
-    fn placed(mut self, [x, y, z]: Vertex) -> Result<Self> {
-        if x.hypot(y) > ROUNDING * z.abs() {
-            return Err(ReadError::new("it is drawn in a tilted plane; flatten the drawing"));
-        }
-        if z < 0.0 {
-            self.vertices.iter_mut().for_each(|vertex| vertex[0] = -vertex[0]);
-        }
-        Ok(self)
     }
 }
 
@@ -103,11 +107,13 @@ impl Corner {
 }
 
 /// A lightweight polyline lists its corners among its own pairs, each from its x on.
-fn listed_corners(entity: &Record) -> Result<Vec<Corner>> {
+pub(super) fn listed_corners(pairs: &[Pair], elevation: f64) -> Result<Vec<Corner>> {
     let mut corners: Vec<Corner> = Vec::new();
-    for pair in &entity.pairs {
+    for pair in pairs {
         match (pair.code, corners.last_mut()) {
-            (code::POINT, _) => corners.push(Corner { at: [pair.number()?, 0.0, 0.0], bulge: 0.0 }),
+            (code::POINT, _) => {
+                corners.push(Corner { at: [pair.number()?, 0.0, elevation], bulge: 0.0 })
+            }
             (code::POINT_Y, Some(corner)) => corner.at[1] = pair.number()?,
             (code::BULGE, Some(corner)) => corner.bulge = pair.number()?,
             (code::POINT_Y, None) => return Err(damaged("a corner has a y and no x")),
@@ -134,12 +140,6 @@ fn round(entity: &Record, start: f64, sweep: f64) -> Result<Vec<Vertex>> {
     Ok(arc(entity.point(code::POINT)?, entity.number(code::RADIUS)?, start, sweep))
 }
 
-fn arc([x, y, z]: Vertex, radius: f64, start: f64, sweep: f64) -> Vec<Vertex> {
-    let steps = ((sweep.abs() / ARC_STEP).ceil() as usize).clamp(1, STEPS_IN_A_TURN);
-    let on_arc = |step: usize| (start + sweep * step as f64 / steps as f64).sin_cos();
-    (0..=steps).map(on_arc).map(|(sin, cos)| [x + radius * cos, y + radius * sin, z]).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use std::f64::consts::PI;
@@ -163,6 +163,7 @@ mod tests {
         for (entity, want, middle) in [
             ("0 ARC 10 1 20 1 40 2 50 315 51 45", PI, [3.0, 1.0]),
             ("0 LWPOLYLINE 10 0 20 0 42 1 10 2 20 0", PI, [1.0, -1.0]),
+            ("0 ELLIPSE 11 1 40 1 41 0 42 3.14159265359", PI, [0.0, 1.0]),
             ("0 POLYLINE 0 VERTEX 42 -1 0 VERTEX 10 2 0 SEQEND", PI, [1.0, 1.0]),
         ] {
             let line = vertices(entity);
@@ -174,11 +175,25 @@ mod tests {
     }
 
     #[test]
+    fn a_rational_spline_can_be_a_circle_s_arc() {
+        let knots = "40 0 40 0 40 0 40 1 40 1 40 1";
+        let spline = format!(
+            "0 SPLINE 71 2 {knots} 41 1 41 {} 41 1 10 1 10 1 20 1 10 0 20 1",
+            0.5f64.sqrt()
+        );
+        let line = vertices(&spline);
+        assert!(line.iter().all(|[x, y, _]| (x.hypot(*y) - 1.0).abs() < 1e-12));
+        assert_eq!([line[0], line[line.len() - 1]], [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
+        assert!(shape(&spline.replace("71 2", "71 3")).is_err());
+    }
+
+    #[test]
     fn only_flat_entities_follow_their_normal() {
         assert_eq!(vertices("0 LWPOLYLINE 10 1 20 2 10 3 20 4 230 -1")[1], [-3.0, 4.0, 0.0]);
         assert_eq!(vertices("0 LINE 11 3 21 4 31 5 210 1 230 -1")[1], [3.0, 4.0, 5.0]);
         assert_eq!(vertices("0 POLYLINE 70 8 230 -1 0 VERTEX 10 1 30 2"), [[1.0, 0.0, 2.0]]);
-        assert!(shape("0 CIRCLE 40 1 210 0.6 230 0.8").is_err());
+        // On a wall that faces +x, a polyline's own x is north and its y is up.
+        assert_eq!(vertices("0 LWPOLYLINE 38 7 10 1 20 2 210 1 230 0"), [[7.0, 1.0, 2.0]]);
     }
 
     #[test]

@@ -1,16 +1,17 @@
 //! Signs that a map's features are not its traces, as other programs often leave them.
+//!
+//! The cure for all is `segproc_geom::clean`, which each front end names in its own way.
 
 mod meetings;
-mod stairs;
 
-use segproc_geom::Observation;
+use segproc_geom::clean::{LEAST_EXCESS, excess_of_stairs};
+use segproc_geom::{Fragment, Observation};
 
 use self::meetings::Meetings;
 use crate::{ReadWarning, ReadWarningKind};
 
-/// The share of copies, or of length added by pixels, that shows in an estimate's third digit.
-/// Published maps have up to 0.1% of copies.
-const LEAST_EXCESS: f64 = 0.01;
+/// The share of copies that shows in an estimate's third digit. Published maps have up to 0.1%.
+const LEAST_COPIES: f64 = 0.01;
 
 /// The share of true ends that run on through a junction. Chance gives next to none.
 const LEAST_SPLIT: f64 = 0.05;
@@ -33,9 +34,9 @@ pub(super) fn warnings<const D: usize>(observation: &Observation<D>) -> Vec<Read
 
 fn duplicates(meetings: &Meetings) -> Option<ReadWarning> {
     let share = meetings.copies as f64 / meetings.ends as f64;
-    (share >= LEAST_EXCESS).then(|| {
+    (share >= LEAST_COPIES).then(|| {
         let message = format!(
-            "{:.0}% of the traces duplicate another, so intensities and counts come out too high and intervals too narrow; delete the copies (in QGIS, Delete Duplicate Geometries), and give each layer once",
+            "{:.0}% of the traces duplicate another, so intensities and counts come out too high and intervals too narrow",
             100.0 * share
         );
         ReadWarning::new(ReadWarningKind::DuplicateTraces, message)
@@ -45,31 +46,25 @@ fn duplicates(meetings: &Meetings) -> Option<ReadWarning> {
 fn pieces(meetings: &Meetings) -> Option<ReadWarning> {
     let share = |ends: usize| ends as f64 / meetings.true_ends as f64;
     let is_common = |ends: usize, least: f64| ends >= LEAST_ENDS && share(ends) >= least;
-    let (cause, cure) = if is_common(meetings.through_junctions, LEAST_SPLIT) {
-        (
-            "split at their crossings",
-            "use the map from before it was split, or merge the pieces of each trace into one feature",
-        )
+    let cause = if is_common(meetings.through_junctions, LEAST_SPLIT) {
+        "split at their crossings"
     } else if is_common(meetings.end_to_end, LEAST_EXPLODED) {
-        (
-            "exploded into their legs",
-            "join the legs (in QGIS, Dissolve, then Merge Lines; in CAD, JOIN), or give those of each trace one feature",
-        )
+        "exploded into their legs"
     } else {
         return None;
     };
     let message = format!(
-        "at {:.0}% of the ends another trace carries on end to end, as if the traces were {cause}; each piece counts as a trace, so lengths come out too short, counts too high and intervals too narrow; {cure}",
+        "at {:.0}% of the ends another trace carries on end to end, as if the traces were {cause}; each piece counts as a trace, so lengths come out too short, counts too high and intervals too narrow",
         100.0 * share(meetings.through_junctions + meetings.end_to_end)
     );
     Some(ReadWarning::new(ReadWarningKind::TracesInPieces, message))
 }
 
 fn pixel_paths<const D: usize>(observation: &Observation<D>) -> Option<ReadWarning> {
-    let excess = stairs::excess_length(observation.fragments());
+    let excess = excess_of_stairs(observation.fragments().iter().map(Fragment::path));
     (excess >= LEAST_EXCESS).then(|| {
         let message = format!(
-            "the traces climb in stairs, as if drawn pixel by pixel, which adds about {:.0}% to their length and makes one crossing count as several; simplify them by one or two pixels first (in QGIS, Simplify)",
+            "the traces climb in stairs, as if drawn pixel by pixel, which adds about {:.0}% to their length and makes one crossing count as several",
             100.0 * excess
         );
         ReadWarning::new(ReadWarningKind::PixelPaths, message)

@@ -63,7 +63,7 @@ fn the_excess_of_pixels_is_measured<const D: usize>() {
     assert_eq!(kinds(&drawn), [PixelPaths]);
     let length: f64 = drawn.traces().iter().map(Trace::length).sum();
     let truth = length / map.iter().map(Segment::length).sum::<f64>() - 1.0;
-    assert!((stairs::excess_length(drawn.fragments()) - truth).abs() < 0.02);
+    assert!((excess_of_stairs(drawn.traces().iter()) - truth).abs() < 0.02);
 }
 
 #[test]

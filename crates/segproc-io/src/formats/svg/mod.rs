@@ -1,15 +1,20 @@
 //! SVG drawings, in user units.
 
+mod edits;
+
 use std::collections::HashMap;
 
 use usvg::tiny_skia_path::{PathSegment, Point};
 
-use crate::content::{Content, MOST_NESTING, Request, Vertex, too_deep};
+use self::edits::Edits;
+use super::xml;
+use crate::ReadWarningKind;
+use crate::content::{Columns, Content, Request, Vertex};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
+use crate::text::find_name;
 
 const FORMAT: &str = "SVG drawing";
-const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
 /// A curve whose chord falls short of its control polygon by the share s loses about s/n² of its
 /// length in n legs, so n = 300·√s loses about 10⁻⁵.
@@ -21,83 +26,94 @@ struct Walk<'a> {
     content: &'a mut Content,
     /// Layers' labels by their ids.
     labels: HashMap<String, String>,
+    /// The layers that the user named.
+    chosen: Vec<String>,
     /// The corner of the view box, which usvg moves to the origin.
     origin: [f64; 2],
+    columns: Columns,
+    /// Where nothing has a stroke, a program has written bare coordinates and they are all meant.
+    has_strokes: bool,
+    unstroked: usize,
+    clipped: usize,
 }
 
-fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    guarded(FORMAT, || roxmltree::Document::parse_with_options(text, options))?
-        .map_err(|error| ReadError::damaged(FORMAT, error))
+/// The layer that a group is in.
+#[derive(Clone, Copy, Default)]
+struct Within<'a> {
+    layer: Option<&'a str>,
+    /// Whether it or one that holds it is chosen.
+    is_chosen: bool,
 }
 
 pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Result<()> {
-    check_depth(text)?;
-    let document = parse(text)?;
+    let document = xml::parse(FORMAT, text)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
         return Err(ReadError::new(
-            "this is XML but not SVG; export the map as GeoJSON or GeoPackage",
+            "this is XML but not SVG or KML; export the map as GeoJSON or GeoPackage",
         ));
     }
     check_shapes(&document)?;
-    let mut edits = page_size_removals(root);
-    let labels = label_layers(root, &mut edits);
-    let tree = simplify(&apply(text, edits))?;
+    let mut edits = Edits::default();
+    edits.keep_user_units(root);
+    edits.plain_colours(root, text);
+    let labels = edits.label_layers(root);
+    let tree = simplify(&edits.apply(text))?;
+
+    content.format = "an SVG drawing".into();
     content.y_down = true;
-    content.find_attributes(&["colour".to_owned()], request);
-    Walk { content, labels, origin: view_box_corner(root) }.group(tree.root(), None)
+    let mut names: Vec<&str> = labels.values().map(String::as_str).collect();
+    names.sort_unstable();
+    names.dedup();
+    let find = |wanted: &String| Some(names[find_name(names.iter().copied(), wanted)?].to_owned());
+    let mut walk = Walk {
+        chosen: request.options.layer.iter().filter_map(find).collect(),
+        labels,
+        origin: view_box_corner(root),
+        columns: content.find_attributes(&["colour".to_owned()], request),
+        content,
+        has_strokes: has_strokes(tree.root()),
+        unstroked: 0,
+        clipped: 0,
+    };
+    walk.group(tree.root(), Within::default())?;
+    walk.warn();
+    Ok(())
+}
+
+fn has_strokes(group: &usvg::Group) -> bool {
+    group.children().iter().any(|node| match node {
+        usvg::Node::Group(child) => has_strokes(child),
+        usvg::Node::Path(path) => path.stroke().is_some(),
+        _ => false,
+    })
+}
+
+/// Whether a mask or a clipping path may hide some of the group. One rectangle round all of it, as
+/// programs put round a page, does not.
+fn is_clipped(group: &usvg::Group) -> bool {
+    let holds_all = |clip: &usvg::ClipPath| {
+        let [usvg::Node::Path(path)] = clip.root().children() else { return None };
+        let frame = path.data().bounds();
+        let is_corner = |point: &Point| {
+            [frame.left(), frame.right()].contains(&point.x)
+                && [frame.top(), frame.bottom()].contains(&point.y)
+        };
+        let outer = frame.transform(clip.transform())?;
+        let inner = group.bounding_box()?;
+        let is_inside = outer.left() <= inner.left()
+            && outer.top() <= inner.top()
+            && inner.right() <= outer.right()
+            && inner.bottom() <= outer.bottom();
+        Some(is_inside && path.data().points().iter().all(is_corner))
+    };
+    group.mask().is_some() || group.clip_path().is_some_and(|clip| holds_all(clip) != Some(true))
 }
 
 fn view_box_corner(root: roxmltree::Node) -> [f64; 2] {
     let words = root.attribute("viewBox").unwrap_or("").split([' ', ',', '\n', '\t']);
     let numbers: Vec<f64> = words.filter_map(|number| number.parse().ok()).collect();
     if let [x, y, _, _] = numbers[..] { [x, y] } else { [0.0; 2] }
-}
-
-/// A change to the file's text before usvg sees it.
-struct Edit {
-    range: std::ops::Range<usize>,
-    replacement: String,
-}
-
-/// Without a width and height the page is not scaled, which leaves user units.
-fn page_size_removals(root: roxmltree::Node) -> Vec<Edit> {
-    root.attributes()
-        .filter(|attribute| matches!(attribute.name(), "width" | "height"))
-        .map(|attribute| Edit { range: attribute.range(), replacement: String::new() })
-        .collect()
-}
-
-/// Inkscape's layers' labels by their ids, the only attribute that usvg keeps. A layer with no id
-/// gets one through `edits`.
-fn label_layers(root: roxmltree::Node, edits: &mut Vec<Edit>) -> HashMap<String, String> {
-    let is_layer = |node: &roxmltree::Node| {
-        node.tag_name().name() == "g" && node.attribute((INKSCAPE, "groupmode")) == Some("layer")
-    };
-    let mut labels = HashMap::new();
-    for layer in root.descendants().filter(is_layer) {
-        let Some(label) = layer.attribute_node((INKSCAPE, "label")) else { continue };
-        let id = layer.attribute("id").map(String::from).unwrap_or_else(|| {
-            let start = label.range().start;
-            let id = format!("segproc-{start}");
-            edits.push(Edit { range: start..start, replacement: format!("id=\"{id}\" ") });
-            id
-        });
-        labels.insert(id, label.value().to_owned());
-    }
-    labels
-}
-
-fn apply(text: &str, mut edits: Vec<Edit>) -> String {
-    edits.sort_by_key(|edit| edit.range.start);
-    let mut edited = String::with_capacity(text.len());
-    let mut done = 0;
-    for Edit { range, replacement } in &edits {
-        edited.extend([text.get(done..range.start).unwrap_or(""), replacement]);
-        done = range.end;
-    }
-    edited + &text[done..]
 }
 
 /// The drawing as groups and paths, without arrowheads. The photograph under the traces is never opened.
@@ -109,25 +125,9 @@ fn simplify(text: &str) -> Result<usvg::Tree> {
         style_sheet: Some("* { marker: none !important }".into()),
         ..Default::default()
     };
-    let document = parse(text)?;
+    let document = xml::parse(FORMAT, text)?;
     guarded(FORMAT, || usvg::Tree::from_xmltree(&document, &options, &resolvers))?
         .map_err(|error| ReadError::damaged(FORMAT, error))
-}
-
-/// The XML parser recurses, so depth is measured on the text first.
-fn check_depth(text: &str) -> Result<()> {
-    let mut depth = 0_usize;
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.rfind('>').is_some_and(|end| tag[..end].ends_with('/')) {
-            depth += 1;
-        }
-        if depth > MOST_NESTING {
-            return Err(too_deep());
-        }
-    }
-    Ok(())
 }
 
 /// A renderer draws a path up to its first fault and reads a bad coordinate as 0, so faults are
@@ -164,19 +164,51 @@ fn check_shapes(document: &roxmltree::Document) -> Result<()> {
 
 impl Walk<'_> {
     /// The layer is the innermost of Inkscape's or, in other programs' files, the outermost named group.
-    fn group(&mut self, group: &usvg::Group, layer: Option<&str>) -> Result<()> {
+    fn group(&mut self, group: &usvg::Group, outer: Within) -> Result<()> {
+        if group.opacity().get() == 0.0 {
+            return Ok(());
+        }
         let own = self.labels.get(group.id()).cloned();
-        let layer = own.as_deref().or(layer).or(Some(group.id()).filter(|id| !id.is_empty()));
+        let is_chosen = own.as_ref().is_some_and(|label| self.chosen.contains(label));
+        if let Some(label) = &own {
+            self.content.layers.number(label);
+        }
+        let within = Within {
+            layer: own.as_deref().or(outer.layer).or(Some(group.id()).filter(|id| !id.is_empty())),
+            is_chosen: is_chosen || outer.is_chosen,
+        };
+        let before = self.content.features.len();
         group.children().iter().try_for_each(|node| match node {
-            usvg::Node::Group(child) => self.group(child, layer),
-            usvg::Node::Path(path) if path.is_visible() => self.path(path, layer),
+            usvg::Node::Group(child) => self.group(child, within),
+            usvg::Node::Path(path) if path.is_visible() => self.path(path, within),
             _ => Ok(()),
-        })
+        })?;
+        self.clipped += usize::from(self.content.features.len() > before && is_clipped(group));
+        Ok(())
+    }
+
+    fn warn(self) {
+        if self.clipped > 0 {
+            let message = format!(
+                "{} clipping paths or masks were not applied, so the hidden parts of lines count too; draw the clipping path as the outline",
+                self.clipped
+            );
+            self.content.warn(ReadWarningKind::IgnoredClip, message);
+        }
+        if self.unstroked > 0 {
+            let message = format!(
+                "skipped {} lines that have no stroke, and so cannot be seen; give them one if they are traces",
+                self.unstroked
+            );
+            self.content.warn(ReadWarningKind::SkippedEntities, message);
+        }
     }
 
     /// Each subpath is a trace of its own: drawing programs merge unrelated lines into one path.
-    fn path(&mut self, path: &usvg::Path, layer: Option<&str>) -> Result<()> {
-        self.content.current_layer = layer.map(|name| self.content.layers.number(name));
+    fn path(&mut self, path: &usvg::Path, within: Within) -> Result<()> {
+        self.content.current_layer = within.layer.map(|name| self.content.layers.number(name));
+        self.content.is_in_chosen_layer = within.is_chosen;
+        let is_stroked = path.stroke().is_some_and(|stroke| stroke.opacity().get() > 0.0);
         let colour = match path.stroke().map(usvg::Stroke::paint) {
             Some(usvg::Paint::Color(rgb)) => {
                 Some(format!("#{:02x}{:02x}{:02x}", rgb.red, rgb.green, rgb.blue))
@@ -204,11 +236,20 @@ impl Walk<'_> {
                 PathSegment::CubicTo(a, b, to) => {
                     flatten(&[from, place(a), place(b), place(to)], &mut vertices)
                 }
+                // A straight line has no inside for a fill to show.
+                PathSegment::MoveTo(_)
+                    if vertices.len() == 2 && self.has_strokes && !is_stroked =>
+                {
+                    self.unstroked += 1;
+                    vertices.clear();
+                }
                 PathSegment::MoveTo(_) | PathSegment::Close if !vertices.is_empty() => {
                     self.content.rounding = self.content.rounding.max(rounding(&vertices));
                     let is_closed = segment == PathSegment::Close;
                     self.content.add_drawn(std::mem::take(&mut vertices), is_closed)?;
-                    self.content.end_feature(Some(path.id()), colour.as_deref());
+                    self.content.end_row(&self.columns, Some(path.id()), |_| {
+                        colour.as_deref().map(Into::into)
+                    });
                 }
                 PathSegment::MoveTo(_) | PathSegment::Close => {}
             }

@@ -1,0 +1,250 @@
+//! Tables of lengths with their cut ends: a window's fragments, or a scanline sheet.
+
+use crate::error::{ReadError, Result, list};
+use crate::table::{Body, Header, Row, Table};
+use crate::text::find_name;
+use crate::{Input, ReadOptions, ReadWarning, SetKey, formats};
+
+const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2";
+
+const LENGTHS: &[&str] = &["length", "tracelength", "semilength", "persistence"];
+const CUT_ENDS: &[&str] = &["censored", "censoring", "cutends", "unodes"];
+const DISTANCES: &[&str] = &["distance", "chainage", "position", "station"];
+
+/// More traces than one row of a sheet could stand for.
+const MOST_QUANTITY: f64 = 1e6;
+
+/// One row of a [`LengthTable`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LengthRow {
+    /// The measured length, scaled.
+    pub length: f64,
+    /// How many of its ends were hidden or cut off: 0, 1 or 2.
+    pub cut_ends: usize,
+    /// The number of traces that the row stands for.
+    pub quantity: u32,
+    /// In degrees; 90 if the table has none.
+    pub dip: f64,
+    /// In degrees clockwise from north, or the strike plus 90.
+    pub dip_direction: Option<f64>,
+    /// Its label in the column that [`ReadOptions::by`] names.
+    pub set: Option<String>,
+    /// Its line in the file.
+    pub line: u64,
+}
+
+/// Lengths with their cut ends. Headings follow Dips, Sirovision and FracAbility.
+///
+/// ```
+/// use segproc_io::{Input, LengthTable, ReadOptions};
+///
+/// let sheet = Input::bytes("tape.csv", "Distance,Strike,Length (m),Censored\n0.4,20,1.5,0\n1.1,35,4.2,1\n");
+/// let table = LengthTable::read(&sheet, &ReadOptions::default())?;
+/// assert_eq!((table.rows()[1].cut_ends, table.rows()[1].dip_direction), (1, Some(125.0)));
+/// assert!(table.has_distances());
+/// # Ok::<(), segproc_io::ReadError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct LengthTable {
+    rows: Vec<LengthRow>,
+    has_distances: bool,
+    has_semi_lengths: bool,
+    warnings: Vec<ReadWarning>,
+}
+
+impl LengthTable {
+    /// Reads text or a workbook. Of the options, `scale`, `layer` and a column in `by` apply.
+    ///
+    /// # Errors
+    /// Fails if the file cannot be read, lacks the two columns or has no rows; and names the cell if a
+    /// value is out of range.
+    pub fn read(input: &Input, options: &ReadOptions) -> Result<Self, ReadError> {
+        let mut warnings = Vec::new();
+        let table =
+            formats::read_table(input, &options.layer, &mut warnings, |it| read(&it, options))?;
+        let warnings = warnings.into_iter().map(|it| it.in_file(input.name())).collect();
+        Ok(Self { warnings, ..table })
+    }
+
+    /// Whether the input is a table that has the two columns.
+    pub fn is_in(input: &Input, options: &ReadOptions) -> bool {
+        let has_columns =
+            |table: Table| Ok(Body::find(&table, |it, _| Columns::recognise(it)).is_some());
+        formats::read_table(input, &options.layer, &mut Vec::new(), has_columns).unwrap_or(false)
+    }
+
+    /// The rows, in the file's order.
+    pub fn rows(&self) -> &[LengthRow] {
+        &self.rows
+    }
+
+    /// Whether it has a column of distances along a tape, which a window's table would not.
+    pub fn has_distances(&self) -> bool {
+        self.has_distances
+    }
+
+    /// Whether its lengths are headed as semi-lengths.
+    pub fn has_semi_lengths(&self) -> bool {
+        self.has_semi_lengths
+    }
+
+    /// What was guessed in reading.
+    pub fn warnings(&self) -> &[ReadWarning] {
+        &self.warnings
+    }
+}
+
+struct Columns {
+    length: usize,
+    cut_ends: usize,
+    quantity: Option<usize>,
+    dip: Option<usize>,
+    dip_direction: Option<usize>,
+    strike: Option<usize>,
+}
+
+impl Columns {
+    fn recognise(header: &Header) -> Option<Self> {
+        Some(Self {
+            length: header.find(LENGTHS)?,
+            cut_ends: header.find(CUT_ENDS)?,
+            quantity: header.find(&["quantity"]),
+            dip: header.find(&["dip"]),
+            dip_direction: header.find(&["dipdirection", "dipdir", "dipazimuth"]),
+            strike: header.find(&["strike", "azimuth"]),
+        })
+    }
+
+    fn all(&self) -> Vec<usize> {
+        let optional = [self.quantity, self.dip, self.dip_direction, self.strike];
+        [self.length, self.cut_ends].into_iter().chain(optional.into_iter().flatten()).collect()
+    }
+
+    fn row(&self, body: &Body, row: &Row, scale: f64) -> Result<LengthRow> {
+        let checked = |column: usize, is_valid: &dyn Fn(f64) -> bool, fault: &str| {
+            let value = body.number(row, column)?;
+            if is_valid(value) { Ok(value) } else { Err(body.fault(row, column, fault)) }
+        };
+        let filled = |column: Option<usize>| column.filter(|column| !row.cell(*column).is_empty());
+        let is_length = |length: f64| length * scale > 0.0 && length * scale < 1e50;
+        let length = checked(
+            self.length,
+            &is_length,
+            "a length must be positive; mend it, or delete the row",
+        )?;
+        let cut_ends = match row.cell(self.cut_ends).to_lowercase().as_str() {
+            "no" | "false" => 0.0,
+            "yes" | "true" => 1.0,
+            _ => checked(
+                self.cut_ends,
+                &|ends| [0.0, 1.0, 2.0].contains(&ends),
+                "this must be the number of ends that are hidden or cut off: 0, 1 or 2",
+            )?,
+        };
+        let is_quantity = |it: f64| (1.0..=MOST_QUANTITY).contains(&it) && it.fract() == 0.0;
+        let quantity = filled(self.quantity).map(|column| {
+            checked(column, &is_quantity, "a quantity must be a whole number from 1 to a million")
+        });
+        let dip = filled(self.dip).map(|column| {
+            let fault = "a dip must be from 0 to 90 degrees; are two columns swapped?";
+            checked(column, &|dip| (0.0..=90.0).contains(&dip), fault)
+        });
+        let bearing = |column| {
+            checked(
+                column,
+                &|it| it.abs() <= 360.0,
+                "a direction must be within 360 degrees; leave the cell empty if it is not known",
+            )
+        };
+        let of_strike = || filled(self.strike).map(|column| Ok(bearing(column)? + 90.0));
+        let dip_direction = filled(self.dip_direction).map(bearing);
+        Ok(LengthRow {
+            length: length * scale,
+            cut_ends: cut_ends as usize,
+            quantity: quantity.transpose()?.unwrap_or(1.0) as u32,
+            dip: dip.transpose()?.unwrap_or(90.0),
+            dip_direction: dip_direction.or_else(of_strike).transpose()?,
+            set: None,
+            line: row.line,
+        })
+    }
+}
+
+fn read(table: &Table, options: &ReadOptions) -> Result<LengthTable> {
+    let found = Body::find(table, |header, _| Columns::recognise(header));
+    let (mut body, columns) = found.ok_or_else(|| Body::unrecognised(table, ACCEPTED))?;
+    body.prepare(&columns.all())?;
+    if options.axis_scales.is_some() {
+        return Err(ReadError::new("a table of lengths takes one scale, not one for each axis")
+            .cured_by("scale"));
+    }
+    let set_column = options.by.as_ref().map(|key| set_column(&body.header, key)).transpose()?;
+    let mut rows = Vec::new();
+    body.each(|row| {
+        let set = set_column.map(|column| row.label(column)).filter(|label| !label.is_empty());
+        let read = columns.row(&body, row, options.scale.unwrap_or(1.0))?;
+        rows.push(LengthRow { set: set.map(String::from), ..read });
+        Ok(())
+    })?;
+    if rows.is_empty() {
+        return Err(ReadError::new("the table holds no lengths; add a row for each trace"));
+    }
+    Ok(LengthTable {
+        rows,
+        has_distances: body
+            .header
+            .headings
+            .iter()
+            .any(|heading| DISTANCES.iter().any(|word| heading.to_lowercase().contains(word))),
+        has_semi_lengths: body.header.find(&["semilength"]) == Some(columns.length),
+        warnings: Vec::new(),
+    })
+}
+
+fn set_column(header: &Header, key: &SetKey) -> Result<usize> {
+    let column = match key {
+        SetKey::Column(name) => find_name(header.headings.iter().map(String::as_str), name),
+        _ => None,
+    };
+    column.ok_or_else(|| {
+        let headings = list(&header.headings);
+        ReadError::new(format!("a table's sets must be in one of its columns: {headings}"))
+            .cured_by("by")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(text: &str) -> Result<LengthTable> {
+        LengthTable::read(&Input::bytes("t.csv", text), &ReadOptions::default())
+    }
+
+    #[test]
+    fn other_dialects_and_blank_optional_cells_are_read() {
+        let table =
+            table("Tape 3\nSemi-length (m);Censoring;Quantity;Dip\n1,5;yes;3;\n2;0;;40\n").unwrap();
+        let cells = |row: &LengthRow| (row.length, row.cut_ends, row.quantity, row.dip);
+        assert_eq!(
+            table.rows().iter().map(cells).collect::<Vec<_>>(),
+            [(1.5, 1, 3, 90.0), (2.0, 0, 1, 40.0)]
+        );
+        assert!(table.has_semi_lengths() && !table.has_distances());
+    }
+
+    #[test]
+    fn a_value_out_of_range_is_named_by_its_cell() {
+        for (row, column) in [
+            ("0,0,1,9", "length"),
+            ("1,3,1,9", "censored"),
+            ("1,,1,9", "censored"),
+            ("1,0,0.5,9", "quantity"),
+            ("1,0,1,120", "dip"),
+        ] {
+            let error = table(&format!("length,censored,quantity,dip\n{row}\n")).unwrap_err();
+            assert_eq!(error.place(), Some(format!("line 2, column {column}").as_str()));
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Tables with a length and a direction in each row, and perhaps the middle.
+
+use std::f64::consts::TAU;
+
+use super::layout::{AngleColumn, CentreColumns};
+use super::reader::Reader;
+use super::units;
+use crate::Angles;
+use crate::content::{Content, centred};
+use crate::error::{ReadError, Result};
+
+/// An angle in radians beyond this is taken for one in degrees. Two turns is a choice that leaves
+/// room for angles that were added up.
+const MOST_RADIANS: f64 = 2.0 * TAU;
+
+const UNPLACED: &str = "the table does not say where the traces lie, so no window applies and lengths are as seen; if other columns hold coordinates, say which";
+
+pub(super) fn read(reader: &Reader, columns: CentreColumns, content: &mut Content) -> Result<()> {
+    if columns.place.is_none() {
+        content.unplaced = Some(UNPLACED.into());
+    }
+    let Some(column) = columns.angle else {
+        return reader.each_feature(content, |row, content| {
+            content.add_bare_length(reader.length(row, columns.length)?)
+        });
+    };
+    let body = reader.body;
+    let angles = convention(reader, columns.kind)?;
+    let stated = units::degrees_in(&body.header.headings[column]);
+    let unit = stated.filter(|_| angles != Angles::Radians).unwrap_or(1.0);
+    content.angles = Some(angles);
+    content.y_down |= angles == Angles::Image;
+    let y_down = content.y_down || reader.request.y_down;
+    reader.each_feature(content, |row, content| {
+        let length = reader.length(row, columns.length)?;
+        let angle = body.number(row, column)?;
+        if angles == Angles::Radians && angle.abs() > MOST_RADIANS {
+            let message = "this is over two turns in radians, so it looks like degrees; choose another convention";
+            return Err(body.fault(row, column, message));
+        }
+        let centre = columns.place.map_or(Ok([0.0; 3]), |place| reader.vertex(row, &place))?;
+        content.add_line(centred(centre, length, angles.to_radians(angle * unit), y_down))
+    })
+}
+
+fn convention(reader: &Reader, kind: AngleColumn) -> Result<Angles> {
+    match kind {
+        AngleColumn::Azimuth => Ok(Angles::Azimuth),
+        AngleColumn::Image => Ok(Angles::Image),
+        AngleColumn::Unknown => reader.request.options.angles.ok_or_else(|| {
+            let message = "the column \"angle\" does not say which convention it follows; choose azimuth (degrees clockwise from north), degrees or radians (anticlockwise from +x), or image (degrees anticlockwise on screen, y down, as from ImageJ)";
+            ReadError::new(message).cured_by("angles")
+        }),
+    }
+}
