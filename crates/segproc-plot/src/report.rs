@@ -70,7 +70,7 @@ impl Report {
         self.add(element("ul", Some("warnings"), each("li", items)))
     }
 
-    /// Adds a row of cards, each `[name, value, remark]`.
+    /// Adds a row of cards, each `[name, value, remark]`. A remark may have several lines.
     pub fn key_figures(&mut self, figures: &[[String; 3]]) -> &mut Self {
         let card = |[name, rest @ ..]: &[String; 3]| {
             element("div", None, joined([element("dt", None, name.as_str()), each("dd", rest)]))

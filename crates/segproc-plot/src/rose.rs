@@ -23,6 +23,9 @@ const ARC_STEPS: u32 = 16;
 
 const PETAL_OPACITY: f64 = 0.8;
 
+/// A curve with no petals is filled, lightly enough for the rings to show.
+const LOBE_OPACITY: f64 = 0.35;
+
 /// Axes, each with a density or a share.
 type Weighted = Vec<(Axis<2>, f64)>;
 
@@ -94,7 +97,8 @@ impl Rose {
         }
         let mut stacked = vec![0.0; dial.classes];
         self.petals.iter().for_each(|layer| dial.draw_petals(&mut canvas, layer, &mut stacked));
-        self.curves.iter().for_each(|layer| dial.draw_curve(&mut canvas, layer));
+        let is_filled = self.petals.is_empty();
+        self.curves.iter().for_each(|layer| dial.draw_curve(&mut canvas, layer, is_filled));
         self.spokes.iter().for_each(|layer| dial.draw_spokes(&mut canvas, layer));
         canvas.note(self.describe_rings(&rings, dial.classes));
         canvas.finish(BOTTOM)
@@ -115,7 +119,7 @@ impl Rose {
     fn describe_rings(&self, rings: &[Tick], classes: usize) -> String {
         let levels: Vec<String> = rings.iter().map(|ring| format!("{}%", ring.label)).collect();
         let levels = levels.join(", ");
-        if self.petals.is_empty() {
+        if self.petals.is_empty() && self.curves.is_empty() {
             return format!("Rings: {levels}.");
         }
         let tenths_of_a_degree = (1800.0 / classes as f64).round();
@@ -166,7 +170,7 @@ impl Dial {
         canvas.add_to_legend(&layer.label, Key::Area { opacity: PETAL_OPACITY }, layer.style);
     }
 
-    fn draw_curve(&self, canvas: &mut Canvas, layer: &Layer<Weighted>) {
+    fn draw_curve(&self, canvas: &mut Canvas, layer: &Layer<Weighted>, is_filled: bool) {
         let mut points = layer.data.clone();
         points.sort_by(|(a, _), (b, _)| a.azimuth().total_cmp(&b.azimuth()));
         let half = |turn: f64| {
@@ -174,7 +178,11 @@ impl Dial {
                 self.pixel(density * self.class_width, axis.azimuth() + turn)
             })
         };
-        canvas.stroke("curve", &Path::ring(half(0.0).chain(half(PI))), layer.style);
+        let outline = Path::ring(half(0.0).chain(half(PI)));
+        if is_filled {
+            canvas.fill("lobes", &outline, layer.style.colour, LOBE_OPACITY);
+        }
+        canvas.stroke("curve", &outline, layer.style);
         canvas.add_to_legend(&layer.label, Key::Line, layer.style);
     }
 

@@ -2,7 +2,9 @@ use segproc_geom::Axis;
 
 use crate::canvas::{Canvas, Key, WIDTH};
 use crate::compass::{BOTTOM, CENTRE, RADIUS, draw_compass, draw_ring};
+use crate::contours::Field;
 use crate::path::Pixel;
+use crate::scale::Range;
 use crate::{Figure, Style};
 
 /// More would be a solid blot, and a heavy file.
@@ -11,6 +13,10 @@ const MOST_POINTS: usize = 3000;
 /// The radius of a disc that has all the weight, and of the smallest that can be seen.
 const FULL_DISC: f64 = 32.0;
 const LEAST_DISC: f64 = 0.2;
+
+/// Each contour adds this much ink, so that the highest of six is about two thirds solid.
+const CONTOUR_OPACITY: f64 = 0.17;
+const MOST_CONTOURS: usize = 6;
 
 /// An equal-area (Schmidt) net of the lower hemisphere, with x east, y north and z up.
 ///
@@ -34,6 +40,13 @@ fn project(axis: Axis<3>) -> Pixel {
     [CENTRE[0] + stretch * down.x, CENTRE[1] - stretch * down.y]
 }
 
+fn unproject([x, y]: Pixel) -> Option<Axis<3>> {
+    let [east, north] = [(x - CENTRE[0]) / RADIUS, (CENTRE[1] - y) / RADIUS];
+    let square = (east * east + north * north).min(1.0);
+    let stretch = (2.0 - square).sqrt();
+    Axis::new([east * stretch, north * stretch, square - 1.0])
+}
+
 impl Stereonet {
     /// An empty net.
     pub fn new(title: &str) -> Self {
@@ -44,6 +57,39 @@ impl Stereonet {
         }
         canvas.note("Equal area, lower hemisphere; rings at plunges of 30° and 60°.");
         Self { canvas }
+    }
+
+    /// Adds filled contours, at round levels, of a density that is 1 for isotropic axes.
+    ///
+    /// ```
+    /// use segproc_plot::{Stereonet, Style};
+    ///
+    /// let mut net = Stereonet::new("Upright fibres");
+    /// net.contours("density", |axis| 3.0 * axis.vector().z.powi(2), Style::series(0));
+    /// assert!(net.figure().to_svg().contains("Contours at"));
+    /// ```
+    pub fn contours(
+        &mut self,
+        label: &str,
+        density: impl Fn(Axis<3>) -> f64,
+        style: Style,
+    ) -> &mut Self {
+        let field = Field::new(|pixel| unproject(pixel).map_or(0.0, &density));
+        let greatest = field.greatest();
+        if greatest == 0.0 {
+            return self;
+        }
+        let mut levels = Range::linear(0.0, greatest).ticks(MOST_CONTOURS);
+        levels.retain(|level| level.value > 0.0 && level.value <= greatest);
+        for level in &levels {
+            let outline = field.outline(level.value);
+            self.canvas.fill("contours", &outline, style.colour, CONTOUR_OPACITY);
+            self.canvas.stroke("contour-lines", &outline, Style::line(style.colour, 0.5));
+        }
+        self.canvas.add_to_legend(label, Key::Area { opacity: 2.0 * CONTOUR_OPACITY }, style);
+        let labels: Vec<&str> = levels.iter().map(|level| level.label.as_str()).collect();
+        self.canvas.note(format!("Contours at {} times the isotropic density.", labels.join(", ")));
+        self
     }
 
     /// Adds a marker for each axis, or for an even sample of more than 3000.
@@ -87,6 +133,13 @@ impl Stereonet {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_projected_axis_comes_back() {
+        for axis in Axis::spread(50) {
+            assert!(unproject(project(axis)).unwrap().distance(axis) < 1e-9);
+        }
+    }
 
     #[test]
     fn half_the_directions_fall_in_half_the_area() {

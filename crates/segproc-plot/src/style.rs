@@ -52,6 +52,22 @@ impl Style {
         Self { width: 1.1, ..self }
     }
 
+    /// The same with the marker of the series with this index.
+    #[must_use]
+    pub fn marker_of(self, index: usize) -> Self {
+        Self { marker: index, ..self }
+    }
+
+    /// Its colour, as `#rrggbb`.
+    pub fn colour(&self) -> &str {
+        self.colour
+    }
+
+    /// The colour, as `#rrggbb`, that maps give a cell at this share of their scale.
+    pub fn shade(share: f64) -> String {
+        ramp(share)
+    }
+
     pub(crate) fn line(colour: &'static str, width: f64) -> Self {
         Self { colour, width, dashed: false, marker: 0 }
     }

@@ -71,7 +71,17 @@ impl Triangle {
 
     /// Adds a line between two compositions.
     pub fn line(&mut self, label: &str, ends: [[f64; 3]; 2], style: Style) -> &mut Self {
-        self.canvas.stroke("curve", &Path::through(ends.map(place)), style);
+        self.curve(label, ends, style)
+    }
+
+    /// Adds a line through several compositions.
+    pub fn curve(
+        &mut self,
+        label: &str,
+        points: impl IntoIterator<Item = [f64; 3]>,
+        style: Style,
+    ) -> &mut Self {
+        self.canvas.stroke("curve", &Path::through(points.into_iter().map(place)), style);
         self.canvas.add_to_legend(label, Key::Line, style);
         self
     }

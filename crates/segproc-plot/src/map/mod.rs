@@ -1,9 +1,11 @@
 mod cells;
+mod parts;
 mod wires;
 
 use segproc_geom::{Bounds, Point, Trace, Window};
 
 use self::cells::Cells;
+pub use self::parts::MapPart;
 use self::wires::{box_edges, corners, label_edges, wires};
 use crate::area::Area;
 use crate::canvas::{Anchor, Canvas, Key, TOP};
@@ -58,9 +60,11 @@ pub struct MapPlot<'a, const D: usize> {
     title: String,
     window: Option<&'a Window<D>>,
     y_down: bool,
+    arrow: &'a str,
     traces: Vec<Layer<Vec<&'a Trace<D>>>>,
     marks: Vec<Layer<Vec<Point<D>>>>,
     cells: Option<Cells<D>>,
+    parts: Vec<MapPart<'a, D>>,
 }
 
 impl<'a, const D: usize> MapPlot<'a, D> {
@@ -70,15 +74,23 @@ impl<'a, const D: usize> MapPlot<'a, D> {
             title: title.to_owned(),
             window,
             y_down: false,
+            arrow: "N",
             traces: Vec::new(),
             marks: Vec::new(),
             cells: None,
+            parts: Vec::new(),
         }
     }
 
     /// Labels the y axis with `−y`, for data whose file has y growing downwards.
     pub fn y_down(&mut self, y_down: bool) -> &mut Self {
         self.y_down = y_down;
+        self
+    }
+
+    /// Labels the arrow with something other than "N", such as "up" on a rock face.
+    pub fn arrow(&mut self, label: &'a str) -> &mut Self {
+        self.arrow = label;
         self
     }
 
@@ -104,6 +116,12 @@ impl<'a, const D: usize> MapPlot<'a, D> {
         self
     }
 
+    /// Outlines a part of the window, and labels it.
+    pub fn part(&mut self, part: MapPart<'a, D>) -> &mut Self {
+        self.parts.push(part);
+        self
+    }
+
     /// Draws the map.
     pub fn figure(&self) -> Figure {
         let bounds = self.bounds();
@@ -122,7 +140,7 @@ impl<'a, const D: usize> MapPlot<'a, D> {
         let mut bottom = base + 16.0;
         if D == 2 {
             bottom = area.draw_axes(&mut canvas, &[Scale::linear("x"), Scale::linear("y")], false);
-            draw_north_arrow(&mut canvas, right + 18.0);
+            draw_north_arrow(&mut canvas, right + 18.0, self.arrow);
             canvas.fill("ground", &outline, "#f6f4ee", 1.0);
         }
         canvas.clipped(top_left, [right, base], |canvas| {
@@ -130,10 +148,12 @@ impl<'a, const D: usize> MapPlot<'a, D> {
                 cells.draw(canvas, pixel);
                 self.mask_outside(canvas, &outline, &area);
             }
+            parts::shade(&self.parts, canvas, pixel);
             self.draw_traces(canvas, pixel);
             self.draw_marks(canvas, pixel);
         });
         canvas.stroke("window", &outline, Style::line(INK, if D == 2 { 1.0 } else { 0.7 }));
+        parts::label(&self.parts, &mut canvas, pixel);
         if D == 3 {
             let labelled = self.window.map_or(bounds, Window::bounds);
             let edges = if self.window.is_none() { box_edges(bounds) } else { Vec::new() };
@@ -257,10 +277,10 @@ fn size_among(count: usize) -> f64 {
     26.0 / (count as f64).sqrt()
 }
 
-fn draw_north_arrow(canvas: &mut Canvas, x: f64) {
+fn draw_north_arrow(canvas: &mut Canvas, x: f64, label: &str) {
     let arrow = [[x, TOP + 16.0], [x + 6.0, TOP + 38.0], [x, TOP + 32.0], [x - 6.0, TOP + 38.0]];
     canvas.fill("north", &Path::ring(arrow), INK, 1.0);
-    canvas.text([x, TOP + 6.0], Anchor::Middle, "N");
+    canvas.text([x, TOP + 6.0], Anchor::Middle, label);
 }
 
 #[cfg(test)]
