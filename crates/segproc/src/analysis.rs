@@ -4,6 +4,7 @@ use segproc_io::{Frame, Layer};
 use segproc_plot::{Document, Figure, Report};
 use serde_json::{Value, json};
 
+use crate::dataset::Source;
 use crate::message::{Flags, Spelling};
 use crate::warning::Warning;
 
@@ -62,9 +63,14 @@ pub(crate) trait Present {
     /// A paragraph on each method, with its sources.
     const METHODS: &'static [&'static str];
 
+    /// Only results of a dataset have one.
+    fn source(&self) -> Option<Source> {
+        None
+    }
+
     fn title(&self) -> String;
 
-    /// The JSON keys after `schema` and `warnings`.
+    /// The JSON keys after `schema` and `warnings`, and before `summary`.
     fn json(&self) -> Value;
 
     fn words(&self, spelling: &dyn Spelling) -> Document;
@@ -93,11 +99,11 @@ macro_rules! analysis {
             }
 
             fn to_json(&self) -> serde_json::Value {
-                $crate::analysis::whole_json(&self.warnings, self.json())
+                $crate::analysis::whole_json(self, self.source(), self.json())
             }
 
             fn summary(&self, spelling: &dyn $crate::Spelling) -> segproc_plot::Document {
-                self.words(spelling)
+                $crate::analysis::whole_summary(self.source(), self.words(spelling))
             }
 
             fn layers(&self) -> Vec<segproc_io::Layer<'_>> {
@@ -118,9 +124,11 @@ macro_rules! analysis {
                 command: Option<&str>,
             ) -> segproc_plot::Report {
                 let mut report = segproc_plot::Report::new(&self.title());
+                let source = self.source();
+                source.iter().for_each(|source| _ = report.document(&source.preface()));
                 self.fill_report(&mut report, spelling);
                 $crate::analysis::add_warnings(&mut report, &self.warnings, spelling);
-                $crate::analysis::add_methods(&mut report, Self::METHODS, command);
+                $crate::analysis::add_methods(&mut report, source, Self::METHODS, command);
                 report
             }
         }
@@ -133,7 +141,7 @@ macro_rules! analysis {
 
         impl std::fmt::Display for $result {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str(&self.words(&$crate::Fields).to_text())
+                f.write_str(&$crate::Analysis::summary(self, &$crate::Fields).to_text())
             }
         }
     };
@@ -145,8 +153,20 @@ fn spelled(warnings: &[Warning], spelling: &dyn Spelling) -> Vec<String> {
     warnings.iter().map(|warning| warning.spelled(spelling)).collect()
 }
 
-pub(crate) fn whole_json(warnings: &[Warning], body: Value) -> Value {
-    merged(json!({"schema": JSON_SCHEMA, "warnings": spelled(warnings, &Flags)}), body)
+pub(crate) fn whole_json(result: &dyn Analysis, source: Option<Source>, body: Value) -> Value {
+    let mut head = json!({"schema": JSON_SCHEMA, "warnings": spelled(result.warnings(), &Flags)});
+    if let Some(source) = source {
+        head["input"] = source.json();
+    }
+    merged(merged(head, body), json!({"summary": result.summary(&Flags).to_text()}))
+}
+
+pub(crate) fn whole_summary(source: Option<Source>, body: Document) -> Document {
+    let Some(source) = source else { return body };
+    let mut summary = source.preface();
+    summary.append(body);
+    summary.append(source.words());
+    summary
 }
 
 /// One JSON object with the members of two.
@@ -163,10 +183,18 @@ pub(crate) fn add_warnings(report: &mut Report, warnings: &[Warning], spelling: 
     }
 }
 
-pub(crate) fn add_methods(report: &mut Report, methods: &[&str], command: Option<&str>) {
+pub(crate) fn add_methods(
+    report: &mut Report,
+    source: Option<Source>,
+    methods: &[&str],
+    command: Option<&str>,
+) {
     const MAKER: &str = concat!("Made by segproc ", env!("CARGO_PKG_VERSION"));
     let methods: Vec<String> = methods.iter().map(|method| (*method).to_owned()).collect();
     report.heading("Methods").list(&methods);
+    if let Some(source) = source {
+        report.document(&source.words());
+    }
     match command {
         Some(command) => report.paragraph(&format!("{MAKER} with this command:")).code(command),
         None => report.paragraph(&format!("{MAKER}.")),

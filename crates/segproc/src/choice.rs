@@ -3,7 +3,7 @@
 use segproc_est::Level;
 use segproc_est::lengths::{Exposure, Family, ReferenceEnd};
 use segproc_est::rose::Sampler;
-use segproc_io::Angles;
+use segproc_io::{Angles, SampleKind, Viewpoint};
 use segproc_sim::sections::Solid;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -125,6 +125,19 @@ words!(Angles {
     Degrees("degrees", "Degrees anticlockwise from +x"),
     Radians("radians", "Radians anticlockwise from +x"),
     Image("image", "Degrees anticlockwise on screen, with y down"),
+});
+
+words!(SampleKind {
+    Map("map", "Traces with their positions"),
+    Table("table", "The lengths and cut ends of all that a window shows"),
+    Scanline("scanline", "Those of the traces that cross a tape"),
+    Semi("semi", "The same, measured on one side of the tape"),
+});
+
+words!(Viewpoint {
+    Above("above", "From above, without Z"),
+    Plane("plane", "In the plane that fits the traces best, as for a rock face"),
+    Space("3d", "In three dimensions"),
 });
 
 impl Choice for Family {

@@ -143,9 +143,9 @@ impl std::error::Error for Error {}
 
 impl From<ReadError> for Error {
     fn from(cause: ReadError) -> Self {
-        let mut message = Message::new(cause.to_string());
-        if let Some(option) = cause.option() {
-            message = message.text(" (see ").option(option).text(")");
+        let mut message = Message::new(cause.cause()).see(cause.option());
+        for note in cause.notes() {
+            message = message.text(format!(". Note: {note}"));
         }
         Self { kind: ErrorKind::Input, message, cause: Some(Box::new(Cause::Read(cause))) }
     }

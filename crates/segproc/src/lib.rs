@@ -3,10 +3,13 @@
 //! | To | Use |
 //! | --- | --- |
 //! | get traces from files or from memory | [`Dataset`] |
+//! | mend a damaged map | [`clean()`] |
 //! | estimate true lengths | [`lengths()`] |
+//! | compare sites, pool scales, or read scanlines | [`survey()`] |
 //! | describe directions | [`directions()`] |
 //! | count nodes and branches, and map intensity | [`network()`] |
 //! | simulate, fit or test a [`Model`] | [`simulate()`], [`fit()`], [`check()`] |
+//! | simulate more maps like one whose traces abut | [`fit_abutting()`] |
 //! | count crossings on probes, and get directions back from counts | [`section()`], [`rose()`] |
 //! | set the seed and threads, watch progress, or stop | [`Run`] |
 //! | show or store a result | [`Analysis`], [`save`] |
@@ -16,28 +19,35 @@
 mod analysis;
 pub mod check;
 mod choice;
+pub mod clean;
 mod dataset;
 pub mod directions;
 mod error;
+mod evenness;
 pub mod fit;
 pub mod lengths;
 mod message;
 pub mod model;
 pub mod network;
 mod orientation;
+mod parts;
 mod per_set;
 mod pictures;
+mod rim;
 pub mod rose;
 mod run;
 pub mod save;
 pub mod section;
 mod show;
 pub mod simulate;
+mod styles;
+pub mod survey;
 #[cfg(test)]
 mod testing;
 mod warning;
 
 pub use segproc_est as est;
+pub use segproc_est::dependence::Homogeneity;
 pub use segproc_est::{Estimate, Level};
 pub use segproc_geom as geom;
 pub use segproc_geom::Stop;
@@ -48,10 +58,11 @@ pub use segproc_sim as sim;
 pub use self::analysis::{Analysis, JSON_SCHEMA};
 pub use self::check::{Check, CheckOptions, check};
 pub use self::choice::Choice;
+pub use self::clean::{Clean, CleanOptions, clean};
 pub use self::dataset::{AzimuthRanges, By, Dataset, SetRule};
 pub use self::directions::{Directions, DirectionsOptions, directions};
 pub use self::error::{Error, ErrorKind};
-pub use self::fit::{Fit, FitOptions, fit};
+pub use self::fit::{AbuttingFit, Fit, FitOptions, fit, fit_abutting};
 pub use self::lengths::{Lengths, LengthsOptions, lengths};
 pub use self::message::{Fields, Flags, Keywords, Spelling};
 pub use self::model::{Kind, Model};
@@ -61,4 +72,5 @@ pub use self::rose::{CountTable, Rose, RoseOptions, rose};
 pub use self::run::{Progress, Run};
 pub use self::section::{Section, SectionOptions, section};
 pub use self::simulate::{SimulateOptions, Simulation, simulate};
+pub use self::survey::{Survey, SurveyOptions, survey};
 pub use self::warning::{Warning, WarningKind};

@@ -165,6 +165,11 @@ impl Message {
         self.with(Part::Either { with_file_options, without })
     }
 
+    /// Names the reading option that a reader's own words do not spell, if there is one.
+    pub(crate) fn see(self, option: Option<&str>) -> Self {
+        option.into_iter().fold(self, |message, name| message.text(" (see ").option(name).text(")"))
+    }
+
     pub(crate) fn then(mut self, more: Self) -> Self {
         self.0.extend(more.0);
         self

@@ -1,7 +1,10 @@
 //! The pictures of a map and its sets that several analyses draw.
 
+use std::any::Any;
+
 use segproc_est::directions::{DirectionSample, Weighting};
-use segproc_geom::{Axis, Fragment, Observation};
+use segproc_geom::{Axis, Fragment, Observation, Trace};
+use segproc_io::Frame;
 use segproc_plot::{Figure, MapPlot, Rose, Stereonet, Style};
 
 use crate::dataset::View;
@@ -12,8 +15,34 @@ pub(crate) const MOST_COLOURS: usize = 7;
 
 pub(crate) const ROSE_CAPTION: &str =
     "An equal-area rose: a petal's area is its share. North is up, and azimuths run clockwise.";
-pub(crate) const STEREONET_CAPTION: &str =
-    "Each point is one fibre's direction, with x east, y north and z up.";
+pub(crate) const STEREONET_CAPTION: &str = "Each point is one fibre's direction, with x east, y north and z up. The contours are of their length.";
+
+/// Labels a map's axes and arrow for the files that it came from.
+pub(crate) fn orient<'p, 'a, const D: usize>(
+    plot: &'p mut MapPlot<'a, D>,
+    frame: &Frame,
+) -> &'p mut MapPlot<'a, D> {
+    plot.y_down(frame.y_down()).arrow(if frame.face().is_some() { "up" } else { "N" })
+}
+
+/// Draws paths, each with the index of its set, in the colours of [`Coloured`].
+pub(crate) fn by_set<'a, const D: usize>(
+    plot: &mut MapPlot<'a, D>,
+    names: &[String],
+    paths: impl Iterator<Item = (&'a Trace<D>, Option<usize>)>,
+) {
+    let shown = names.len().min(MOST_COLOURS);
+    let mut groups = vec![Vec::new(); shown + 1];
+    paths.for_each(|(path, set)| groups[set.map_or(shown, |set| set.min(shown))].push(path));
+    for (set, group) in groups.into_iter().enumerate() {
+        match shown {
+            0 => plot.traces("", group, Style::series(0)),
+            _ if set < shown => plot.traces(&names[set], group, Style::series(set)),
+            _ if group.is_empty() => plot,
+            _ => plot.traces("others", group, Style::muted()),
+        };
+    }
+}
 
 /// A map whose first sets have a colour each, and whose other fragments share one.
 pub(crate) struct Coloured<'a, const D: usize> {
@@ -63,7 +92,7 @@ impl<'a, const D: usize> Coloured<'a, D> {
             ends.filter_map(|(end, is_cut)| is_cut.then_some(end))
         });
         plot.marks("end cut by the window", cut_ends, Style::strong());
-        plot.y_down(self.view.map.frame().y_down()).figure()
+        orient(&mut plot, self.view.map.frame()).figure()
     }
 
     /// A rose whose petals are stacked by set.
@@ -94,6 +123,11 @@ impl<'a, const D: usize> Coloured<'a, D> {
 
     pub(crate) fn stereonet(&self) -> Stereonet {
         let mut net = Stereonet::new("Directions");
+        let spatial = (self.view.observation() as &dyn Any).downcast_ref::<Observation<3>>();
+        if let Some(Ok(sample)) = spatial.map(DirectionSample::new) {
+            let density = sample.sphere_density();
+            net.contours("length", |axis| density.at(axis), Style::strong());
+        }
         for group in &self.groups {
             let axes = group.observation.fragments().iter().filter_map(Fragment::axis);
             let axes: Vec<Axis<3>> = axes.map(in_space).collect();

@@ -19,7 +19,9 @@
 use std::io::Write;
 use std::path::Path;
 
-use segproc_io::{Format, Frame, Layer, WriteError, write_atomically, write_layers};
+use segproc_io::{
+    Format, Frame, Layer, WriteError, check_replaceable, write_atomically, write_layers,
+};
 use segproc_plot::{Figure, Report};
 
 use crate::Analysis;
@@ -40,19 +42,26 @@ pub fn layers(path: impl AsRef<Path>, layers: Vec<Layer>, frame: &Frame) -> Resu
 /// The format in which [`layers`] would write `path`. Call it before long work.
 ///
 /// # Errors
-/// Refuses an unknown extension, and a GeoPackage that holds layers which segproc did not write.
+/// Refuses an unknown extension, and a GeoPackage that is open elsewhere or holds layers or styles which
+/// segproc did not write.
 pub fn check_layers(path: impl AsRef<Path>) -> Result<Format, Error> {
     let path = path.as_ref();
     let Some(format) = Format::of(path) else {
         return Err(wrong_extension(path, ".csv, .tsv, .geojson, .json or .gpkg"));
     };
+    check_replaceable(path)
+        .map_err(|cause| Error::usage(cause.to_string()).about(path.display().to_string()))?;
     let foreign = if format == Format::GeoPackage { foreign_layers(path) } else { Vec::new() };
     if foreign.is_empty() {
         return Ok(format);
     }
+    let in_words = |table: String| match table.as_str() {
+        "layer_styles" => "the styles that were saved in it".to_owned(),
+        _ => table,
+    };
     let message = format!(
         "segproc replaces a GeoPackage whole, which would lose {}; choose another name",
-        listed(foreign)
+        listed(foreign.into_iter().map(in_words))
     );
     Err(Error::usage(message).about(path.display().to_string()))
 }

@@ -28,6 +28,11 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{:.decimals$}%", 100.0 * share)
 }
 
+/// "p = 0.031".
+pub(crate) fn p_value(p: f64) -> String {
+    if p < 0.001 { "p < 0.001".into() } else { format!("p = {p:.3}") }
+}
+
 pub(crate) fn degrees(radians: f64) -> String {
     format!("{:.1}°", radians.to_degrees())
 }
@@ -102,6 +107,11 @@ pub(crate) fn estimate_json(estimate: Estimate) -> Value {
 /// `[lower, upper]`.
 pub(crate) fn ends_json(estimate: Estimate) -> Value {
     json!([estimate.lower(), estimate.upper()])
+}
+
+/// The same, with both ends null if there is no estimate.
+pub(crate) fn optional_ends_json(estimate: Option<Estimate>) -> Value {
+    estimate.map_or(json!([null, null]), ends_json)
 }
 
 #[cfg(test)]

@@ -36,12 +36,18 @@ pub(crate) fn counts() -> CountTable {
 type Analyse = fn(&Run) -> Result<Box<dyn Analysis>>;
 
 /// Each analysis, with its defaults where those are quick.
-pub(crate) const ANALYSES: [(&str, Analyse); 9] = [
+pub(crate) const ANALYSES: [(&str, Analyse); 12] = [
+    ("clean", |run| Ok(Box::new(clean(&map(), &Default::default(), run)?))),
     ("lengths", |run| Ok(Box::new(lengths(&map(), &Default::default(), run)?))),
+    ("survey", |run| {
+        let samples = [survey::Sample::from(map()), survey::Sample::from(map()).above(0.15)];
+        Ok(Box::new(survey(&samples, &Default::default(), run)?))
+    }),
     ("directions", |run| Ok(Box::new(directions(&map(), &Default::default(), run)?))),
     ("network", |run| Ok(Box::new(network(&map(), &Default::default(), run)?))),
     ("simulate", |run| Ok(Box::new(simulate(&poisson(), &Default::default(), run)?))),
     ("fit", |run| Ok(Box::new(fit(&map(), Kind::Directional, &Default::default(), run)?))),
+    ("fit abutting", |run| Ok(Box::new(fit_abutting(&map(), &Default::default(), run)?))),
     ("check", |run| {
         let options = CheckOptions { simulations: 19, ..Default::default() };
         Ok(Box::new(check(&map(), Some(&poisson()), &options, run)?))

@@ -11,8 +11,6 @@ use crate::message::{Fields, Message, Spelling};
 pub struct Warning {
     kind: WarningKind,
     message: Message,
-    /// The reading option that cures it, which a reader's sentence does not spell.
-    cure: Option<&'static str>,
 }
 
 /// What a [`Warning`] is about.
@@ -55,11 +53,19 @@ pub enum WarningKind {
     Coordinates,
     /// The tolerance makes junctions that the map may not have.
     Tolerance,
+    /// Pieces with different attributes became one trace.
+    MixedAttributes,
+    /// A table was taken as a window's, and not as a scanline.
+    AssumedKind,
 }
 
 impl Warning {
     pub(crate) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
-        Self { kind, message: message.into(), cure: None }
+        Self { kind, message: message.into() }
+    }
+
+    pub(crate) fn about(self, subject: String) -> Self {
+        Self { message: self.message.about(subject), ..self }
     }
 
     /// What it is about.
@@ -69,9 +75,7 @@ impl Warning {
 
     /// The options that it concerns, in snake case.
     pub fn options(&self) -> Vec<&str> {
-        let mut options = self.message.options();
-        options.extend(self.cure);
-        options
+        self.message.options()
     }
 
     /// The sentence in a front end's words.
@@ -82,11 +86,16 @@ impl Warning {
 
 impl From<&ReadWarning> for Warning {
     fn from(warning: &ReadWarning) -> Self {
-        Self {
-            kind: WarningKind::Reading(warning.kind()),
-            message: Message::new(warning.to_string()),
-            cure: warning.option(),
-        }
+        let message = Message::new(warning.to_string()).see(warning.option());
+        let cure = |what: &str| Message::new("; ").analysis("clean").text(format!(" {what}"));
+        let cure = match warning.kind() {
+            ReadWarningKind::DuplicateTraces => cure("removes the copies"),
+            ReadWarningKind::TracesInPieces => cure("joins them"),
+            ReadWarningKind::PixelPaths => cure("straightens them"),
+            ReadWarningKind::ShortEnds => cure("extends them, given that distance to extend by"),
+            _ => Message::default(),
+        };
+        Self { kind: WarningKind::Reading(warning.kind()), message: message.then(cure) }
     }
 }
 

@@ -5,7 +5,9 @@ mod present;
 mod trial;
 
 use segproc_est::Level;
+use segproc_est::abutting::mapped_part;
 use segproc_est::gibbs::{CheckOptions as TestOptions, EnvelopeTest};
+use segproc_geom::{Observation, Segment, Window};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
@@ -100,6 +102,7 @@ pub fn check(
         }
         Ok(Check {
             data_name: data.name().to_owned(),
+            source: data.source(),
             model_name: model.map(|model| match model.origin() {
                 Some(path) => format!("the model in {path}"),
                 None => format!("the {} model", model.kind().name()),
@@ -133,7 +136,10 @@ fn envelope_test(
             let blame = |error| model.blame(error, Message::default());
             let process = model.planar(window, sampling).map_err(blame)?;
             let load = trial::run(&*process, data, job, &blame)?;
-            let draw = |rng: &mut _| process.draw(rng, job.stop());
+            let least = model.min_length();
+            let draw =
+                |rng: &mut _| Ok(mapped_pieces(process.draw(rng, job.stop())?, window, least));
+            let observation = &mapped_part(observation, least);
             let test = || EnvelopeTest::of_model(observation, draw, &settings, &mut job.rng());
             memory::within(load, test)
         }
@@ -145,10 +151,21 @@ fn envelope_test(
     test.map_err(|cause| data.refusal(cause))
 }
 
+/// What a map with a cut-off would hold of a pattern.
+fn mapped_pieces(pattern: Vec<Segment<2>>, window: &Window<2>, min_length: f64) -> Vec<Segment<2>> {
+    if min_length == 0.0 {
+        return pattern;
+    }
+    let seen = Observation::exact(pattern, window);
+    let mapped = mapped_part(&seen, min_length);
+    mapped.fragments().iter().filter_map(|fragment| fragment.path().chord()).collect()
+}
+
 /// The result of [`check()`]. Its layer is `envelopes`.
 #[derive(Clone, Debug)]
 pub struct Check {
     data_name: String,
+    source: Option<crate::dataset::Source>,
     /// `None` for independent placement.
     model_name: Option<String>,
     options: CheckOptions,

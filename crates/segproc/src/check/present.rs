@@ -24,6 +24,10 @@ impl Present for Check {
         "An end that stops on another trace, within the tolerance, is no crossing.",
     ];
 
+    fn source(&self) -> Option<crate::dataset::Source> {
+        self.source.clone()
+    }
+
     fn title(&self) -> String {
         format!("A check of {}", self.data_name)
     }

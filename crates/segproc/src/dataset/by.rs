@@ -71,12 +71,12 @@ impl AzimuthRanges {
         Ok(Self(ranges))
     }
 
-    pub(super) fn names(&self) -> Vec<String> {
+    pub(crate) fn names(&self) -> Vec<String> {
         self.0.iter().map(|range| range.name.clone()).collect()
     }
 
     /// The index of the range that holds an azimuth.
-    pub(super) fn find(&self, degrees: f64) -> Option<usize> {
+    pub(crate) fn find(&self, degrees: f64) -> Option<usize> {
         self.0.iter().position(|range| range.holds(degrees + NUDGE))
     }
 }

@@ -10,7 +10,7 @@ pub(crate) struct Description {
     pub(crate) window: Option<WindowFacts>,
     pub(crate) tolerance: f64,
     pub(crate) counts: Counts,
-    visible: VisibleLengths,
+    pub(crate) visible: VisibleLengths,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -31,11 +31,17 @@ pub(crate) struct Counts {
 }
 
 #[derive(Clone, Debug, Serialize)]
-struct VisibleLengths {
-    total: f64,
-    mean: f64,
+pub(crate) struct VisibleLengths {
+    pub(crate) total: f64,
+    pub(crate) mean: f64,
     min: Option<f64>,
     max: Option<f64>,
+}
+
+impl Counts {
+    pub(crate) fn cut_ends(&self) -> usize {
+        self.censored[1] + 2 * self.censored[2]
+    }
 }
 
 impl Description {

@@ -1,23 +1,28 @@
 //! The data that analyses take.
 
 mod by;
+mod columns;
 mod description;
 mod sets;
+mod source;
 
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use segproc_geom::{Trace, Window};
-use segproc_io::{AnyMap, Frame, Input, Map, ReadOptions, read_map};
+use segproc_io::{AnyMap, Frame, Input, Layer, Map, ReadOptions, read_map};
 
 pub use self::by::{AzimuthRanges, By, SetRule};
+pub(crate) use self::columns::carried_names;
 pub(crate) use self::description::Description;
 pub(crate) use self::sets::{Sets, View};
+pub(crate) use self::source::Source;
 use crate::error::{Error, Result};
 use crate::message::Message;
 use crate::run::Run;
 use crate::show::listed;
+use crate::styles;
 use crate::warning::Warning;
 
 /// More files than this are counted in a title, not named.
@@ -199,6 +204,16 @@ impl Dataset {
         &self.map
     }
 
+    /// The window, to go with other layers in a GeoPackage. `None` if there is none, or it was only
+    /// drawn round whole traces.
+    pub fn window_layer(&self) -> Option<Layer<'static>> {
+        with_view!(self, view => {
+            let observation = view.observation();
+            let window = observation.window().filter(|_| !observation.holds_whole_traces())?;
+            Some(Layer::window(window, view.map.frame()).with_styles([styles::window()]).companion())
+        })
+    }
+
     /// Checks that the data say where the traces lie, which a table of lengths and angles may not.
     ///
     /// # Errors
@@ -208,12 +223,16 @@ impl Dataset {
             return Ok(());
         }
         Err(self.unsuitable(
-            "this needs to know where the fibres lie; export their end points or vertices",
+            "this needs to know where the traces lie; export their end points or vertices",
         ))
     }
 
     pub(crate) fn has_positions(&self) -> bool {
         with_view!(self, view => view.map.has_positions())
+    }
+
+    pub(crate) fn source(&self) -> Option<Source> {
+        with_view!(self, view => Source::of(view.map))
     }
 
     pub(crate) fn frame(&self) -> &Frame {
@@ -228,11 +247,12 @@ impl Dataset {
     /// For an analysis of positions in the plane.
     pub(crate) fn planar(&self) -> Result<View<'_, 2>> {
         let AnyMap::Planar(map) = self.map() else {
-            let message = Message::new(
-                "these traces are 3D, and this analysis is for planar maps; give a planar ",
-            )
-            .option("window")
-            .text(" to see them from above");
+            let message =
+                Message::new("these traces are 3D, and this analysis is for planar maps; give ")
+                    .setting("view", "plane")
+                    .text(" for a rock face, or ")
+                    .setting("view", "above")
+                    .text(", with a planar window or none");
             return Err(self.unsuitable(message));
         };
         self.require_positions()?;
@@ -296,11 +316,14 @@ mod tests {
         let labels = rows.map(|(set, ..)| set.to_owned());
         let given = Dataset::from_traces(traces.to_vec(), Some(&square()), Some(&labels));
 
-        let [read, given] = [read, given].map(|data| {
+        let [mut read, given] = [read, given].map(|data| {
             lengths(&data.unwrap(), &LengthsOptions::default(), &Run::new()).unwrap().to_json()
         });
         assert!(given["warnings"][0].as_str().unwrap().contains("outside the window"));
         assert_eq!(given["sets"]["b"]["counts"]["traces"], 2);
+        assert!(read.as_object_mut().unwrap().shift_remove("input").is_some());
+        let summary = read["summary"].as_str().unwrap();
+        read["summary"] = summary.replace("\nRead as a table of end points.\n", "").into();
         assert_eq!(read, given);
     }
 }

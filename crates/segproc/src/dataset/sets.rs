@@ -115,6 +115,19 @@ impl<'a, const D: usize> View<'a, D> {
         }
     }
 
+    /// Each trace's set. Only a label can place one that the window misses.
+    pub(crate) fn sets_of_traces(self) -> Vec<Option<usize>> {
+        let traces = 0..self.observation().traces().len();
+        let mut sets: Vec<Option<usize>> = traces.map(|trace| self.map.set_of(trace)).collect();
+        if !matches!(self.sets.rule, Rule::Labels) {
+            sets.fill(None);
+            for fragment in self.observation().fragments() {
+                sets[fragment.trace()] = self.set_of(fragment);
+            }
+        }
+        sets
+    }
+
     pub(crate) fn set_name_of(self, fragment: &Fragment<D>) -> Option<&'a str> {
         self.set_of(fragment).map(|set| self.sets.names[set].as_str())
     }

@@ -3,17 +3,23 @@
 mod estimates;
 mod present;
 mod sets;
+mod weighted;
+mod words;
 
 use segproc_est::Level;
 use serde::{Deserialize, Serialize};
 
 pub use self::estimates::{DirectionEstimates, PlanView};
 pub use self::sets::FoundSet;
+pub use self::weighted::WeightedRose;
+use self::weighted::Weights;
 use crate::choice::{Auto, NumberOrAuto, Plain};
-use crate::dataset::with_view;
+use crate::dataset::{View, with_view};
 use crate::error::{Result, require};
+use crate::evenness::{self, Evenness};
 use crate::per_set::PerSet;
-use crate::{Dataset, Error, Run, Warning};
+use crate::run::Job;
+use crate::{Dataset, Error, Run, Warning, rim};
 
 /// Options of [`directions()`]. Start from `default()` and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,11 +34,16 @@ pub struct DirectionsOptions {
     /// The level of the interval.
     #[serde(with = "crate::choice")]
     pub level: Level,
+    /// Gives the errors and the test of isotropy for other ground like this map, and not for the map
+    /// itself. They differ only if it is [uneven](DirectionEstimates::homogeneity).
+    pub beyond: bool,
+    /// An attribute of the traces, for a further rose in which each counts by its value.
+    pub weight: Option<String>,
 }
 
 impl Default for DirectionsOptions {
     fn default() -> Self {
-        Self { bins: 18, sets: None, level: Level::default() }
+        Self { bins: 18, sets: None, level: Level::default(), beyond: false, weight: None }
     }
 }
 
@@ -97,13 +108,8 @@ pub fn directions(
     let sets = options.sets.and_then(SetCount::given);
     require("sets", "from 1 to 12, or auto", sets.is_none_or(|sets| (1..=12).contains(&sets)))?;
     run.perform(data.warnings(), |job| {
-        let advance = job.counter("estimating", 1 + data.set_names().len());
-        let estimates = with_view!(data, view => PerSet::new(view, job, |observation, description| {
-            let estimates = DirectionEstimates::new(observation, description, options, job.stop());
-            advance(1);
-            estimates
-        }));
-        let estimates = estimates.map_err(|cause| data.refusal(cause))?;
+        job.warn_of_ignored(vec![evenness::conditional(options.beyond, data)]);
+        let estimates = with_view!(data, view => estimate(data, view, options, job))?;
         estimates.warn_of_failures(job);
         Ok(Directions {
             data: data.clone(),
@@ -112,6 +118,27 @@ pub fn directions(
             warnings: job.warnings(),
         })
     })
+}
+
+fn estimate<const D: usize>(
+    data: &Dataset,
+    view: View<D>,
+    options: &DirectionsOptions,
+    job: &Job,
+) -> Result<PerSet<DirectionEstimates>> {
+    let weights =
+        options.weight.as_ref().map(|name| Weights::new(data, view, name, job)).transpose()?;
+    let advance = job.counter("estimating", 1 + data.set_names().len());
+    let inner_window = rim::inner_window(view.observation());
+    let estimates = PerSet::new(view, job, |observation, description| {
+        let evenness = Evenness::new(&rim::without_rim(observation, inner_window.as_ref()), data);
+        let estimates =
+            DirectionEstimates::new(observation, description, evenness, options, job.stop());
+        advance(1);
+        let weighted = weights.as_ref().and_then(|it| WeightedRose::new(observation, it, options));
+        Ok(estimates?.with_weighted(weighted))
+    });
+    estimates.map_err(|cause| data.refusal(cause))
 }
 
 /// The result of [`directions()`]. Its layer is `directions`, the classes of the rose.

@@ -1,5 +1,6 @@
-//! Gibbs models fitted to a pattern or a map.
+//! Models fitted to a pattern or a map.
 
+mod abutting;
 mod agreement;
 mod options;
 mod present;
@@ -10,6 +11,7 @@ use segproc_est::EstimateError;
 use segproc_est::gibbs::GibbsFit;
 use segproc_geom::{Observation, Segment, Stop, Trace};
 
+pub use self::abutting::{AbuttingFit, fit_abutting};
 pub use self::agreement::Agreement;
 use self::agreement::Comparison;
 pub use self::options::FitOptions;
@@ -77,7 +79,7 @@ impl Plan<'_> {
         let kind = self.constants.kind();
         let marks = self.recipe.marks;
         run.perform(self.data.warnings(), |job| {
-            job.warn_of_ignored(self.options.conditionals(kind, self.method, marks));
+            job.warn_of_ignored(self.options.conditionals(kind, self.method, marks, self.data));
             let estimates = self.estimate(job)?;
             warn_of_gaps(&estimates, job);
             let window = window::suitable(self.data, kind)?;
@@ -112,6 +114,7 @@ impl Plan<'_> {
         let observation = data.planar()?.observation();
         crate::network::require_room_for_crossings(data, observation)?;
         let window = window::suitable(data, constants.kind())?;
+        abutting::warn_of_abutments(data, job)?;
         let progress = job.progress("fitting");
         let mut options = self.options.for_estimator();
         options.progress = &progress;
@@ -294,7 +297,8 @@ mod tests {
             let plain = FitOptions { method: Some(method), whole, ..FitOptions::default() };
             let body = |fit: &Fit| crate::analysis::Present::json(fit);
             let before = body(&fit(data, kind, &plain, &Run::new()).unwrap());
-            let changes: [(&str, Change); 7] = [
+            let changes: [(&str, Change); 8] = [
+                ("min_length", |it| it.min_length = Some(0.1)),
                 ("whole", |it| it.whole = true),
                 ("border", |it| it.border = Some(0.1)),
                 ("level", |it| it.level = Level::new(0.8).unwrap()),

@@ -11,9 +11,9 @@ use crate::model::Parameter;
 use crate::model::kinds::{GibbsRecipe, Marks};
 use crate::show::listed;
 use crate::warning::Conditional;
-use crate::{Choice, Kind, Model};
+use crate::{Choice, Dataset, Kind, Model};
 
-/// Options of [`fit`](super::fit()). Start from `default()` and set fields.
+/// Options of [`fit`](super::fit()) and [`fit_abutting`](super::fit_abutting()). Start from `default()` and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -38,13 +38,16 @@ pub struct FitOptions {
     pub angle_bandwidth: Option<f64>,
     /// For Takacs–Fiksel in a disc, the number of rings; 6 by default.
     pub rings: Option<usize>,
+    /// For the abutting model: fragments shorter than this were not mapped, and are left out.
+    pub min_length: Option<f64>,
 }
 
 impl FitOptions {
     /// Whether a fit of this kind takes the traces whole. Give it to
     /// [`ReadOptions::whole`](segproc_io::ReadOptions::whole), to spare a warning about their ends.
     pub fn takes_traces_whole(&self, kind: Kind) -> bool {
-        self.whole || kind.gibbs().is_none_or(|recipe| recipe.fit_on_map.is_none())
+        let is_always_so = kind.gibbs().is_none_or(|recipe| recipe.fit_on_map.is_none());
+        kind != Kind::Abutting && (self.whole || is_always_so)
     }
 
     /// Checks the options against a model, as [`fit`](super::fit()) does. Call it before a long read.
@@ -55,6 +58,9 @@ impl FitOptions {
     pub fn check(&self, model: &Model) -> Result<(), Error> {
         self.check_ranges()?;
         model.check_parameters(Parameter::is_constant)?;
+        if model.kind() == Kind::Abutting {
+            return Ok(());
+        }
         self.check_method(model.kind(), recipe_of(model)?)
     }
 
@@ -63,8 +69,10 @@ impl FitOptions {
             let is_in_range = value.is_none_or(|value| (low..=high).contains(&value));
             require(option, &format!("from {low} to {high}"), is_in_range)
         };
-        let is_distance = self.border.is_none_or(|border| border >= 0.0 && border.is_finite());
-        require("border", "zero or more, and finite", is_distance)?;
+        for (option, distance) in [("border", self.border), ("min_length", self.min_length)] {
+            let is_valid = distance.is_none_or(|it| it >= 0.0 && it.is_finite());
+            require(option, "zero or more, and finite", is_valid)?;
+        }
         within("direction_concentration", self.direction_concentration, 0.0, 1e4)?;
         within("length_bandwidth", self.length_bandwidth, 0.001, 0.25)?;
         // The estimator's own least is 0.05 radians.
@@ -100,7 +108,14 @@ impl FitOptions {
         kind: Kind,
         method: Method,
         marks: Marks,
+        data: &Dataset,
     ) -> Vec<Conditional> {
+        let for_abutting = |name, is_set| Conditional {
+            name,
+            is_set,
+            is_used: false,
+            purpose: "the abutting model".into(),
+        };
         let for_rings = |name, is_set| Conditional {
             name,
             is_set,
@@ -144,7 +159,28 @@ impl FitOptions {
             },
             for_rings("angle_bandwidth", self.angle_bandwidth.is_some()),
             for_rings("rings", self.rings.is_some()),
+            for_abutting("min_length", self.min_length.is_some()),
+            for_abutting("by", !data.set_names().is_empty()),
         ]
+    }
+
+    pub(super) fn conditionals_of_abutting(&self) -> Vec<Conditional> {
+        let for_gibbs = |(name, is_set)| Conditional {
+            name,
+            is_set,
+            is_used: false,
+            purpose: "a Gibbs model".into(),
+        };
+        let options = [
+            ("method", self.method.is_some()),
+            ("whole", self.whole),
+            ("border", self.border.is_some()),
+            ("direction_concentration", self.direction_concentration.is_some()),
+            ("length_bandwidth", self.length_bandwidth.is_some()),
+            ("angle_bandwidth", self.angle_bandwidth.is_some()),
+            ("rings", self.rings.is_some()),
+        ];
+        options.map(for_gibbs).into()
     }
 
     pub(super) fn for_estimator<'a>(&self) -> EstimatorOptions<'a> {
@@ -163,7 +199,10 @@ impl FitOptions {
 
 pub(super) fn recipe_of(model: &Model) -> Result<&'static GibbsRecipe> {
     model.kind().gibbs().ok_or_else(|| {
-        let fault = format!(" cannot be fitted; {} can", models_with(|_| true));
+        let fault = match model.kind() {
+            Kind::Abutting => " is fitted by `fit_abutting`".to_owned(),
+            _ => format!(" cannot be fitted; {} can", models_with(|_| true)),
+        };
         Error::usage(model.subject().text(fault))
     })
 }

@@ -32,6 +32,10 @@ impl Present for Fit {
         "Standard errors are by the sandwich formula of Coeurjolly and Rubak (2013).",
     ];
 
+    fn source(&self) -> Option<crate::dataset::Source> {
+        self.data.source()
+    }
+
     fn title(&self) -> String {
         format!("The {} model fitted to {}", self.kind.name(), self.data.name())
     }
@@ -236,7 +240,9 @@ impl Fit {
         };
         let mut plot =
             MapPlot::new(&format!("{title}: {} traces", paths.len()), observation.window());
-        plot.y_down(self.data.frame().y_down()).traces("", paths, Style::series(0)).figure()
+        crate::pictures::orient(&mut plot, self.data.frame())
+            .traces("", paths, Style::series(0))
+            .figure()
     }
 
     fn simulated_map(&self, model: &Model) -> Result<Figure> {

@@ -26,6 +26,10 @@ pub(super) fn suitable(data: &Dataset, kind: Kind) -> Result<&Window<2>> {
 /// A cure that names a disc, in round numbers and the file's coordinates, that holds every trace.
 pub(super) fn suggest_disc(data: &Dataset) -> Message {
     let traces = data.known_planar().observation().traces();
+    let [x_scale, y_scale, _] = data.frame().axis_scales();
+    if data.frame().face().is_some() || data.frame().scale_error().is_some() || x_scale != y_scale {
+        return Message::new("; give one with ").option("window");
+    }
     let in_file = |vertex: &Point<2>| Point::from(data.frame().to_file(*vertex));
     let vertices = || traces.iter().flat_map(Trace::vertices).map(in_file);
     let Some(bounds) = Bounds::of(vertices()) else { return Message::default() };

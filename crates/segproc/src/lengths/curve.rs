@@ -5,6 +5,7 @@ use segproc_est::{Estimate, StepCdf};
 use serde_json::{Value, json};
 
 use super::Method;
+use crate::evenness::Both;
 
 /// The median is in the middle.
 const PROBABILITIES: [f64; 5] = [0.1, 0.25, 0.5, 0.75, 0.9];
@@ -16,7 +17,13 @@ pub struct Curve {
     cdf: StepCdf,
     /// At the lengths that the options ask for.
     pub(super) requested: Vec<Point>,
-    pub(super) band: Option<Band>,
+    /// For this map.
+    pub(super) own_band: Option<Band>,
+    /// For ground like it, if the map is uneven.
+    pub(super) wide_band: Option<Band>,
+    /// Whether the intervals of the points and quantiles are the wide ones.
+    pub(super) is_beyond: bool,
+    pub(super) medians: Option<Both<Estimate>>,
     pub(super) quantiles: Vec<Quantile>,
     pub(super) identified_below: Option<f64>,
     /// The share of the traces that the method cannot see, and so takes for shorter ones.
@@ -52,7 +59,10 @@ impl Curve {
         Self {
             method,
             requested: at.iter().map(point).collect(),
-            band: None,
+            own_band: None,
+            wide_band: None,
+            is_beyond: false,
+            medians: None,
             quantiles: PROBABILITIES.map(quantile).to_vec(),
             identified_below: None,
             unseen_share: 0.0,
@@ -73,7 +83,12 @@ impl Curve {
 
     /// The pointwise band, if the method has one and intervals were not skipped.
     pub fn band(&self) -> Option<&Band> {
-        self.band.as_ref()
+        if self.is_beyond { self.band_beyond() } else { self.own_band.as_ref() }
+    }
+
+    /// The band for other ground like this map, whatever [`beyond`](super::LengthsOptions::beyond) says.
+    pub fn band_beyond(&self) -> Option<&Band> {
+        self.wide_band.as_ref().or(self.own_band.as_ref())
     }
 
     /// The quantiles at 10, 25, 50, 75 and 90%.

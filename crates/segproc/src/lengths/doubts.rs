@@ -5,6 +5,7 @@ use segproc_est::lengths::{
 };
 use segproc_est::{EstimateError, Level};
 
+use super::auto::AutoCutOff;
 use super::{Curve, LengthEstimates, LengthsOptions};
 use crate::message::Message;
 use crate::per_set::{Estimated, PerSet};
@@ -13,7 +14,7 @@ use crate::show::{counted, listed, number, percent, with_interval};
 use crate::{Choice, WarningKind};
 
 /// With fewer fragments the intervals fall short of their level, even for mild laws.
-pub(super) const FEWEST_FRAGMENTS: usize = 5;
+pub(crate) const FEWEST_FRAGMENTS: usize = 5;
 
 /// A method that misses less of the law than this is off by less than most maps' own error.
 const MOST_UNSEEN: f64 = 0.05;
@@ -100,7 +101,7 @@ pub(super) fn edge_is_in_doubt(estimates: &LengthEstimates) -> bool {
     let Some(effect) = estimates.edge_effect().filter(|it| !it.shrunk().is_empty()) else {
         return true;
     };
-    let mean = estimates.mean();
+    let mean = estimates.means.map;
     let error = mean.standard_error().unwrap_or(0.0);
     let moves = effect.shrunk().iter().any(|it| (it.mean() - mean.value()).abs() > error);
     moves && effect.cure().is_none()
@@ -114,6 +115,7 @@ fn findings(estimates: &LengthEstimates, options: &LengthsOptions) -> Vec<Findin
         (WarningKind::ThinWindow, doubts.hidden_traces.map(hidden_traces)),
         (WarningKind::ThinWindow, doubts.direction_bias.map(direction_bias)),
         (WarningKind::HeavyTail, estimates.heavy_tail().map(heavy_tail)),
+        (WarningKind::PoorFit, estimates.auto.and_then(AutoCutOff::warning)),
         (WarningKind::FewTraces, few_traces(estimates.fragments())),
     ];
     let of_curves =
@@ -132,11 +134,12 @@ fn edge_effect(estimates: &LengthEstimates) -> Option<Message> {
     };
     let finding = Message::new(format!(
         "the edge changes the answer: without the rim within {distance} of the boundary, the mean \
-         length is about {} and not {}, so {cause}; ",
+         length is about {} and not {}, so {cause}; a tolerance of {distance} leaves that rim \
+         out, so give ",
         number(cure.mean()),
         number(estimates.mean().value()),
     ));
-    Some(finding.setting("tolerance", distance).text(" leaves that rim out"))
+    Some(finding.setting("tolerance", distance))
 }
 
 /// Only the exposures that trust the window's shape suffer from it.

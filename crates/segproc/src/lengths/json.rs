@@ -8,7 +8,8 @@ use super::laws::{density_exponent, explain_caveat};
 use super::{Curve, LengthEstimates, Point, Quantile};
 use crate::Choice;
 use crate::analysis::merged;
-use crate::show::{ends_json, estimate_json};
+use crate::evenness::Both;
+use crate::show::{ends_json, estimate_json, optional_ends_json};
 
 pub(super) fn estimates(estimates: &LengthEstimates) -> Value {
     let min_length = estimates.has_cut_off().then(|| {
@@ -16,16 +17,17 @@ pub(super) fn estimates(estimates: &LengthEstimates) -> Value {
             "value": estimates.min_length(),
             "fragments": estimates.fragments(),
             "censored": estimates.censored(),
+            "safer": estimates.auto.map(|auto| {
+                json!({"value": auto.safer_length, "alpha": auto.safer_exponent.map(estimate_json)})
+            }),
         })
     });
-    let intensity = estimates.intensities.map(|intensities| {
+    let intensities = estimates.count_intensity().zip(estimates.length_intensity());
+    let intensity = intensities.map(|(count, length)| {
         json!({
-            "count": intensities.count.value(),
-            "length": intensities.length.value(),
-            "intervals": {
-                "count": ends_json(intensities.count),
-                "length": ends_json(intensities.length),
-            },
+            "count": count.value(),
+            "length": length.value(),
+            "intervals": {"count": ends_json(count), "length": ends_json(length)},
         })
     });
     let edge_check = estimates.edge_check().map(
@@ -48,14 +50,27 @@ pub(super) fn estimates(estimates: &LengthEstimates) -> Value {
         "edge_effect": estimates.edge_effect().map(|effect| edge_effect(effect, &estimates.doubts)),
         "power_tail": tail,
     });
+    let keys = merged(keys, evenness(estimates));
     // `json!` would copy the curves, which are large.
     let mut object = merged(estimates.description.json(), keys);
     let member = |each: &Curve| (each.method().name().to_owned(), curve(each));
     object["curves"] = estimates.curves().iter().map(member).collect::<Map<_, _>>().into();
     let fits = estimates.laws().fits();
     object["fits"] = fits.iter().map(|each| fit(each, estimates)).collect();
-    object["best_fit_strays_at"] = estimates.best_law_strays().into();
+    object["best_fit_strays_at"] = estimates.best_law_strays_from(Curve::band).into();
+    object["best_fit_strays_at_beyond"] = estimates.best_law_strays().into();
     object
+}
+
+fn evenness(estimates: &LengthEstimates) -> Value {
+    let figures = estimates.beyond();
+    let beyond = json!({
+        "mean": ends_json(figures.mean),
+        "median": optional_ends_json(figures.median),
+        "count": optional_ends_json(figures.count_intensity),
+        "length": optional_ends_json(figures.length_intensity),
+    });
+    estimates.evenness.json(beyond, estimates.is_beyond)
 }
 
 fn edge_effect(effect: &EdgeEffect, doubts: &Doubts) -> Value {
@@ -95,7 +110,13 @@ fn quantile(quantile: &Quantile) -> Value {
 }
 
 fn fit(fit: &LawFit, estimates: &LengthEstimates) -> Value {
-    let best = &estimates.laws().fits()[0];
+    let behind = fit.aic() - estimates.laws().fits()[0].aic();
+    let is_candidate = estimates.are_candidates(fit).chosen(estimates.is_beyond);
+    law(fit, behind, Both { map: is_candidate, beyond: estimates.is_candidate(fit) })
+}
+
+/// A law that is `behind` the best in AIC.
+pub(crate) fn law(fit: &LawFit, behind: f64, is_candidate: Both<bool>) -> Value {
     let mut values = json!({});
     let mut intervals = json!({});
     for (name, estimate) in fit.parameters() {
@@ -110,8 +131,9 @@ fn fit(fit: &LawFit, estimates: &LengthEstimates) -> Value {
         "mean": fit.mean(),
         "log_likelihood": fit.log_likelihood(),
         "aic": fit.aic(),
-        "delta_aic": fit.aic() - best.aic(),
-        "candidate": estimates.is_candidate(fit),
+        "delta_aic": behind,
+        "candidate": is_candidate.map,
+        "candidate_beyond": is_candidate.beyond,
         "notes": notes,
     });
     if let Some(exponent) = density_exponent(fit) {

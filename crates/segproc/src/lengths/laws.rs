@@ -5,13 +5,12 @@ use segproc_est::lengths::{Caveat, Family, LawFit};
 use segproc_plot::Document;
 
 use super::LengthEstimates;
-use super::estimates::FAR_BEHIND;
 use crate::show::{listed, number, optional, with_interval};
 
 /// Up to here, an exponent's own value raises the doubt, and not only its error.
 const NEAR_ONE: f64 = 1.1;
 
-pub(super) fn explain_caveat(caveat: Caveat) -> String {
+pub(crate) fn explain_caveat(caveat: Caveat) -> String {
     match caveat {
         Caveat::OnBound("xmin") => "xmin lies on its bound, the shortest uncut fragment".into(),
         Caveat::OnBound(name) => format!("{name} lies on its bound, the longest fragment"),
@@ -42,21 +41,28 @@ pub(super) fn density_exponent(fit: &LawFit) -> Option<f64> {
     }
 }
 
-pub(super) fn parameters(fit: &LawFit) -> String {
+pub(crate) fn parameters(fit: &LawFit) -> String {
     let each = |(name, estimate): &(&str, Estimate)| format!("{name} {}", with_interval(*estimate));
     fit.parameters().iter().map(each).collect::<Vec<_>>().join(", ")
 }
 
 /// What to know about the leading laws.
 pub(super) fn remarks(estimates: &LengthEstimates) -> Vec<String> {
-    let contenders = estimates.laws().contenders();
     let mut remarks = Vec::new();
     if !estimates.has_laws() {
         return remarks;
     }
+    let fits = estimates.laws().fits();
+    let is_close = |fit: &&LawFit| fit.aic() <= fits[0].aic() + estimates.close_behind();
+    let contenders: Vec<&LawFit> = fits.iter().filter(is_close).collect();
     if contenders.len() > 1 {
         let names = listed(contenders.iter().map(|fit| fit.family().name()));
-        remarks.push(format!("The data cannot tell {names} apart (ΔAIC under 2)."));
+        let limit = estimates.close_behind();
+        remarks.push(if estimates.evenness.is_uneven() {
+            format!("On so uneven a map a ΔAIC under {limit:.0} says nothing, so the data cannot tell {names} apart.")
+        } else {
+            format!("The data cannot tell {names} apart (ΔAIC under {limit:.0}).")
+        });
     }
     if let Some(length) = estimates.best_law_strays() {
         remarks.push(format!(
@@ -100,7 +106,10 @@ pub(super) fn words(estimates: &LengthEstimates) -> Document {
     let mut sentences = remarks(estimates);
     if !hopeless.is_empty() {
         let names = listed(hopeless.iter().map(|fit| fit.family().name()));
-        sentences.push(format!("The data rule out {names} (ΔAIC of {FAR_BEHIND} or more)."));
+        let limit = estimates.far_behind();
+        let reason =
+            if estimates.evenness.is_uneven() { "on so uneven a map, that takes a " } else { "" };
+        sentences.push(format!("The data rule out {names} ({reason}ΔAIC of {limit:.0} or more)."));
     }
     for fit in &fits {
         let name = fit.family().name();

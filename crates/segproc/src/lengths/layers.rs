@@ -4,10 +4,10 @@ use segproc_geom::Fragment;
 use segproc_io::{Geometry, Layer, Value};
 
 use super::{Curve, LengthEstimates};
-use crate::Choice;
-use crate::dataset::View;
+use crate::dataset::{View, carried_names};
 use crate::orientation::{Attitude, from_above, in_space};
 use crate::per_set::PerSet;
+use crate::{Choice, styles};
 
 /// A row for each point of each curve. The pooled rows have no set.
 pub(super) fn curves(estimates: &PerSet<LengthEstimates>) -> Layer<'_> {
@@ -32,7 +32,10 @@ fn curve_rows(set: Option<&str>, curve: &Curve) -> impl Iterator<Item = Vec<Valu
 
 pub(super) fn fragments<const D: usize>(view: View<'_, D>) -> Layer<'_> {
     let directions: &[&str] = if D == 2 { &["azimuth"] } else { &["trend", "plunge"] };
-    let columns = [&["trace", "set", "length"], directions, &["cut_ends"]].concat();
+    let mut columns = [&["trace", "set", "length"], directions, &["cut_ends"]].concat();
+    let carried = carried_names(view.map.attribute_names(), &columns);
+    columns.extend(carried.iter().map(String::as_str));
+    let attributes = 0..carried.len();
     let rows = view.observation().fragments().iter().map(move |fragment| {
         let mut values: Vec<Value> = vec![
             view.map.id_of(fragment.trace()).into(),
@@ -41,9 +44,12 @@ pub(super) fn fragments<const D: usize>(view: View<'_, D>) -> Layer<'_> {
         ];
         values.extend(direction_cells(fragment));
         values.push(fragment.cut_ends().into());
+        values.extend(attributes.clone().map(|it| view.map.attribute_of(fragment.trace(), it)));
         (Geometry::line(fragment.path(), view.map.frame()), values)
     });
+    let by_set = styles::sets("set", view.set_names());
     Layer::new("fragments", &columns, rows)
+        .with_styles([styles::cut_ends()].into_iter().chain(by_set))
 }
 
 /// In degrees; empty for a closed loop.

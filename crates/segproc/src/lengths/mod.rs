@@ -1,16 +1,17 @@
 //! The true length distribution, corrected for the window.
 
+mod auto;
 mod curve;
 mod doubts;
 mod estimates;
 mod estimators;
+mod headline;
 mod json;
 mod laws;
 mod layers;
 mod options;
 mod pictures;
 mod report;
-mod rim;
 mod words;
 
 use segproc_est::Estimate;
@@ -18,10 +19,14 @@ use segproc_io::{Frame, Layer, ReadWarningKind};
 use segproc_plot::{Document, Figure, Report};
 
 pub use self::curve::{Curve, Point, Quantile};
-pub use self::estimates::LengthEstimates;
+pub(crate) use self::doubts::FEWEST_FRAGMENTS;
+pub(crate) use self::estimates::FAR_BEHIND;
 use self::estimates::Source;
+pub use self::estimates::{Beyond, LengthEstimates};
 pub use self::estimators::Method;
 use self::estimators::{Solve, Task};
+pub(crate) use self::json::law as law_json;
+pub(crate) use self::laws::{explain_caveat, parameters as law_parameters};
 pub use self::options::{LengthsOptions, MinLength};
 use crate::analysis::{Present, analysis};
 use crate::dataset::{View, with_view};
@@ -29,7 +34,7 @@ use crate::error::Result;
 use crate::message::{Message, Spelling};
 use crate::per_set::PerSet;
 use crate::run::Job;
-use crate::{Dataset, Error, Run, Warning, WarningKind};
+use crate::{Dataset, Error, Run, Warning, WarningKind, evenness, rim};
 
 /// Estimates the distribution of the true lengths, for the whole map and for each set.
 ///
@@ -62,6 +67,7 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
     run.perform(&inherited, |job| {
         let has_window = with_view!(data, view => view.observation().window().is_some());
         job.warn_of_ignored(options.conditionals(has_window));
+        job.warn_of_ignored(vec![evenness::conditional(options.beyond, data)]);
         if !has_window && data.has_positions() {
             let message = Message::new(
                 "there is no window, so the traces are described as seen, with no edge correction; \
@@ -69,15 +75,20 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
             );
             job.warn(WarningKind::NoWindow, message.option("window"));
         }
+        if let Some((label, own)) = options.unit.as_deref().zip(data.frame().unit()).filter(|(a, b)| a != b) {
+            let fault = format!(" only labels the lengths, and the files say that they are in {own}; if {label} is another unit, convert them with ");
+            job.warn(WarningKind::Coordinates, Message::default().option("unit").text(fault).option("scale"));
+        }
         let estimates = with_view!(data, view => estimate(data, view, options, job))?;
         if doubts::edge_is_in_doubt(&estimates.pooled) {
             job.pass_on(&guesses);
         }
         doubts::warn(&estimates, options, job);
         estimates.warn_of_failures(job);
+        let unit = options.unit.clone().or(data.frame().unit().map(String::from));
         Ok(Lengths {
             data: data.clone(),
-            options: options.clone(),
+            options: LengthsOptions { unit, ..options.clone() },
             estimates,
             warnings: job.warnings(),
         })
@@ -95,9 +106,10 @@ where
 {
     let pieces = (1 + data.set_names().len()) * LengthEstimates::pieces(options);
     let advance = job.counter("estimating", pieces);
-    let inner_window = rim::inner_window(data, view.observation())?;
+    let inner_window = rim::required_inner_window(data, view.observation())?;
     let estimates = PerSet::new(view, job, |observation, description| {
         let source = Source {
+            data,
             observation,
             description,
             inner_window: inner_window.as_ref(),
@@ -164,6 +176,10 @@ analysis!(Lengths);
 impl Present for Lengths {
     const METHODS: &'static [&'static str] = report::METHODS;
 
+    fn source(&self) -> Option<crate::dataset::Source> {
+        self.data.source()
+    }
+
     fn title(&self) -> String {
         format!("Trace lengths in {}", self.data.name())
     }
@@ -173,11 +189,11 @@ impl Present for Lengths {
     }
 
     fn words(&self, spelling: &dyn Spelling) -> Document {
-        let mut summary = words::headline(self);
+        let mut summary = headline::table(self, spelling);
         summary.append(words::data(self.pooled(), spelling));
         summary.append(words::curves(self.pooled(), &self.options));
         summary.append(laws::words(self.pooled()));
-        summary.append(words::sets(self));
+        summary.append(words::sets(self, spelling));
         summary
     }
 

@@ -10,7 +10,7 @@ use crate::choice::{Auto, NumberOrAuto, Plain};
 use crate::error::{Result, require, require_positive};
 use crate::message::Message;
 use crate::show::alternatives;
-use crate::warning::Conditional;
+use crate::warning::{Conditional, Warning};
 
 /// Ten thousand times the default, which is hours on a large map.
 const MOST_SRE_STEPS: usize = 10_000_000;
@@ -37,6 +37,9 @@ pub struct LengthsOptions {
     /// The level of the intervals.
     #[serde(with = "crate::choice")]
     pub level: Level,
+    /// Gives every interval for other ground like this map, and not for the map itself. They differ
+    /// only if it is [uneven](super::LengthEstimates::homogeneity).
+    pub beyond: bool,
     /// Skips the slow intervals: those of the curve, the quantiles and the laws' parameters.
     pub no_intervals: bool,
     /// The length at which [`Method::VanZwet`] censors; by default the window's diagonal.
@@ -87,6 +90,7 @@ impl Default for LengthsOptions {
             min_length: None,
             fit: Family::ALL.to_vec(),
             level: Level::default(),
+            beyond: false,
             no_intervals: false,
             censor_at: None,
             reference_end: ReferenceEnd::default(),
@@ -145,6 +149,22 @@ impl LengthsOptions {
             ),
             for_methods("sre_steps", Tuning::SreSteps, self.sre_steps != usual.sre_steps),
         ]
+    }
+
+    /// A warning for each option that is set, and needs the traces' positions.
+    pub(crate) fn ignored_for_tables(&self) -> Vec<Warning> {
+        let usual = Self::default();
+        let options = [
+            ("method", self.method != usual.method),
+            ("exposure", self.exposure != usual.exposure),
+            ("beyond", self.beyond),
+            ("censor_at", self.censor_at.is_some()),
+            ("reference_end", self.reference_end != usual.reference_end),
+            ("sre_steps", self.sre_steps != usual.sre_steps),
+        ];
+        let for_maps =
+            |(name, is_set)| Conditional { name, is_set, is_used: false, purpose: "a map".into() };
+        options.map(for_maps).into_iter().filter_map(Conditional::into_warning).collect()
     }
 
     /// The methods in the order given, each once.

@@ -1,10 +1,11 @@
 //! The results as charts.
 
 use segproc_est::StepCdf;
-use segproc_est::lengths::{Family, LawFit};
+use segproc_est::lengths::{Band, Family, LawFit};
 use segproc_plot::{Chart, Figure, Scale, Style};
 
 use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, laws};
+use crate::evenness::{GROUND_LIKE_IT, THIS_MAP};
 use crate::pictures::MOST_COLOURS;
 use crate::{Choice, show};
 
@@ -47,17 +48,32 @@ fn steps(cdf: &StepCdf, span: Span) -> impl Iterator<Item = (f64, f64)> + '_ {
     [(span.left, 0.0)].into_iter().chain(within).chain([(span.right, cdf.at(span.right))])
 }
 
-fn band_label(options: &LengthsOptions) -> String {
-    format!("{} band", show::level(options.level))
+/// A band with its name in the legend.
+struct Labelled<'a> {
+    label: String,
+    band: &'a Band,
+    is_wide: bool,
 }
 
-fn add_band(chart: &mut Chart, label: &str, curve: &Curve, span: Span, style: Style) {
-    let Some(band) = curve.band() else { return };
-    let edges = |(length, _): (f64, f64)| {
+/// A curve's band or, on an uneven map, both, with the wider first so that it lies underneath.
+fn bands<'a>(curve: &'a Curve, options: &LengthsOptions) -> Vec<Labelled<'a>> {
+    let name = format!("{} band", show::level(options.level));
+    match (&curve.own_band, &curve.wide_band) {
+        (Some(own), Some(wide)) => vec![
+            Labelled { label: format!("{name}, {GROUND_LIKE_IT}"), band: wide, is_wide: true },
+            Labelled { label: format!("{name}, {THIS_MAP}"), band: own, is_wide: false },
+        ],
+        (Some(band), None) => vec![Labelled { label: name, band, is_wide: false }],
+        (None, _) => Vec::new(),
+    }
+}
+
+fn edges(band: &Band, curve: &Curve, span: Span) -> Vec<(f64, f64, f64)> {
+    let at = |(length, _): (f64, f64)| {
         let share = band.at(length);
         (length, share.lower().unwrap_or(0.0), share.upper().unwrap_or(1.0))
     };
-    chart.step_band(label, &steps(curve.cdf(), span).map(edges).collect::<Vec<_>>(), style);
+    steps(curve.cdf(), span).map(at).collect()
 }
 
 /// The length past which little is left of either the estimate or what is visible.
@@ -80,7 +96,10 @@ pub(super) fn pooled_curves(estimates: &LengthEstimates, options: &LengthsOption
     }
     let curves = estimates.curves();
     for (index, curve) in curves.iter().enumerate() {
-        add_band(&mut chart, &band_label(options), curve, span, Style::series(index));
+        for Labelled { label, band, is_wide } in bands(curve, options) {
+            let style = if is_wide { Style::muted() } else { Style::series(index) };
+            chart.step_band(&label, &edges(band, curve, span), style);
+        }
     }
     if estimates.is_corrected() && !options.method.contains(&Method::Naive) {
         let style = Style::series(curves.len()).dashed();
@@ -105,8 +124,8 @@ pub(super) fn set_curves(result: &Lengths) -> Option<Figure> {
         let curve = set.estimates.main_curve();
         let span = Span { left: set.estimates.min_length(), right };
         let style = Style::series(set.index);
-        if sets.len() <= MOST_BANDS {
-            add_band(&mut chart, "", curve, span, style);
+        if let Some(band) = curve.band().filter(|_| sets.len() <= MOST_BANDS) {
+            chart.step_band("", &edges(band, curve, span), style);
         }
         chart.steps(set.name, steps(curve.cdf(), span), style);
     }
@@ -137,14 +156,16 @@ pub(super) fn survival(
     let identified = curve.cdf().steps().take_while(|(length, _)| *length < end);
     let shown: Vec<(f64, f64)> = [(start, 0.0)].into_iter().chain(identified).collect();
 
-    if let Some(band) = curve.band() {
+    let bands = bands(curve, options);
+    for Labelled { label, band, is_wide } in &bands {
         let edges_at = |&(length, _): &(f64, f64)| {
             let share = band.at(length);
             (length, 1.0 - share.upper().unwrap_or(1.0), 1.0 - share.lower().unwrap_or(0.0))
         };
         let mut edges: Vec<_> = shown.iter().map(edges_at).collect();
         edges.extend(edges.last().map(|&(_, lower, upper)| (end, lower, upper)));
-        chart.step_band(&band_label(options), &edges, Style::muted());
+        let is_inner = bands.len() > 1 && !is_wide;
+        chart.step_band(label, &edges, if is_inner { Style::strong() } else { Style::muted() });
     }
     add_laws(&mut chart, estimates, span);
     let mut points: Vec<_> = shown.iter().map(|&(length, share)| (length, 1.0 - share)).collect();

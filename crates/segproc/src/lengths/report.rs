@@ -4,9 +4,11 @@ use segproc_est::directions::Weighting;
 use segproc_plot::Report;
 
 use super::pictures::{pooled_curves, set_curves, survival};
-use super::{Lengths, laws, words};
+use super::{Lengths, headline, laws, words};
 use crate::dataset::{View, with_view};
+use crate::evenness;
 use crate::message::Spelling;
+use crate::parts::Parts;
 use crate::pictures::{Coloured, MOST_COLOURS, ROSE_CAPTION, STEREONET_CAPTION};
 
 pub(super) const METHODS: &[&str] = &[
@@ -16,9 +18,8 @@ pub(super) const METHODS: &[&str] = &[
      window's preference for long traces: Wijers (1997); van Zwet (2004), Laslett's line segment \
      problem; Pawlas and Zikmundová (2019), A comparison of nonparametric estimators for length \
      distribution in line segment processes. The laws maximise the same likelihood.",
-    "Bands and the intervals of quantiles and parameters are from the profile likelihood. All \
-     intervals assume that traces are independent; they are too narrow if neighbours have similar \
-     lengths.",
+    "Bands and the intervals of quantiles and parameters are from the profile likelihood.",
+    evenness::METHOD,
     "Length runs along the path, and an end that stops on another trace is a true end.",
 ];
 
@@ -27,7 +28,8 @@ const ROSE_BINS: usize = 18;
 
 pub(super) fn fill(report: &mut Report, result: &Lengths, spelling: &dyn Spelling) {
     let pooled = result.pooled();
-    report.lead(&words::lead(result)).key_figures(&words::key_figures(result));
+    report.lead(&headline::lead(result)).key_figures(&headline::key_figures(result));
+    report.document(&headline::advice(result, spelling));
     with_view!(result.data, view => add_map_and_curves(report, result, view, spelling));
     if pooled.has_laws() {
         let figure = survival("The best laws, on logarithmic axes", pooled, &result.options);
@@ -38,7 +40,7 @@ pub(super) fn fill(report: &mut Report, result: &Lengths, spelling: &dyn Spellin
         report.heading("Fitted laws");
     }
     report.document(&laws::words(pooled));
-    add_sets(report, result);
+    add_sets(report, result, spelling);
 }
 
 fn add_map_and_curves<const D: usize>(
@@ -49,7 +51,13 @@ fn add_map_and_curves<const D: usize>(
 ) {
     let pooled = result.pooled();
     let coloured = Coloured::new(view);
-    report.heading("The map").figure(&coloured.map(), "").document(&words::data(pooled, spelling));
+    if result.data.has_positions() {
+        report.heading("The map").figure(&coloured.map(), "");
+    }
+    report.document(&words::data(pooled, spelling));
+    if pooled.evenness.is_uneven() {
+        Parts { min_length: pooled.min_length(), level: result.options.level }.add_to(report, view);
+    }
     report.heading("Lengths and directions");
     let caption = if pooled.is_corrected() {
         "The visible curve is off twice over: the window cuts long traces short, and catches too \
@@ -58,6 +66,9 @@ fn add_map_and_curves<const D: usize>(
         "The lengths as seen."
     };
     report.figure(&pooled_curves(pooled, &result.options), caption);
+    if view.observation().fragments().iter().all(|fragment| fragment.axis().is_none()) {
+        return;
+    }
     if D == 2 {
         report.figure(&coloured.rose(ROSE_BINS, Weighting::Length).figure(), ROSE_CAPTION);
     } else {
@@ -65,9 +76,9 @@ fn add_map_and_curves<const D: usize>(
     }
 }
 
-fn add_sets(report: &mut Report, result: &Lengths) {
+fn add_sets(report: &mut Report, result: &Lengths, spelling: &dyn Spelling) {
     let Some(figure) = set_curves(result) else { return };
-    report.heading("Sets").document(&words::sets(result));
+    report.heading("Sets").document(&words::sets(result, spelling));
     report.figure(&figure, "Each set, estimated on its own.");
     let sets = result.estimates.estimated().take(MOST_COLOURS);
     for set in sets.filter(|set| set.estimates.has_laws()) {

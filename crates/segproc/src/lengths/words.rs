@@ -1,128 +1,20 @@
 //! The results in words.
 
-use segproc_est::Estimate;
 use segproc_plot::Document;
 
 use super::doubts::FEWEST_FRAGMENTS;
 use super::laws::{explain_caveat, parameters, remarks};
-use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Method, Point, Quantile};
+use super::{Curve, LengthEstimates, Lengths, LengthsOptions, Point, Quantile};
 use crate::Choice;
 use crate::dataset::{Description, with_view};
+use crate::evenness::{self, GROUND_LIKE_IT, THIS_MAP};
 use crate::message::Spelling;
 use crate::per_set::Estimated;
-use crate::show::{self, counted, measure, number, optional, percent, with_interval};
+use crate::show::{counted, measure, number, optional, percent, with_interval};
 
 /// Below this many fragments a heavy tail often leaves no sign, and the mean's interval then covers
 /// about 85 times in 100.
 const FEWEST_TO_SHOW_A_TAIL: usize = 100;
-
-/// A headline quantity, as text.
-struct Headline {
-    name: String,
-    value: String,
-    interval: Option<String>,
-    visible: String,
-}
-
-fn interval_of(estimate: Estimate) -> Option<String> {
-    estimate.lower().or(estimate.upper()).map(|_| show::interval(estimate))
-}
-
-fn mean_figure(result: &Lengths) -> Headline {
-    Headline {
-        name: result.options.labelled("Mean length"),
-        value: number(result.mean().value()),
-        interval: interval_of(result.mean()),
-        visible: number(result.pooled().visible_mean()),
-    }
-}
-
-fn median_figure(result: &Lengths) -> Headline {
-    let name = match result.pooled().main_curve().method() {
-        Method::Npmle => "Median length".to_owned(),
-        method => format!("Median length by {}", method.name()),
-    };
-    let median = result.median();
-    let visible = optional(result.pooled().visible().quantile(0.5));
-    Headline {
-        name: result.options.labelled(&name),
-        value: median.value().map_or_else(|| format!("over {visible}"), number),
-        interval: median.interval.and_then(interval_of),
-        visible,
-    }
-}
-
-fn in_order_of_trust(result: &Lengths) -> [Headline; 2] {
-    let mut mean = mean_figure(result);
-    if result.pooled().heavy_tail().is_none() {
-        return [mean, median_figure(result)];
-    }
-    mean.name += ", not to be trusted";
-    [median_figure(result), mean]
-}
-
-pub(super) fn headline(result: &Lengths) -> Document {
-    let kind = if result.pooled().is_corrected() { "corrected" } else { "as seen" };
-    let interval = format!("{} interval", show::level(result.options.level));
-    let row = |figure: Headline| {
-        vec![figure.name, figure.value, figure.interval.unwrap_or("-".into()), figure.visible]
-    };
-    let mut headline = Document::new();
-    let rows = in_order_of_trust(result).map(row);
-    headline.table(&["", kind, &interval, "visible"], rows);
-    headline
-}
-
-/// The report's cards.
-pub(super) fn key_figures(result: &Lengths) -> Vec<[String; 3]> {
-    let level = show::level(result.options.level);
-    let card = |name: String, value: String, interval: Option<String>| {
-        [name, value, interval.map_or(String::new(), |interval| format!("{level}: {interval}"))]
-    };
-    let mut cards = Vec::new();
-    for figure in in_order_of_trust(result) {
-        cards.push(card(figure.name, figure.value, figure.interval));
-    }
-    if let Some(intensities) = result.pooled().intensities {
-        let names = match result.data.dimension() {
-            2 => ["Traces per area (P20)", "Length per area (P21)"],
-            _ => ["Fibres per volume (P30)", "Length per volume (P31)"],
-        };
-        for (name, estimate) in names.into_iter().zip([intensities.count, intensities.length]) {
-            cards.push(card(name.into(), number(estimate.value()), interval_of(estimate)));
-        }
-    }
-    cards
-}
-
-/// The answer in two sentences.
-pub(super) fn lead(result: &Lengths) -> String {
-    let unit = result.options.unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
-    let Headline { value: mean, visible: visible_mean, .. } = mean_figure(result);
-    let Headline { value: median, visible: visible_median, .. } = median_figure(result);
-    if result.pooled().heavy_tail().is_some() {
-        format!(
-            "The median length is {median}{unit}. The longest traces fall off so slowly that there \
-             may be no mean; this map's own is {mean}{unit}."
-        )
-    } else if !result.pooled().is_corrected() {
-        format!(
-            "As seen, the mean length is {mean}{unit} and the median {median}{unit}. With no \
-             window that cuts the traces, no edge correction was made."
-        )
-    } else if result.pooled().main_curve().method().entry().is_biased {
-        format!(
-            "Corrected for the window, the mean length is {mean}{unit}. The median, \
-             {median}{unit}, is by a biased shortcut."
-        )
-    } else {
-        format!(
-            "Corrected for the window, the mean length is {mean}{unit} and the median \
-             {median}{unit}. What is visible has a mean of {visible_mean}{unit} and a median of \
-             {visible_median}{unit}."
-        )
-    }
-}
 
 fn clipping(description: &Description) -> String {
     let total = description.counts.fragments;
@@ -190,6 +82,7 @@ pub(super) fn data(estimates: &LengthEstimates, spelling: &dyn Spelling) -> Docu
             spelling.option("min_length")
         )
     });
+    sentences.extend(estimates.auto.map(super::auto::AutoCutOff::words));
     sentences.extend(edge(estimates));
     if let Some(tail) = estimates.doubts.power_tail {
         sentences.push(format!(
@@ -207,12 +100,14 @@ pub(super) fn data(estimates: &LengthEstimates, spelling: &dyn Spelling) -> Docu
     }
     let mut document = Document::new();
     document.paragraph(sentences.join(" "));
-    if let (Some(intensities), Some(window)) = (estimates.intensities, &description.window) {
+    // An uneven map's intensities are in the headline, with both their intervals.
+    let intensities = estimates.intensities.filter(|_| !estimates.evenness.is_uneven());
+    if let (Some(intensities), Some(window)) = (intensities, &description.window) {
         document.paragraph(format!(
             "Per unit {} there are {} traces, of total length {}.",
             measure(window.dimension),
-            with_interval(intensities.count),
-            with_interval(intensities.length)
+            with_interval(intensities.count.map),
+            with_interval(intensities.length.map)
         ));
     }
     document
@@ -260,7 +155,7 @@ pub(super) fn curves(estimates: &LengthEstimates, options: &LengthsOptions) -> D
     document
 }
 
-pub(super) fn sets(result: &Lengths) -> Document {
+pub(super) fn sets(result: &Lengths, spelling: &dyn Spelling) -> Document {
     let sets: Vec<Estimated<LengthEstimates>> = result.estimates.estimated().collect();
     let mut document = Document::new();
     if sets.is_empty() {
@@ -273,6 +168,7 @@ pub(super) fn sets(result: &Lengths) -> Document {
     let mut header = vec!["set", "fragments", "cut", "mean", "median", "visible mean"];
     header.extend(has_cut_off.then_some("from"));
     document.table(&header, sets.iter().map(|set| set_row(set, has_cut_off)));
+    document.append(uneven_sets(result, spelling));
 
     let best_law = |set: &Estimated<LengthEstimates>| {
         let fit = set.estimates.laws().fits().first().filter(|_| set.estimates.has_laws())?;
@@ -292,6 +188,23 @@ pub(super) fn sets(result: &Lengths) -> Document {
         if !sentences.is_empty() {
             document.paragraph(format!("Set {}: {}", set.name, sentences.join(" ")));
         }
+    }
+    document
+}
+
+fn uneven_sets(result: &Lengths, spelling: &dyn Spelling) -> Document {
+    let row = |set: Estimated<LengthEstimates>| {
+        let mut cells = set.estimates.evenness.set_cells(set.name)?;
+        cells.extend(set.estimates.means.intervals());
+        Some(cells)
+    };
+    let rows: Vec<Vec<String>> = result.estimates.estimated().filter_map(row).collect();
+    let is_news = !rows.is_empty() && !result.pooled().evenness.is_uneven();
+    let mut document = Document::new();
+    evenness::add_uneven_sets(&mut document, &[&format!("mean: {THIS_MAP}"), GROUND_LIKE_IT], rows);
+    if is_news {
+        let rest = evenness::scope_of_the_rest(result.options.beyond, spelling);
+        document.paragraph(format!("{} {rest}", evenness::WHICH_TO_QUOTE));
     }
     document
 }

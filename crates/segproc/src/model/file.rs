@@ -7,6 +7,7 @@ use std::path::Path;
 use segproc_geom::{DirectionSpec, LengthSpec};
 use serde::{Deserialize, Serialize};
 
+use super::copied::StoredTraces;
 use super::laws::{Law, Table};
 use super::site::{Site, StoredSite};
 use super::{Kind, Model};
@@ -14,14 +15,14 @@ use crate::error::{Error, Result};
 use crate::message::Message;
 
 /// Raise it with any change that an older release would misread, and keep reading every earlier one.
-const FORMAT: i64 = 1;
+const FORMAT: i64 = 2;
 
 /// Room for an outline of millions of vertices, and an end to a device that never ends.
 const MOST_BYTES: u64 = 256 << 20;
 
 const HEADING: &str = "# A segproc model. Run it with: segproc simulate --model FILE";
 
-/// The layout of format 1.
+/// The layout of both formats. A model that needs none of the second's keys is written as the first.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -33,6 +34,13 @@ struct File {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     y_down: bool,
     crs: Option<String>,
+    // Format 2.
+    axis_scales: Option<[f64; 3]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    projected: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    on_face: bool,
+    // Both.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     lengths: Vec<LengthSpec>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -42,6 +50,8 @@ struct File {
     parameters: BTreeMap<String, f64>,
     length_table: Option<Table>,
     direction_table: Option<Table>,
+    // Format 2.
+    traces: Option<StoredTraces>,
 }
 
 impl Model {
@@ -74,33 +84,38 @@ impl Model {
         let at_line = |error| locate(&error, text);
         let keys: toml::Table = text.parse().map_err(at_line)?;
         match keys.get("format").and_then(toml::Value::as_integer) {
-            Some(1) => toml::from_str::<File>(text).map_err(at_line)?.into_model(),
+            Some(1..=FORMAT) => toml::from_str::<File>(text).map_err(at_line)?.into_model(),
             Some(format) if format > FORMAT => Err(Error::input(format!(
                 "this model has format {format}, and this segproc reads up to {FORMAT}; use a newer \
                  segproc"
             ))),
-            _ => Err(Error::input(format!(
-                "this is not a model file, which starts with format = {FORMAT}"
-            ))),
+            _ => Err(Error::input("this is not a model file, which starts with format = 1 or 2")),
         }
     }
 
     /// The text of its file.
     pub fn to_toml(&self) -> String {
-        let StoredSite { window, scale, y_down, crs } = self.site.stored();
+        let StoredSite { window, scale, y_down, crs, axis_scales, is_projected, is_on_face } =
+            self.site.stored();
+        let needs_second =
+            axis_scales.is_some() || is_projected || is_on_face || self.traces.is_some();
         let file = File {
-            format: FORMAT,
+            format: if needs_second { 2 } else { 1 },
             kind: self.kind,
             window,
             scale,
             y_down,
             crs,
+            axis_scales,
+            projected: is_projected,
+            on_face: is_on_face,
             lengths: self.lengths.parts().to_vec(),
             directions: self.directions.parts().to_vec(),
             sectors: self.sectors.clone(),
             parameters: self.parameters.clone(),
             length_table: self.lengths.table().cloned(),
             direction_table: self.directions.table().cloned(),
+            traces: self.traces.as_ref().map(|traces| traces.stored()),
         };
         let text = toml::to_string(&file).expect("TOML can hold any text, number and list");
         format!("{HEADING}\n{text}")
@@ -109,14 +124,35 @@ impl Model {
 
 impl File {
     fn into_model(self) -> Result<Model> {
-        let Self { window, scale, y_down, crs, .. } = self;
+        let Self {
+            window,
+            scale,
+            y_down,
+            crs,
+            axis_scales,
+            projected: is_projected,
+            on_face: is_on_face,
+            ..
+        } = self;
+        if self.traces.is_some() && self.kind != Kind::Abutting {
+            return Err(Error::input("[traces] is only for the abutting model; remove it"));
+        }
         Ok(Model {
             kind: self.kind,
             parameters: self.parameters,
             sectors: self.sectors,
             lengths: one_law("length", self.lengths, self.length_table)?,
             directions: one_law("direction", self.directions, self.direction_table)?,
-            site: Site::Stored(StoredSite { window, scale, y_down, crs }),
+            traces: self.traces.map(StoredTraces::read).transpose()?,
+            site: Site::Stored(StoredSite {
+                window,
+                scale,
+                y_down,
+                crs,
+                axis_scales,
+                is_projected,
+                is_on_face,
+            }),
             origin: None,
         })
     }

@@ -1,5 +1,6 @@
 //! Models of segment processes: to simulate, fit, test and store.
 
+pub(crate) mod copied;
 mod file;
 pub(crate) mod fitting;
 mod gibbs;
@@ -15,6 +16,7 @@ use std::collections::BTreeMap;
 
 use segproc_geom::{DirectionSpec, LengthSpec};
 
+use self::copied::CopiedTraces;
 pub use self::kinds::Kind;
 use self::laws::Law;
 pub use self::parameter::Parameter;
@@ -49,6 +51,8 @@ pub struct Model {
     sectors: Vec<[f64; 2]>,
     pub(crate) lengths: Law<LengthSpec>,
     pub(crate) directions: Law<DirectionSpec>,
+    /// Only the abutting model has them.
+    traces: Option<CopiedTraces>,
     site: Site,
     /// The file that it was loaded from.
     origin: Option<String>,
@@ -63,6 +67,7 @@ impl Model {
             sectors: Vec::new(),
             lengths: Law::Unset,
             directions: Law::Unset,
+            traces: None,
             site: Site::default(),
             origin: None,
         }
@@ -101,6 +106,16 @@ impl Model {
     /// A parameter's value, if it is set.
     pub fn parameter(&self, name: &str) -> Option<f64> {
         self.parameters.get(name).copied()
+    }
+
+    /// The names of the sets that its traces belong to. Only a fitted abutting model can have any.
+    pub fn set_names(&self) -> &[String] {
+        self.traces.as_ref().map_or(&[], |traces| &traces.set_names)
+    }
+
+    /// The length below which the map that it copies has no fragment; 0 if there is none.
+    pub(crate) fn min_length(&self) -> f64 {
+        self.traces.as_ref().map_or(0.0, |traces| traces.marks.min_length())
     }
 
     /// For a kind's constructor.

@@ -36,6 +36,15 @@ impl Sampling {
         require("steps", "from 1 to 1e15", is_in_range)?;
         Ok(Self { sampler, steps })
     }
+
+    /// For a model that runs no chain.
+    pub(super) fn require_direct(self, model: &Model) -> Result<()> {
+        if self.steps.is_none() && self.sampler != Some(Sampler::BirthDeath) {
+            return Ok(());
+        }
+        let message = model.subject().text(" is drawn directly, so it takes no ").option("steps");
+        Err(Error::usage(message.text(" or birth-death sampler")))
+    }
 }
 
 /// A model in a window, ready to be sampled.
@@ -80,6 +89,8 @@ pub(crate) struct Record {
     pub(crate) statistics: Vec<Statistic>,
     pub(crate) trace: Vec<Checkpoint>,
     pub(crate) is_drifting: bool,
+    /// Each segment's index in [`Model::set_names`]; empty for kinds that have no sets.
+    pub(crate) sets: Vec<Option<u16>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,6 +112,7 @@ impl Model {
         window: &Window<2>,
         sampling: Sampling,
     ) -> Result<Box<dyn Process<2>>> {
+        self.require_traces_to_copy()?;
         self.check_parameters(|parameter| !parameter.is_optional())?;
         if self.kind.needs_disc() {
             self.check_disc(window)?;
@@ -110,6 +122,7 @@ impl Model {
                 stationary::process((recipe.planar)(self)?, self, window, sampling)
             }
             Recipe::Gibbs(recipe) => (recipe.process)(self, window, sampling),
+            Recipe::Sequential(process) => process(self, window, sampling),
         }
     }
 
@@ -123,7 +136,7 @@ impl Model {
             Recipe::Stationary(recipe) => {
                 stationary::process((recipe.spatial)(self)?, self, window, sampling)
             }
-            Recipe::Gibbs(_) => {
+            Recipe::Gibbs(_) | Recipe::Sequential(_) => {
                 Err(Error::usage(self.subject().text(" is planar, and the window is 3D")))
             }
         }

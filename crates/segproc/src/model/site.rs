@@ -1,6 +1,6 @@
 //! A model's window, and the coordinates that go with it.
 
-use segproc_io::{AnyWindow, Crs, Frame, ReadOptions, WindowSource, read_window_typed};
+use segproc_io::{AnyWindow, Crs, Frame, ReadOptions, Viewpoint, WindowSource, read_window_typed};
 
 use super::Model;
 use crate::error::{Error, Result};
@@ -11,7 +11,7 @@ use crate::warning::Warning;
 pub(super) enum Site {
     /// As a model file gives it. It is read only when used, since options may replace any part.
     Stored(StoredSite),
-    Known(KnownSite),
+    Known(Box<KnownSite>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,11 @@ pub(super) struct StoredSite {
     pub(super) scale: Option<f64>,
     pub(super) y_down: bool,
     pub(super) crs: Option<String>,
+    pub(super) axis_scales: Option<[f64; 3]>,
+    /// Whether lengths are in local metres, and not in the unit of `crs`.
+    pub(super) is_projected: bool,
+    /// Whether the model lies in the plane of its window, which has heights.
+    pub(super) is_on_face: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -41,14 +46,18 @@ impl Site {
     pub(super) fn stored(&self) -> StoredSite {
         let KnownSite { window, frame, .. } = match self {
             Self::Stored(stored) => return stored.clone(),
-            Self::Known(known) => known,
+            Self::Known(known) => &**known,
         };
+        let has_one_scale = frame.axis_scales() == [frame.scale(); 3];
         StoredSite {
             window: Some(match window {
                 AnyWindow::Planar(window) => WindowSource::describe(window, frame),
                 AnyWindow::Spatial(window) => WindowSource::describe(window, frame),
             }),
-            scale: Some(frame.scale()).filter(|scale| *scale != 1.0),
+            scale: Some(frame.scale()).filter(|scale| *scale != 1.0 && has_one_scale),
+            axis_scales: (!has_one_scale).then(|| frame.axis_scales()),
+            is_projected: frame.scale_error().is_some(),
+            is_on_face: frame.face().is_some(),
             y_down: frame.y_down(),
             crs: frame.crs().map(Crs::definition),
         }
@@ -57,9 +66,19 @@ impl Site {
 
 impl StoredSite {
     fn fill_in(&self, options: &mut ReadOptions) -> Result<()> {
-        options.scale = options.scale.or(self.scale);
+        if options.scale.is_none() && options.axis_scales.is_none() {
+            options.scale = self.scale;
+            options.axis_scales = self.axis_scales;
+        }
         options.y_down |= self.y_down;
+        let crs = self.crs.as_deref().and_then(Crs::parse);
+        if crs.as_ref().is_some_and(Crs::distorts_lengths) && !self.is_projected {
+            // The model's lengths are in that system's own units, and so must the traces' be.
+            options.crs.get_or_insert_with(Crs::local);
+        }
         let (None, Some(text)) = (&options.window, &self.window) else { return Ok(()) };
+        options.crs = options.crs.take().or(crs.filter(|_| self.is_projected || self.is_on_face));
+        options.view = options.view.or(self.is_on_face.then_some(Viewpoint::Plane));
         let window: WindowSource = text.parse()?;
         // A model from someone else must not make us open files that it names.
         if window.input().is_some_and(|input| input.path().is_some()) {
@@ -85,10 +104,10 @@ impl Model {
     /// # Errors
     /// Fails if neither has a window, or it cannot be read.
     pub fn read_window(self, options: &ReadOptions) -> Result<Self, Error> {
-        Ok(Self { site: Site::Known(self.read_site(options)?), ..self })
+        Ok(Self { site: Site::Known(self.read_site(options)?.into()), ..self })
     }
 
-    /// Fills in the window, scale and `y_down` that `options` leave open, for reading traces that
+    /// Fills in the window and the way to read coordinates that `options` leave open, for reading traces that
     /// are to be tested against this model.
     ///
     /// # Errors
@@ -98,12 +117,12 @@ impl Model {
     }
 
     pub(crate) fn in_frame(self, window: AnyWindow, frame: Frame) -> Self {
-        Self { site: Site::Known(KnownSite { window, frame, warnings: Vec::new() }), ..self }
+        Self { site: Site::Known(KnownSite { window, frame, warnings: Vec::new() }.into()), ..self }
     }
 
     pub(crate) fn known_site(&self) -> Result<KnownSite> {
         match &self.site {
-            Site::Known(known) => Ok(known.clone()),
+            Site::Known(known) => Ok((**known).clone()),
             Site::Stored(_) => self.read_site(&ReadOptions::default()),
         }
     }
@@ -122,7 +141,7 @@ impl Model {
         let crs = stored_crs.as_deref().and_then(Crs::parse).or(frame.crs().cloned());
         Ok(KnownSite {
             window,
-            frame: Frame::new(frame.scale(), frame.y_down(), crs)?,
+            frame: frame.with_crs(crs),
             warnings: warnings.iter().map(Warning::from).collect(),
         })
     }
@@ -147,6 +166,44 @@ mod tests {
         let other = stored("box:0,0,1,1").read_site(&options).unwrap();
         assert!(matches!(other.window, AnyWindow::Planar(window) if window.size() == 12.0));
         assert!(other.frame.crs().is_none());
+    }
+
+    #[test]
+    fn a_stored_model_in_mercator_units_stays_in_them() {
+        let site = "window = \"box:0,8e6,10,8000010\"\ncrs = \"EPSG:3857\"";
+        let model =
+            Model::from_toml(&format!("format = 1\nkind = \"poisson\"\n{site}\n[parameters]"));
+        let site = model.unwrap().known_site().unwrap();
+        assert!(matches!(site.window, AnyWindow::Planar(window) if window.size() == 100.0));
+        assert_eq!(site.frame.crs().unwrap().definition(), "EPSG:3857");
+    }
+
+    #[test]
+    fn a_window_in_any_frame_comes_back_from_its_file() {
+        let with = |window: &str, set: fn(&mut ReadOptions)| {
+            let mut options = ReadOptions::default();
+            options.window = Some(window.parse().unwrap());
+            set(&mut options);
+            Model::poisson(1.0).read_window(&options).unwrap()
+        };
+        let size = |model: &Model| match model.known_site().unwrap().window {
+            AnyWindow::Planar(window) => window.size(),
+            AnyWindow::Spatial(window) => window.size(),
+        };
+        let slope = "POLYGON Z ((0 0 0, 5 0 0, 5 12 5, 0 12 5, 0 0 0))";
+        for (model, truth) in [
+            (with("disc:20,60,100", |it| it.crs = Crs::parse("4326")), 1e4 * std::f64::consts::PI),
+            (with("box:0,0,0,1,1,1", |it| it.axis_scales = Some([2.0, 3.0, 5.0])), 30.0),
+            (with(slope, |it| it.view = Some(Viewpoint::Plane)), 65.0),
+        ] {
+            let text = model.to_toml();
+            assert!(text.contains("format = 2"), "{text}");
+            let read = Model::from_toml(&text).unwrap();
+            assert!(
+                [&model, &read].iter().all(|it| (size(it) / truth - 1.0).abs() < 1e-9),
+                "{text}"
+            );
+        }
     }
 
     #[test]

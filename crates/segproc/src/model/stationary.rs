@@ -5,9 +5,9 @@ use segproc_geom::{DirectionLaw, Segment, Stop, Window};
 use segproc_sim::{Germs, SimError, Stationary};
 
 use super::laws::FromTable;
-use super::process::{Process, Sampler, Sampling};
+use super::process::{Process, Sampling};
 use super::{Model, Parameter};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::warning::{Warning, WarningKind};
 
 pub(super) const INTENSITY: Parameter =
@@ -25,10 +25,7 @@ pub(super) fn process<const D: usize>(
 where
     DirectionLaw<D>: FromTable,
 {
-    if sampling.steps.is_some() || sampling.sampler == Some(Sampler::BirthDeath) {
-        let message = model.subject().text(" is drawn directly, so it takes no ").option("steps");
-        return Err(Error::usage(message.text(" or birth-death sampler")));
-    }
+    sampling.require_direct(model)?;
     let process =
         Stationary::new(germs, model.length_law(window)?, model.direction_law()?, window)?;
     Ok(Box::new(match model.optional(LENGTH_RANGE) {

@@ -1,10 +1,37 @@
 //! The network as map layers.
 
-use segproc_est::network::{Cell, IntensityGrid};
-use segproc_geom::network::{Branch, Node, Slip, SlipKind};
-use segproc_io::{Geometry, Layer};
+use segproc_est::network::{BranchClass, Cell, IntensityGrid, Topology};
+use segproc_geom::Polygon;
+use segproc_geom::network::{Branch, Node, NodeKind, Slip, SlipKind};
+use segproc_io::{Geometry, Layer, Value};
 
 use super::Network;
+use crate::styles;
+
+/// A cell that lacks less than this share of its square lacks only rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// A cell with under this share of the fullest cell's area is a sliver, whose intensity is mostly
+/// chance: its standard error is over twice theirs.
+const SLIVER: f64 = 0.25;
+
+const GRID_COLUMNS: [&str; 15] = [
+    "area",
+    "length",
+    "count_intensity",
+    "length_intensity",
+    "i_nodes",
+    "y_nodes",
+    "x_nodes",
+    "ii",
+    "ci",
+    "cc",
+    "connections_per_trace",
+    "connections_per_branch",
+    "connection_frequency",
+    "p22",
+    "b22",
+];
 
 impl Network {
     /// A point for each node, with its letter.
@@ -13,9 +40,10 @@ impl Network {
         let row =
             |node: &Node| (Geometry::point(node.point(), frame), vec![node.kind().letter().into()]);
         Layer::new("nodes", &["kind"], self.graph.nodes().iter().map(row))
+            .with_styles([styles::nodes()])
     }
 
-    /// A line for each branch, with its trace, set, length, nodes and cluster.
+    /// A line for each branch, with its trace, set, length, nodes, cluster and class.
     pub fn branches_layer(&self) -> Layer<'_> {
         let view = self.view();
         let row = move |branch: &Branch| {
@@ -27,24 +55,38 @@ impl Network {
                 branch.path().length().into(),
                 format!("{from}-{to}").into(),
                 self.graph.clusters()[branch.fragment()].into(),
+                BranchClass::of(branch, &self.graph).name().into(),
             ];
             (Geometry::line(branch.path(), view.map.frame()), values)
         };
-        let columns = ["trace", "set", "length", "nodes", "cluster"];
+        let columns = ["trace", "set", "length", "nodes", "cluster", "class"];
+        let by_set = styles::sets("set", view.set_names());
         Layer::new("branches", &columns, self.graph.branches().iter().map(row))
+            .with_styles([styles::branches()].into_iter().chain(by_set))
     }
 
-    /// A square for each cell, with its area inside the window, its length and its intensities.
+    /// Each cell's part inside the window, with its intensities, nodes, branches and connectivity.
     pub fn grid_layer(&self) -> Layer<'_> {
         let frame = self.data.frame();
-        let row = |cell: &Cell| {
-            let values =
-                [cell.area(), cell.length(), cell.count_intensity(), cell.length_intensity()];
-            (Geometry::rectangle(cell.bounds(), frame), values.map(Into::into).to_vec())
+        let footprint = self.view().observation().window().map(|window| window.footprint());
+        let shape = move |cell: &Cell| {
+            let is_whole = cell.area() >= (1.0 - ROUNDING) * cell.bounds().size();
+            match footprint.as_deref().filter(|_| !is_whole) {
+                Some(window) => Geometry::polygons(&Polygon::crop(window, cell.bounds()), frame),
+                None => Geometry::rectangle(cell.bounds(), frame),
+            }
         };
-        let cells = self.grid().map_or(&[][..], IntensityGrid::cells);
-        let columns = ["area", "length", "count_intensity", "length_intensity"];
-        Layer::new("grid", &columns, cells.iter().map(row))
+        // The nodes are counted only if a row is asked for.
+        let rows = self
+            .grid()
+            .into_iter()
+            .flat_map(|grid| grid.cells().iter().zip(grid.topologies(&self.graph)));
+        let rows = rows.map(move |(cell, topology)| (shape(cell), cell_values(cell, &topology)));
+        let style = self.grid().map(|grid| {
+            let greatest = full_cells(grid).map(Cell::length_intensity).fold(0.0, f64::max);
+            styles::grid(greatest, least_area(grid))
+        });
+        Layer::new("grid", &GRID_COLUMNS, rows).with_styles(style)
     }
 
     /// A point and a reason for each likely slip in digitising.
@@ -61,7 +103,37 @@ impl Network {
         };
         let columns = ["kind", "trace", "other", "reason"];
         Layer::new("slips", &columns, self.graph.slips().iter().map(row))
+            .with_styles([styles::slips()])
     }
+}
+
+fn least_area(grid: &IntensityGrid) -> f64 {
+    SLIVER * grid.cells().iter().map(Cell::area).fold(0.0, f64::max)
+}
+
+/// The cells that are no slivers.
+pub(super) fn full_cells(grid: &IntensityGrid) -> impl Iterator<Item = &Cell> {
+    let least = least_area(grid);
+    grid.cells().iter().filter(move |cell| cell.area() >= least)
+}
+
+/// In the order of [`GRID_COLUMNS`].
+fn cell_values(cell: &Cell, topology: &Topology) -> Vec<Value> {
+    let amounts = [cell.area(), cell.length(), cell.count_intensity(), cell.length_intensity()];
+    let kinds = [NodeKind::Free, NodeKind::Abutting, NodeKind::Crossing];
+    let classes = [BranchClass::Isolated, BranchClass::DeadEnd, BranchClass::Connected];
+    let measures = [
+        topology.connections_per_trace(),
+        topology.connections_per_branch(),
+        topology.connection_frequency(),
+        topology.p22(),
+        topology.b22(),
+    ];
+    let mut values = amounts.map(Value::from).to_vec();
+    values.extend(kinds.map(|kind| Value::from(topology.nodes(kind))));
+    values.extend(classes.map(|class| Value::from(topology.branches(class))));
+    values.extend(measures.map(Value::from));
+    values
 }
 
 fn explain(kind: SlipKind, own: &str, other: &str) -> String {

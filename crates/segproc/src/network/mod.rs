@@ -1,34 +1,31 @@
 //! Nodes, branches, connectivity, intensity maps and digitising slips.
 
+mod beyond;
+mod branches;
 mod crowding;
 mod layers;
 mod pictures;
 mod present;
 mod tolerance;
 
-use segproc_est::lengths::{Exposure, LengthSample};
-use segproc_est::network::{Connectivity, IntensityGrid, Relations};
+use segproc_est::dependence::Homogeneity;
+use segproc_est::network::{Connectivity, IntensityGrid, Relations, Topology};
 use segproc_est::{Estimate, EstimateError, Level};
-use segproc_geom::network::{Network as Graph, NetworkError, NodeKind, SlipKind};
-use segproc_geom::{Fragment, Observation, Stop, Window};
+use segproc_geom::network::{Network as Graph, NetworkError, SlipKind};
+use segproc_geom::{Fragment, Observation, Window};
 use segproc_sim::parallel;
 use serde::{Deserialize, Serialize};
 
+use self::beyond::Grounds;
+use self::branches::BranchLengths;
 pub(crate) use self::crowding::require_room_for_crossings;
+pub(crate) use self::tolerance::check_width;
 use crate::dataset::View;
 use crate::error::{Result, require_positive};
 use crate::message::Message;
 use crate::run::Job;
 use crate::show::{counted, listed};
-use crate::{Dataset, Error, Run, Warning, WarningKind};
-
-/// Each kind of node, with the word that explains its letter.
-const NODE_KINDS: [(NodeKind, &str); 4] = [
-    (NodeKind::Free, "free"),
-    (NodeKind::Abutting, "abutting"),
-    (NodeKind::Crossing, "crossing"),
-    (NodeKind::Edge, "edge"),
-];
+use crate::{Dataset, Error, Run, Warning, WarningKind, rim};
 
 const SLIP_KINDS: [SlipKind; 5] = [
     SlipKind::Undershoot,
@@ -39,7 +36,10 @@ const SLIP_KINDS: [SlipKind; 5] = [
 ];
 
 /// A branch takes about 400 bytes from first to last, so this many stay well within 4 GB.
-const MOST_BRANCHES: usize = 6_000_000;
+pub(crate) const MOST_BRANCHES: usize = 6_000_000;
+
+/// The memory that a fragment's branches take, counted in plain segments.
+pub(crate) const LOAD_OF_FRAGMENT: f64 = 10.0;
 
 /// Options of [`network()`]. Start from `default()` and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,9 +50,12 @@ pub struct NetworkOptions {
     pub cell: Option<f64>,
     /// A network of more branches is refused. The default, 6 million, needs under 4 GB.
     pub max_branches: Option<usize>,
-    /// The level of the interval.
+    /// The level of the intervals.
     #[serde(with = "crate::choice")]
     pub level: Level,
+    /// Gives the mean branch length's interval for other ground like this map, and not for the map
+    /// itself.
+    pub beyond: bool,
 }
 
 /// Finds how a planar map's traces meet, and where they are dense.
@@ -100,7 +103,18 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
         let grid = grid.map_err(|cause| data.refusal(cause))?;
 
         job.stage("estimating branch lengths");
-        let branch_lengths = branch_lengths(&connectivity.branches()?, options.level, job.stop());
+        let inner_window = rim::inner_window(observation);
+        let branches = connectivity.branches()?;
+        let (branch_lengths, grounds) = parallel::join(
+            || {
+                BranchLengths::new(
+                    &rim::without_rim(&branches, inner_window.as_ref()),
+                    options.level,
+                    job.stop(),
+                )
+            },
+            || Grounds::new(data, &connectivity, inner_window.as_ref(), options.level),
+        );
         job.stop().check()?;
         if let Err(error) = &branch_lengths {
             let message = format!("the branches give no length estimate: {error}");
@@ -112,9 +126,9 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
         let set_of = |fragment: usize| view.set_of(&observation.fragments()[fragment]);
         Ok(Network {
             data: data.clone(),
-            connections_per_trace: connectivity.connections_per_trace(),
-            connections_per_branch: connectivity.connections_per_branch(),
-            abutting_share: connectivity.abutting_share(),
+            options: options.clone(),
+            grounds,
+            topology: connectivity.topology(),
             cluster_lengths: connectivity.cluster_lengths(),
             relations: connectivity.relations(view.set_names().len(), set_of),
             branch_lengths: branch_lengths.ok(),
@@ -147,22 +161,6 @@ fn intensity_grid(
     has_area.then(|| IntensityGrid::new(observation, cell)).transpose()
 }
 
-#[derive(Clone, Copy, Debug)]
-struct BranchLengths {
-    mean: Estimate,
-    median: Option<f64>,
-}
-
-fn branch_lengths(
-    branches: &Observation<2>,
-    level: Level,
-    stop: &Stop,
-) -> Result<BranchLengths, EstimateError> {
-    let sample = LengthSample::new(branches)?.with_stop(stop);
-    let npmle = sample.likelihood(Exposure::Observed)?.npmle()?;
-    Ok(BranchLengths { mean: sample.mean(level)?, median: npmle.quantile(0.5) })
-}
-
 fn count_slips(graph: &Graph, kind: SlipKind) -> usize {
     graph.slips().iter().filter(|slip| slip.kind() == kind).count()
 }
@@ -179,17 +177,18 @@ fn warn_of_slips(graph: &Graph, job: &Job) {
         Message::default().setting("slips", "FILE").text(" writes their places"),
         Message::new("the layer \"slips\" holds their places"),
     );
-    job.warn(WarningKind::Slips, message);
+    let cure = Message::new(", and ").analysis("clean").text(" mends those that are clear");
+    job.warn(WarningKind::Slips, message.then(cure));
 }
 
-/// The result of [`network()`]. Its layers are `branches`, `nodes`, `grid` and `slips`.
+/// The result of [`network()`]. Its layers are `branches`, `nodes`, `grid`, `slips` and `window`.
 #[derive(Clone, Debug)]
 pub struct Network {
     data: Dataset,
+    options: NetworkOptions,
     graph: Graph,
-    connections_per_trace: Option<f64>,
-    connections_per_branch: Option<f64>,
-    abutting_share: Option<f64>,
+    grounds: Grounds,
+    topology: Topology,
     cluster_lengths: Vec<f64>,
     relations: Relations,
     /// Missing if every branch is cut at both ends.
@@ -204,19 +203,39 @@ impl Network {
         &self.graph
     }
 
+    /// The counts of nodes and of branches by class, with P22, B22 and the connection frequency.
+    pub fn topology(&self) -> &Topology {
+        &self.topology
+    }
+
     /// See [`Connectivity::connections_per_trace`].
     pub fn connections_per_trace(&self) -> Option<f64> {
-        self.connections_per_trace
+        self.topology.connections_per_trace()
     }
 
     /// See [`Connectivity::connections_per_branch`].
     pub fn connections_per_branch(&self) -> Option<f64> {
-        self.connections_per_branch
+        self.topology.connections_per_branch()
+    }
+
+    /// The same with its interval for other ground like this map.
+    pub fn connections_beyond(&self) -> Option<Estimate> {
+        self.grounds.whole.connections
+    }
+
+    /// The test of whether the traces are alike all over the map.
+    pub fn homogeneity(&self) -> Homogeneity {
+        self.grounds.whole.evenness.outcome()
+    }
+
+    /// The number of independent fragments that would give the mean length as closely.
+    pub fn effective_fragments(&self) -> f64 {
+        self.grounds.whole.evenness.effective_fragments
     }
 
     /// The share of true ends that stop on another trace.
     pub fn abutting_share(&self) -> Option<f64> {
-        self.abutting_share
+        self.topology.abutting_share()
     }
 
     /// The visible length of each connected cluster, greatest first.
@@ -231,7 +250,7 @@ impl Network {
 
     /// The mean branch length, corrected for the window; `None` if no branch shows an end.
     pub fn mean_branch_length(&self) -> Option<Estimate> {
-        Some(self.branch_lengths?.mean)
+        Some(self.branch_lengths?.means.chosen(self.options.beyond))
     }
 
     /// The median branch length, if the data identify it.

@@ -20,7 +20,7 @@ const MISSES_PER_ABUTMENT: f64 = 9.0;
 const LEAST_ABUTMENTS: usize = 30;
 
 /// Refuses a tolerance at which a trace's two ends are one place, and warns of a wide one.
-pub(super) fn check_width(data: &Dataset, observation: &Observation<2>, job: &Job) -> Result<()> {
+pub(crate) fn check_width(data: &Dataset, observation: &Observation<2>, job: &Job) -> Result<()> {
     let fragments = observation.fragments();
     let mean_length = fragments.iter().map(Fragment::length).sum::<f64>() / fragments.len() as f64;
     let share = observation.tolerance() / mean_length;

@@ -3,8 +3,9 @@
 use segproc_est::rose::{BlindSpot, Counts, Posterior, Rose as Atoms};
 use segproc_est::{Estimate, EstimateError};
 use segproc_geom::Probe;
+use segproc_sim::parallel;
 
-use super::{Method, Rose, RoseOptions, Spoke};
+use super::{Method, Rose, RoseOptions, Smooth, Spoke, smooth};
 use crate::message::Message;
 use crate::orientation::{Direction, Orientation};
 use crate::run::Job;
@@ -70,11 +71,22 @@ pub(super) fn rose<const D: usize>(
     if let Some(spot) = counts.blind_spot() {
         job.warn(WarningKind::UnevenProbes, explain_blind_spot(spot));
     }
-    let (atoms, details) = solve(&counts, options, job)?;
-    if counts.contradict(&atoms) {
+    let (spokes, smooth) = parallel::join(
+        || solve(&counts, options, job),
+        || counts.smooth(options.level, job.stop()),
+    );
+    let (atoms, details) = spokes?;
+    let is_misfit = counts.contradict(&atoms);
+    if is_misfit {
         job.warn(WarningKind::PoorFit, explain_misfit(&counts, options.method, job)?);
     }
     job.stop().check()?;
+    match &smooth {
+        Ok(smooth) => smooth::warn(smooth, is_misfit, job),
+        Err(cause) => {
+            job.warn(WarningKind::PartMissing, format!("there is no smooth rose: {cause}"))
+        }
+    }
     let uncertainty = details.uncertainty();
     let range = if uncertainty.is_some() { None } else { intensity_range(&counts, &atoms, job) };
     warn_if_unsettled(atoms.converged(), uncertainty, job);
@@ -88,6 +100,8 @@ pub(super) fn rose<const D: usize>(
     Ok(Rose {
         name: name.to_owned(),
         level: options.level,
+        method: options.method,
+        smooth: smooth.ok().as_ref().map(Smooth::new),
         spokes: spokes.collect(),
         orientation: Orientation::new(&atoms.tensor()),
         length_intensity: atoms.length_intensity(),
@@ -106,7 +120,7 @@ fn solve<const D: usize>(
     job: &Job,
 ) -> Result<(Atoms<D>, Details), EstimateError> {
     match options.method {
-        Method::Em => {
+        Method::Smooth | Method::Em => {
             let atoms = counts.em_with_stop(job.stop())?;
             let log_likelihood = counts.log_likelihood(&atoms);
             Ok((atoms, Details::Em { log_likelihood }))
@@ -143,7 +157,9 @@ fn explain_misfit<const D: usize>(
     method: Method,
     job: &Job,
 ) -> Result<Message, EstimateError> {
-    if method == Method::Em || counts.contradict(&counts.em_with_stop(job.stop())?) {
+    if matches!(method, Method::Smooth | Method::Em)
+        || counts.contradict(&counts.em_with_stop(job.stop())?)
+    {
         return Ok(Message::new(
             "no rose fits these counts within Poisson error; look for a mistyped count, area or \
              normal, or the fibres may be bundled",

@@ -3,6 +3,7 @@
 mod estimate;
 mod options;
 mod present;
+mod smooth;
 mod table;
 mod words;
 
@@ -10,6 +11,7 @@ use segproc_io::AnyCounts;
 
 use self::estimate::Details;
 pub use self::options::{Method, RoseOptions};
+pub use self::smooth::Smooth;
 pub use self::table::CountTable;
 use crate::{Direction, Error, Estimate, Level, Orientation, Run, Warning};
 
@@ -24,6 +26,9 @@ use crate::{Direction, Error, Estimate, Level, Orientation, Run, Warning};
 /// let result = rose(&table, &RoseOptions::default(), &Run::new())?;
 /// assert!((result.orientation().principal_axis().plunge() - 90.0).abs() < 1e-6);
 /// assert!((result.orientation().eigenvalues()[0] - 0.8).abs() < 1e-6);
+/// // Three planes only bound the length per volume.
+/// let [least, greatest] = result.smooth().unwrap().length_intensity_bounds().unwrap();
+/// assert!((800.0..830.0).contains(&least) && (999.0..1001.0).contains(&greatest));
 /// # Ok::<(), segproc::Error>(())
 /// ```
 ///
@@ -46,6 +51,8 @@ pub fn rose(table: &CountTable, options: &RoseOptions, run: &Run) -> Result<Rose
 pub struct Rose {
     name: String,
     level: Level,
+    method: Method,
+    smooth: Option<Smooth>,
     spokes: Vec<Spoke>,
     orientation: Orientation,
     length_intensity: f64,
@@ -66,6 +73,17 @@ pub struct Spoke {
 }
 
 impl Rose {
+    /// The smooth rose, which is the one to quote. It is `None`, with a warning, only if its fit fails.
+    /// The other methods here describe the spokes.
+    pub fn smooth(&self) -> Option<&Smooth> {
+        self.smooth.as_ref()
+    }
+
+    /// The same, if the summary and picture are to lead with it.
+    fn leading_smooth(&self) -> Option<&Smooth> {
+        self.smooth().filter(|_| self.method == Method::Smooth)
+    }
+
     /// The directions that the probes can tell apart, with their shares.
     pub fn spokes(&self) -> &[Spoke] {
         &self.spokes

@@ -13,6 +13,7 @@ use crate::warning::Conditional;
 choices! {
     /// An estimator of the rose.
     pub enum Method {
+        Smooth("smooth", "A smooth density, with intervals; the spokes in the table are then em's"),
         Em("em", "Maximum likelihood"),
         Lp("lp", "Linear programming"),
         Bayes("bayes", "The posterior mean, with credible intervals"),
@@ -25,7 +26,8 @@ choices! {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RoseOptions {
-    /// The estimator; EM by default.
+    /// The estimator that the summary and picture lead with; the smooth one by default, which is
+    /// always fitted too.
     #[serde(with = "crate::choice")]
     pub method: Method,
     /// The level of the intervals.
@@ -47,7 +49,7 @@ pub struct RoseOptions {
 impl Default for RoseOptions {
     fn default() -> Self {
         Self {
-            method: Method::Em,
+            method: Method::Smooth,
             level: Level::default(),
             sampler: None,
             chains: None,

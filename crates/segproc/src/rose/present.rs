@@ -16,8 +16,11 @@ analysis!(Rose);
 
 impl Present for Rose {
     const METHODS: &'static [&'static str] = &[
-        "Counts are taken as independent and Poisson. The rose is supported on the lines in which \
-         pairs of test planes meet or, in the plane, on the test lines' own directions.",
+        "Counts are taken as independent and Poisson. The logarithm of the smooth rose's density is a \
+         polynomial of degrees 2 and 8, with a normal prior. Where the probes cannot determine the \
+         tensor, its intervals are the bounds over all roses, widened by the error of counting.",
+        "The other estimators' spokes are the lines in which \
+         pairs of test planes meet or, in the plane, the test lines' own directions.",
         "The EM and linear-programming estimators are Kiderlen's (2001). The Bayesian one is that \
          of Prokešová (2003), Bayesian MCMC estimation of the rose of directions, with a uniform \
          prior on the weights.",
@@ -54,7 +57,9 @@ impl Present for Rose {
                 "acceptance": uncertainty.acceptance,
             }),
         };
-        merged(shared, own)
+        let mut object = merged(shared, own);
+        object["smooth"] = self.smooth().map(|smooth| smooth.json.clone()).into();
+        object
     }
 
     fn words(&self, _: &dyn Spelling) -> Document {
@@ -74,6 +79,9 @@ impl Present for Rose {
     }
 
     fn picture(&self) -> Figure {
+        if let Some(smooth) = self.leading_smooth() {
+            return smooth.figure.clone();
+        }
         let title = "The rose of directions";
         let label = "share of the length";
         if self.dimension() == 2 {
@@ -90,6 +98,9 @@ impl Present for Rose {
 
     fn fill_report(&self, report: &mut Report, _: &dyn Spelling) {
         let caption = match self.dimension() {
+            _ if self.leading_smooth().is_some() => {
+                "The smooth density of length. Its smaller lobes may be noise."
+            }
             2 => "Each spoke is one direction's share of the length.",
             _ => "Each disc's area is one direction's share of the length.",
         };
@@ -116,7 +127,12 @@ fn each_estimate(uncertainty: &Uncertainty, part: fn(Estimate) -> Value) -> Valu
 impl Rose {
     fn fitted_chart(&self) -> Figure {
         let observed = || self.observed_counts.iter().map(|count| *count as f64);
-        let fitted = || self.fitted_counts.iter().copied();
+        let fitted = || {
+            self.leading_smooth()
+                .map_or(&self.fitted_counts, |it| &it.fitted_counts)
+                .iter()
+                .copied()
+        };
         let across = Scale::linear("Observed count").from(0.0);
         let up = Scale::linear("Fitted count").from(0.0);
         let mut chart = Chart::new("Fitted against observed counts", across, up);

@@ -29,7 +29,7 @@ impl CountTable {
     }
 
     /// Reads a table with the columns `nx,ny,nz,area,count` or `dip,dip_direction,area,count` for
-    /// planes, or `angle,length,count` for lines. Of the options, `angles` and `layer` apply.
+    /// planes, or `angle,length,count` for lines. Of the options, `angles`, `columns` and `layer` apply.
     ///
     /// # Errors
     /// Fails if the table cannot be read, lacks those columns, or has a value out of range.

@@ -2,7 +2,8 @@
 
 use segproc_plot::Document;
 
-use super::{Rose, Spoke};
+use super::{Rose, Smooth, Spoke};
+use crate::orientation::{Direction, Orientation};
 use crate::show::{self, measure, number, percent, with_interval};
 
 /// A lighter spoke would print as 0%.
@@ -16,8 +17,54 @@ const LEAST_RATIO: f64 = 1.001;
 
 impl Rose {
     pub(super) fn summarise(&self) -> Document {
+        self.leading_smooth()
+            .map_or_else(|| self.summarise_spokes(), |it| self.summarise_smooth(it))
+    }
+
+    fn summarise_smooth(&self, smooth: &Smooth) -> Document {
         let mut summary = Document::new();
-        summary.paragraph(self.main_direction());
+        summary.paragraph(format!(
+            "The length per unit {} is {}. {}",
+            measure(self.dimension()),
+            with_interval(smooth.length_intensity()),
+            main_direction(smooth.orientation())
+        ));
+        let names = &["x", "y", "z"][..self.dimension()];
+        let places = (0..names.len()).flat_map(|gap| (gap..names.len()).map(move |q| (q - gap, q)));
+        let row = |(p, q): (usize, usize)| {
+            let entry = smooth.entries[p][q];
+            let [lower, upper] =
+                [entry.lower(), entry.upper()].map(|end| end.map_or("-".into(), thousandths));
+            vec![
+                format!("{}{}", names[p], names[q]),
+                thousandths(entry.value()),
+                format!("{lower} to {upper}"),
+            ]
+        };
+        let interval = format!("{} interval", show::level(self.level));
+        summary.table(&["tensor", "estimate", &interval], places.map(row));
+
+        let mut sentences = vec![format!(
+            "This is the smooth rose, from {} crossings on {} probes.",
+            self.observed_counts.iter().sum::<u64>(),
+            self.observed_counts.len()
+        )];
+        sentences.extend(smooth.length_intensity_bounds().map(|[least, greatest]| {
+            format!(
+                "They cannot determine the tensor, so the main direction may be one of two mirror images, and the \
+                 intervals hold every rose that fits. However large the counts, the length could be anything from {} to {}.",
+                number(least),
+                number(greatest)
+            )
+        }));
+        sentences.extend(smooth.best_next_normal().map(advice));
+        summary.paragraph(sentences.join(" "));
+        summary
+    }
+
+    fn summarise_spokes(&self) -> Document {
+        let mut summary = Document::new();
+        summary.paragraph(main_direction(&self.orientation));
         summary.paragraph(self.intensities());
 
         let interval = format!("{} interval", show::level(self.level));
@@ -52,25 +99,6 @@ impl Rose {
         caveats
     }
 
-    fn main_direction(&self) -> String {
-        let axis = self.orientation.principal_axis();
-        let convention = if self.dimension() == 2 {
-            "azimuth, clockwise from north".to_owned()
-        } else {
-            // Rounding first, and adding zero, keeps −0.000 away.
-            let coordinate = |x: &f64| format!("{:.3}", (x * 1e3).round() / 1e3 + 0.0);
-            let coordinates: Vec<String> = axis.vector().iter().map(coordinate).collect();
-            format!("the axis {}", coordinates.join(", "))
-        };
-        format!(
-            "The main direction is {} ({convention}). The orientation tensor's eigenvalues are {}, \
-             where isotropy gives {:.3} each.",
-            axis.words(),
-            self.orientation.eigenvalue_words(),
-            1.0 / self.dimension() as f64,
-        )
-    }
-
     fn intensities(&self) -> String {
         let value = number(self.length_intensity);
         let from_rose = match (self.details.uncertainty(), self.range) {
@@ -80,12 +108,19 @@ impl Rose {
             }
             _ => value,
         };
+        let smooth = self.smooth().map(|it| {
+            format!(
+                " The smooth rose avoids most of that bias, and gives {}.",
+                with_interval(it.length_intensity())
+            )
+        });
         format!(
-            "The length per unit {} is {from_rose} from the rose, and {} by plain stereology, which \
-             needs evenly spread probes. {}",
+            "The length per unit {} is {from_rose} from these spokes, and {} by plain stereology, which \
+             needs evenly spread probes. {}{}",
             measure(self.dimension()),
             with_interval(self.stereological_intensity),
             self.caveats().join(" "),
+            smooth.unwrap_or_default(),
         )
     }
 
@@ -113,10 +148,67 @@ impl Rose {
     }
 }
 
+/// Rounding first, and adding zero, keeps −0.000 away.
+fn thousandths(x: f64) -> String {
+    format!("{:.3}", (x * 1e3).round() / 1e3 + 0.0)
+}
+
+fn main_direction(orientation: &Orientation) -> String {
+    let axis = orientation.principal_axis();
+    let convention = if orientation.dimension() == 2 {
+        "azimuth, clockwise from north".to_owned()
+    } else {
+        let coordinates: Vec<String> = axis.vector().iter().copied().map(thousandths).collect();
+        format!("the axis {}", coordinates.join(", "))
+    };
+    format!(
+        "The main direction is {} ({convention}). The orientation tensor's eigenvalues are {}, \
+         where isotropy gives {:.3} each.",
+        axis.words(),
+        orientation.eigenvalue_words(),
+        1.0 / orientation.dimension() as f64,
+    )
+}
+
+fn advice(normal: &Direction) -> String {
+    // A plane dips away from the lower end of its normal.
+    let dip = (90.0 - normal.plunge()).round();
+    let probe = match normal.vector() {
+        [_, _] => {
+            format!("line along the azimuth {:03.0}°", (normal.azimuth() + 90.0).round() % 180.0)
+        }
+        _ if dip == 0.0 => "plane that is horizontal".to_owned(),
+        vector => format!(
+            "plane that dips {dip}° towards {:03.0}° (its normal is {})",
+            (normal.trend() + 180.0).round() % 360.0,
+            vector.iter().copied().map(thousandths).collect::<Vec<_>>().join(", ")
+        ),
+    };
+    format!("A further {probe} would help most.")
+}
+
 fn spoke_row(spoke: &Spoke) -> Vec<String> {
     let mut row = vec![spoke.direction.words(), percent(spoke.share)];
     if let (Some(lower), Some(upper)) = (spoke.lower(), spoke.upper()) {
         row.push(format!("{} to {}", percent(lower), percent(upper)));
     }
     row
+}
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Axis;
+
+    use super::*;
+
+    #[test]
+    fn advice_names_the_probe_and_not_its_normal() {
+        let of_plane = |normal: [f64; 3]| advice(&Direction::new(Axis::new(normal).unwrap()));
+        assert!(of_plane([1.0, 0.0, 1.0]).contains("dips 45° towards 090°"));
+        assert!(of_plane([0.0, 0.0, 1.0]).contains("horizontal"));
+        assert!(
+            advice(&Direction::new(Axis::from_azimuth(30f64.to_radians())))
+                .contains("azimuth 120°")
+        );
+    }
 }

@@ -142,6 +142,7 @@ impl Task<'_> {
         });
         Ok(Section {
             data_name: self.data.name().to_owned(),
+            source: self.data.source(),
             rows: rows.collect(),
             counts: of_dimension(counts),
             warnings: self.job.warnings(),
@@ -153,6 +154,7 @@ impl Task<'_> {
 #[derive(Clone, Debug)]
 pub struct Section {
     data_name: String,
+    source: Option<crate::dataset::Source>,
     rows: Vec<Row>,
     counts: AnyCounts,
     warnings: Vec<Warning>,

@@ -17,6 +17,10 @@ impl Present for Section {
          their parts inside the window, and the count is of the traces' crossings on them.",
     ];
 
+    fn source(&self) -> Option<crate::dataset::Source> {
+        self.source.clone()
+    }
+
     fn title(&self) -> String {
         format!("Sections of {}", self.data_name)
     }

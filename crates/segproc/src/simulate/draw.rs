@@ -48,7 +48,8 @@ pub(super) fn batch<const D: usize>(
         if replicate > 0 {
             record.trace = Vec::new();
         }
-        let mut pattern = if options.clip { clipped(segments, window) } else { segments };
+        let mut pattern =
+            if options.clip { clipped(segments, &mut record.sets, window) } else { segments };
         pattern.shrink_to_fit();
         if held.fetch_add(pattern.len(), Ordering::Relaxed) + pattern.len() > most {
             return Err(too_many(most, None));
@@ -95,12 +96,21 @@ fn too_many(most: usize, reachable: Option<usize>) -> Error {
     })
 }
 
-fn clipped<const D: usize>(segments: Vec<Segment<D>>, window: &Window<D>) -> Vec<Segment<D>> {
+/// `sets`, if there are any, become those of the pieces.
+fn clipped<const D: usize>(
+    segments: Vec<Segment<D>>,
+    sets: &mut Vec<Option<u16>>,
+    window: &Window<D>,
+) -> Vec<Segment<D>> {
     let mut inside = Vec::with_capacity(segments.len());
-    for part in segments.chunks(CLIPPED_AT_ONCE) {
+    let sets_of_whole = std::mem::take(sets);
+    for (index, part) in segments.chunks(CLIPPED_AT_ONCE).enumerate() {
         let observation = Observation::exact(part.iter().copied(), window);
-        let fragments = observation.fragments().iter();
-        inside.extend(fragments.filter_map(|fragment| fragment.path().chord()));
+        for fragment in observation.fragments() {
+            let Some(chord) = fragment.path().chord() else { continue };
+            inside.push(chord);
+            sets.extend(sets_of_whole.get(index * CLIPPED_AT_ONCE + fragment.trace()));
+        }
     }
     inside
 }

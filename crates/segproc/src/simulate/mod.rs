@@ -14,7 +14,7 @@ use crate::message::Message;
 use crate::model::Sampler;
 use crate::model::process::{Prediction, Process, Record, Sampling};
 use crate::run::Job;
-use crate::{Choice, Dataset, Error, ErrorKind, Model, Run, Warning, WarningKind};
+use crate::{Choice, Dataset, Error, ErrorKind, Kind, Model, Run, Warning, WarningKind};
 
 /// Even empty patterns take memory, about a gigabyte for this many as JSON.
 const MOST_REPLICATES: usize = 1_000_000;
@@ -119,6 +119,12 @@ impl Task<'_> {
             warn_of_drift(&records, self.job);
         }
         warn_of_coordinates(self.frame, self.job);
+        if self.model.kind() == Kind::Abutting && patterns.iter().all(Vec::is_empty) {
+            let message = Message::new(
+                "no trace meets the window, so it may not be in the unit of the fitted map; say how to read it with ",
+            );
+            self.job.warn(WarningKind::Coordinates, message.option_list(&["crs", "scale"]));
+        }
         Ok(Simulation {
             model: self.model.clone().in_frame(window.clone().into(), self.frame.clone()),
             frame: self.frame.clone(),
@@ -155,14 +161,18 @@ fn warn_of_drift(records: &[Record], job: &Job) {
 }
 
 fn warn_of_coordinates(frame: &Frame, job: &Job) {
-    let is_scaled = frame.scale() != 1.0;
+    let is_scaled = frame.axis_scales() != [1.0; 3];
     let mut message =
         Message::new("the pattern is written in the window's own coordinates, so read it with");
     if frame.y_down() {
         message = message.text(" ").switch("y_down");
     }
     if is_scaled {
-        message = message.text(" ").setting("scale", frame.scale());
+        let mut scales = frame.axis_scales().map(|scale| scale.to_string()).to_vec();
+        if scales.iter().all(|scale| *scale == scales[0]) {
+            scales.truncate(1);
+        }
+        message = message.text(" ").setting("scale", scales.join(","));
     }
     if frame.y_down() || is_scaled {
         job.warn(WarningKind::Coordinates, message);
@@ -245,6 +255,14 @@ impl Simulation {
         }
     }
 
+    /// The set of each segment of a pattern, counted from 0. `None` unless the model has
+    /// [sets](Model::set_names) and there is such a pattern.
+    pub fn sets(&self, replicate: usize) -> Option<impl Iterator<Item = Option<&str>>> {
+        let names = self.model.set_names();
+        let record = self.records.get(replicate).filter(|_| !names.is_empty())?;
+        Some(record.sets.iter().map(|set| set.map(|set| names[usize::from(set)].as_str())))
+    }
+
     /// One pattern in its window, for other analyses. Replicates count from 0.
     ///
     /// # Errors
@@ -252,9 +270,12 @@ impl Simulation {
     pub fn dataset(&self, replicate: usize) -> Result<Dataset, Error> {
         let count = self.records.len();
         require("replicate", &format!("below {count}"), replicate < count)?;
+        let label = |set: Option<&str>| set.unwrap_or("(none)").to_owned();
+        let labels: Option<Vec<String>> =
+            self.sets(replicate).map(|sets| sets.map(label).collect());
         let data = with_patterns!(self, drawn => {
             let traces = drawn.patterns[replicate].iter().copied().map(Trace::from).collect();
-            Dataset::from_traces(traces, Some(&drawn.window), None)
+            Dataset::from_traces(traces, Some(&drawn.window), labels.as_deref())
         })?;
         Ok(data.named(format!("a simulated {} pattern", self.model.kind().name())))
     }

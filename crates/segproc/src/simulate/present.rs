@@ -9,10 +9,10 @@ use segproc_sim::gibbs::Checkpoint;
 use serde_json::{Value, json};
 
 use super::{InWindow, Simulation, with_patterns};
-use crate::Choice;
 use crate::analysis::{Present, analysis};
 use crate::message::Spelling;
 use crate::show::{counted, listed, number};
+use crate::{Choice, pictures, styles};
 
 /// A picture of more segments than this is solid ink, and takes gigabytes to make.
 const MOST_PICTURED: usize = 1_000_000;
@@ -26,6 +26,7 @@ impl Present for Simulation {
         "Gibbs patterns follow Beneš, Večeřa and Pultar (2017), Planar segment processes with \
          reference mark distributions, and Pultar (2017). They are drawn by birth–death \
          Metropolis–Hastings (Geyer and Møller 1994), by thinning, or by coupling from the past.",
+        "Abutting traces are laid one by one, longest first, on a torus round the window.",
     ];
 
     fn title(&self) -> String {
@@ -78,7 +79,10 @@ impl Present for Simulation {
 
     fn tables(&self) -> Vec<Layer<'_>> {
         with_patterns!(self, drawn => {
-            vec![drawn.segments_layer(&self.frame), Layer::window(&drawn.window, &self.frame)]
+            vec![
+                self.segments_layer(drawn),
+                Layer::window(&drawn.window, &self.frame).with_styles([styles::window()]),
+            ]
         })
     }
 
@@ -88,7 +92,7 @@ impl Present for Simulation {
 
     fn picture(&self) -> Figure {
         let title = format!("A simulated {} pattern", self.model.kind().name());
-        with_patterns!(self, drawn => drawn.first_pattern(&title, &self.frame))
+        with_patterns!(self, drawn => self.first_pattern(drawn, &title))
     }
 
     fn fill_report(&self, report: &mut Report, spelling: &dyn Spelling) {
@@ -132,27 +136,35 @@ impl Simulation {
             object["segments"] = with_patterns!(self, drawn => {
                 drawn.patterns[index].iter().map(|segment| ends_json(segment, &self.frame)).collect()
             });
+            if let Some(sets) = self.sets(index) {
+                object["sets"] = sets.collect();
+            }
         }
         object
     }
-}
 
-impl<const D: usize> InWindow<D> {
-    /// Several patterns get a column `replicate`, which counts from 1.
-    fn segments_layer<'a>(&'a self, frame: &'a Frame) -> Layer<'a> {
-        let are_several = self.patterns.len() > 1;
-        let rows = self.patterns.iter().zip(1usize..).flat_map(move |(pattern, replicate)| {
+    /// A model with sets gives a column `set`, and several patterns one `replicate`, which counts from 1.
+    fn segments_layer<'a, const D: usize>(&'a self, drawn: &'a InWindow<D>) -> Layer<'a> {
+        let are_several = drawn.patterns.len() > 1;
+        let rows = drawn.patterns.iter().enumerate().flat_map(move |(index, pattern)| {
+            let mut sets = self.sets(index);
             pattern.iter().map(move |segment| {
-                let values = if are_several { vec![replicate.into()] } else { Vec::new() };
-                (Geometry::line(&Trace::from(*segment), frame), values)
+                let set = sets.as_mut().and_then(Iterator::next).map(Into::into);
+                let replicate = are_several.then(|| (index + 1).into());
+                let values = set.into_iter().chain(replicate).collect();
+                (Geometry::line(&Trace::from(*segment), &self.frame), values)
             })
         });
-        let columns: &[&str] = if are_several { &["replicate"] } else { &[] };
-        Layer::new("segments", columns, rows).with_end_points::<D>()
+        let names = self.model.set_names();
+        let set = (!names.is_empty()).then_some("set");
+        let columns: Vec<&str> =
+            set.into_iter().chain(are_several.then_some("replicate")).collect();
+        let style = styles::sets("set", names).unwrap_or_else(styles::traces);
+        Layer::new("segments", &columns, rows).with_end_points::<D>().with_styles([style])
     }
 
-    fn first_pattern(&self, title: &str, frame: &Frame) -> Figure {
-        let pattern = &self.patterns[0];
+    fn first_pattern<const D: usize>(&self, drawn: &InWindow<D>, title: &str) -> Figure {
+        let pattern = &drawn.patterns[0];
         let stride = pattern.len().div_ceil(MOST_PICTURED).max(1);
         let traces: Vec<Trace<D>> =
             pattern.iter().step_by(stride).copied().map(Trace::from).collect();
@@ -160,14 +172,19 @@ impl<const D: usize> InWindow<D> {
             1 => title.to_owned(),
             _ => format!("{title}: one segment in {stride}"),
         };
-        let mut plot = MapPlot::new(&title, Some(&self.window));
-        plot.y_down(frame.y_down()).traces("", &traces, Style::series(0)).figure()
+        let mut plot = MapPlot::new(&title, Some(&drawn.window));
+        let set_of = |shown: usize| self.records[0].sets.get(shown * stride)?.map(usize::from);
+        let paths = traces.iter().enumerate().map(|(shown, trace)| (trace, set_of(shown)));
+        pictures::by_set(&mut plot, self.model.set_names(), paths);
+        pictures::orient(&mut plot, &self.frame).figure()
     }
 }
 
 fn ends_json<const D: usize>(segment: &Segment<D>, frame: &Frame) -> Value {
     let ends = [segment.start(), segment.end()];
-    ends.into_iter().flat_map(|end| frame.to_file(end).into_iter().take(D)).collect()
+    ends.into_iter()
+        .flat_map(|end| frame.to_file(end).into_iter().take(frame.file_dimension::<D>()))
+        .collect()
 }
 
 /// A whole number keeps all its digits.

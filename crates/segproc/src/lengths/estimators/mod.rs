@@ -6,7 +6,7 @@ mod reference_end;
 mod shortcuts;
 mod van_zwet;
 
-use segproc_est::lengths::{LengthLikelihood, LengthSample, ReferenceEnd};
+use segproc_est::lengths::{LengthLikelihood, LengthSample, LengthsBeyond, ReferenceEnd};
 use segproc_est::{EstimateError, StepCdf};
 use segproc_geom::Observation;
 
@@ -53,6 +53,8 @@ pub(super) struct Task<'a, const D: usize> {
     /// The fragments at or above the cut-off, without the tolerance's rim.
     pub(super) sample: &'a LengthSample<'a, D>,
     pub(super) likelihood: &'a LengthLikelihood,
+    /// Only on an uneven map.
+    pub(super) beyond: Option<&'a LengthsBeyond<'a, D>>,
     pub(super) options: &'a LengthsOptions,
     pub(super) job: &'a Job<'a>,
 }

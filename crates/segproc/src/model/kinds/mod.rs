@@ -1,5 +1,6 @@
 //! The kinds of model. Each has a file, and a line in the registry below.
 
+mod abutting;
 mod cluster;
 mod directional;
 mod disc;
@@ -29,6 +30,7 @@ registry! {
         Disc("disc", "Segments in a disc, drawn to or from its rim") => disc::DEFINITION,
         Radial("radial", "As disc, with radial or tangential directions (Model I)") => radial::DEFINITION,
         Sector("sector", "Stress fibres in a cell, by sector and with repulsion (Model II)") => sector::DEFINITION,
+        Abutting("abutting", "Traces that stop on one another, like those of a fitted map") => abutting::DEFINITION,
     }
 }
 
@@ -42,6 +44,8 @@ pub(crate) struct Definition {
 pub(super) enum Recipe {
     Stationary(StationaryRecipe),
     Gibbs(GibbsRecipe),
+    /// Planar traces, laid one by one.
+    Sequential(MakeProcess),
 }
 
 /// Germs with independent marks. The two fields are usually one generic function.
@@ -82,7 +86,8 @@ impl Kind {
         self.entry().parameters
     }
 
-    /// Whether [`fit`](crate::fit()) takes it, as it does every Gibbs model.
+    /// Whether [`fit`](crate::fit()) takes it, as it does every Gibbs model. [`Kind::Abutting`]
+    /// has [a function of its own](crate::fit_abutting()).
     pub fn can_be_fitted(self) -> bool {
         self.gibbs().is_some()
     }
@@ -95,7 +100,7 @@ impl Kind {
     pub(crate) fn gibbs(self) -> Option<&'static GibbsRecipe> {
         match &self.entry().recipe {
             Recipe::Gibbs(recipe) => Some(recipe),
-            Recipe::Stationary(_) => None,
+            Recipe::Stationary(_) | Recipe::Sequential(_) => None,
         }
     }
 }
@@ -128,7 +133,8 @@ mod tests {
     /// This finds a parameter whose name is not that of its term, which the compiler cannot.
     #[test]
     fn every_kind_is_stored_simulated_and_fitted_to_a_model_that_runs() {
-        for &kind in Kind::ALL {
+        // The abutting model comes only from a fit, and has its own tests.
+        for &kind in Kind::ALL.iter().filter(|kind| **kind != Kind::Abutting) {
             let stored = mild(kind).to_toml();
             let model = Model::from_toml(&stored).unwrap();
             assert_eq!(model.to_toml(), stored);
