@@ -1,12 +1,14 @@
 //! Errors as messages and exit codes.
 
 use std::io::Write;
-use std::process::ExitCode;
 
 use segproc::io::WriteError;
 use segproc::{ErrorKind, Flags};
 
 use crate::terminal::printable;
+
+/// The exit code for a wrong command line, as clap and the shells have it.
+pub(crate) const BAD_USAGE: u8 = 2;
 
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -20,14 +22,14 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn report(self) -> ExitCode {
+    pub(crate) fn report(self) -> u8 {
         let (message, code) = match self {
-            Self::Usage(message) => (message, 2),
+            Self::Usage(message) => (message, BAD_USAGE),
             Self::Other(message) => (message, 1),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
         };
         _ = writeln!(std::io::stderr(), "error: {}", printable(&message));
-        ExitCode::from(code)
+        code
     }
 }
 

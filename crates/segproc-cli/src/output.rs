@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use segproc::io::{Format, WriteError, write_layers};
-use segproc::{Analysis, Flags, save};
+use segproc::io::{Format, Frame, Layer, WriteError, write_layers};
+use segproc::{Analysis, Dataset, Flags, save};
 use serde_json::Value;
 
 use crate::destinations::{self, Destination, LAYERS, PAGES, PICTURES, TABLES, extension};
@@ -100,7 +100,7 @@ impl Output<'_> {
             save::figure(path, &result.figure())?;
         }
         if let Some(path) = &self.args.report {
-            save::report(path, &result.report(&Flags, Some(&command_line())))?;
+            save::report(path, &result.report(&Flags, Some(&command_line(session))))?;
         }
         session.terminal.clear();
         if session.json {
@@ -125,9 +125,15 @@ impl Output<'_> {
     }
 }
 
+/// Writes one of a result's layers and, in a GeoPackage, the window too.
+pub(crate) fn save_layer(path: &Path, layer: Layer, data: &Dataset, frame: &Frame) -> Result<()> {
+    let layers = [layer].into_iter().chain(data.window_layer()).collect();
+    Ok(save::layers(path, layers, frame)?)
+}
+
 /// This run's command, as a shell would take it.
-fn command_line() -> String {
-    let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
+fn command_line(session: &Session) -> String {
+    let words = session.words.iter().map(|word| quoted(&word.to_string_lossy()));
     format!("segproc {}", words.collect::<Vec<_>>().join(" "))
 }
 

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use segproc::io::{Angles, Input, ReadOptions, WindowSource};
+use segproc::io::{Angles, Crs, Input, ReadOptions, Viewpoint, WindowSource};
 use segproc::{By, Dataset};
 
 use crate::failure::{Failure, Result};
@@ -16,6 +16,12 @@ pub(crate) struct ReadArgs {
     /// Trace files, which are pooled; - reads standard input
     #[arg(value_name = "TRACES", required = true)]
     traces: Vec<PathBuf>,
+    #[command(flatten)]
+    how: HowArgs,
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct HowArgs {
     /// Where the traces were mapped: a file, box:XMIN,YMIN,XMAX,YMAX (six numbers in 3D), disc:X,Y,RADIUS, cylinder:X,Y,RADIUS,ZMIN,ZMAX, bbox or hull [default: the polygons in the trace files]
     #[arg(long, value_name = "WINDOW", help_heading = "Reading")]
     window: Option<WindowSource>,
@@ -37,9 +43,15 @@ pub(crate) struct FrameArgs {
     /// y grows downwards in the files, as in an image
     #[arg(long, help_heading = "Reading")]
     y_down: bool,
-    /// Multiply all coordinates, the window's too, as from pixels to micrometres
-    #[arg(long, value_name = "FACTOR", value_parser = positive, help_heading = "Reading")]
-    scale: Option<f64>,
+    /// Multiply all coordinates, the window's too, as from pixels to micrometres; X,Y or X,Y,Z gives each axis its own factor
+    #[arg(long, value_name = "FACTOR", value_parser = scale, help_heading = "Reading")]
+    scale: Option<Scale>,
+    /// Coordinate system of files that declare none, such as EPSG:4326 for longitude and latitude; local takes every file's numbers as they are
+    #[arg(long, value_name = "SYSTEM", value_parser = crs, help_heading = "Reading")]
+    crs: Option<Crs>,
+    /// How to see traces that have Z [default: a map from above, or in its plane if that is steep; a table in 3d]
+    #[arg(long, value_name = "VIEW", value_parser = choice::<Viewpoint>(), help_heading = "Reading")]
+    view: Option<Viewpoint>,
     /// Layer or sheet to read; repeat it to name the window's too
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     layer: Vec<String>,
@@ -52,15 +64,45 @@ pub(crate) struct ByArgs {
     by: Option<By>,
 }
 
+#[derive(Clone, Copy, Debug)]
+enum Scale {
+    Even(f64),
+    ByAxis([f64; 3]),
+}
+
+fn scale(text: &str) -> Result<Scale, String> {
+    // "1,5" could be a decimal comma, so a pair of bare whole numbers is not guessed at.
+    let is_doubtful = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b',');
+    match text.split(',').map(positive).collect::<Result<Vec<f64>, _>>()?[..] {
+        [factor] => Ok(Scale::Even(factor)),
+        [x, y] if is_doubtful => Err(format!(
+            "write {} for one factor, or {x},{y},1 for each axis",
+            text.replace(',', ".")
+        )),
+        [x, y] => Ok(Scale::ByAxis([x, y, 1.0])),
+        [x, y, z] => Ok(Scale::ByAxis([x, y, z])),
+        _ => Err("give one factor, or one for each axis".into()),
+    }
+}
+
+fn crs(text: &str) -> Result<Crs, &'static str> {
+    Crs::parse(text).filter(Crs::is_understood).ok_or(
+        "this system is not known; give an EPSG code such as EPSG:4326, its well-known text or PROJ string, or local",
+    )
+}
+
 fn column(text: &str) -> Result<(String, String), String> {
-    const ROLES: &str = "x1 y1 z1 x2 y2 z2 wkt id x y z vertex_index length angle azimuth";
+    column_among(ReadOptions::COLUMN_ROLES, text)
+}
+
+pub(crate) fn column_among(roles: &[&str], text: &str) -> Result<(String, String), String> {
     if let Some((role, name)) = text.split_once('=') {
         let role = role.trim().to_lowercase();
-        if ROLES.split(' ').any(|known| known == role) {
+        if roles.contains(&role.as_str()) {
             return Ok((role, name.trim().to_owned()));
         }
     }
-    Err(format!("write ROLE=NAME, where ROLE is one of {ROLES}"))
+    Err(format!("write ROLE=NAME, where ROLE is one of {}", roles.join(" ")))
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -114,22 +156,30 @@ impl FrameArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.y_down = self.y_down;
-        options.scale = self.scale;
+        match self.scale {
+            Some(Scale::Even(factor)) => options.scale = Some(factor),
+            Some(Scale::ByAxis(factors)) => options.axis_scales = Some(factors),
+            None => {}
+        }
+        options.crs = self.crs.clone();
+        options.view = self.view;
         options.layer = self.layer.clone();
         options
     }
 }
 
-impl ReadArgs {
-    /// The files that are read.
-    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        self.traces.iter().cloned().chain(window_path(self.window.as_ref())).collect()
+impl ByArgs {
+    pub(crate) fn get(&self) -> Option<&By> {
+        self.by.as_ref()
+    }
+}
+
+impl HowArgs {
+    pub(crate) fn window_path(&self) -> Option<PathBuf> {
+        window_path(self.window.as_ref())
     }
 
     pub(crate) fn options(&self) -> Result<ReadOptions> {
-        if self.inputs().iter().filter(|path| is_standard_input(path)).count() > 1 {
-            return Err(Failure::Usage("standard input can be read only once".into()));
-        }
         let mut options = self.frame.options();
         options.window = loaded(self.window.as_ref())?;
         options.tolerance = self.tolerance;
@@ -137,8 +187,22 @@ impl ReadArgs {
         options.columns = self.columns.clone();
         Ok(options)
     }
+}
 
-    fn trace_inputs(&self, session: &Session) -> Result<Vec<Input>> {
+impl ReadArgs {
+    /// The files that are read.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        self.traces.iter().cloned().chain(self.how.window_path()).collect()
+    }
+
+    pub(crate) fn options(&self) -> Result<ReadOptions> {
+        if self.inputs().iter().filter(|path| is_standard_input(path)).count() > 1 {
+            return Err(Failure::Usage("standard input can be read only once".into()));
+        }
+        self.how.options()
+    }
+
+    pub(crate) fn trace_inputs(&self, session: &Session) -> Result<Vec<Input>> {
         session.terminal.stage("reading");
         self.traces.iter().map(|path| input(path)).collect()
     }
@@ -148,12 +212,20 @@ impl ReadArgs {
     }
 
     pub(crate) fn read_sets(&self, sets: &ByArgs, session: &Session) -> Result<Dataset> {
-        let options = self.options()?;
+        self.read_by(&self.options()?, sets, session)
+    }
+
+    pub(crate) fn read_by(
+        &self,
+        options: &ReadOptions,
+        sets: &ByArgs,
+        session: &Session,
+    ) -> Result<Dataset> {
         match &sets.by {
             Some(by) => {
-                Ok(Dataset::read_by(&self.trace_inputs(session)?, &options, by, &session.run)?)
+                Ok(Dataset::read_by(&self.trace_inputs(session)?, options, by, &session.run)?)
             }
-            None => self.read(&options, session),
+            None => self.read(options, session),
         }
     }
 }

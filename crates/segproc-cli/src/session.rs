@@ -1,5 +1,7 @@
 //! What every command shares: the global flags, and the run that they set up.
 
+use std::ffi::OsString;
+
 use segproc::Run;
 
 use crate::failure::Result;
@@ -20,6 +22,8 @@ pub(crate) struct GlobalArgs {
 }
 
 pub(crate) struct Session<'a> {
+    /// The command line, after the program's name.
+    pub(crate) words: &'a [OsString],
     pub(crate) json: bool,
     pub(crate) run: Run<'a>,
     pub(crate) terminal: &'a Terminal,
@@ -27,12 +31,17 @@ pub(crate) struct Session<'a> {
 
 impl GlobalArgs {
     /// Runs a command with its progress and warnings shown on standard error.
-    pub(crate) fn in_session(&self, command: impl FnOnce(&Session) -> Result<()>) -> Result<()> {
+    pub(crate) fn in_session(
+        &self,
+        words: &[OsString],
+        command: impl FnOnce(&Session) -> Result<()>,
+    ) -> Result<()> {
         let terminal = &Terminal::start();
         let show = |progress| terminal.show(progress);
         let warn = |warning: &_| terminal.warn(warning);
         let run = Run::new().seed(self.seed).threads(self.threads.map(usize::from));
         command(&Session {
+            words,
             json: self.json,
             run: run.on_progress(&show).on_warning(&warn),
             terminal,

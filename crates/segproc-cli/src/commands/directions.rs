@@ -12,7 +12,7 @@ use crate::values;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples (after `segproc sample demo`):
   segproc directions demo/quarry.zip --sets auto --plot rose.svg
-  segproc directions demo/fibres.csv --report fibres.html")]
+  segproc directions demo/fibres.csv --window cylinder:0,0,500,0,800 --report fibres.html")]
 pub(crate) struct Args {
     #[command(flatten)]
     reading: ReadArgs,
@@ -24,9 +24,15 @@ pub(crate) struct Args {
     /// Fit a mixture of this many sets, up to 12; auto finds 1 to 6 separate peaks
     #[arg(long, value_name = "N|auto", value_parser = set_count)]
     sets: Option<SetCount>,
+    /// Also give a rose in which each trace counts by this attribute, such as its aperture
+    #[arg(long, value_name = "COLUMN")]
+    weight: Option<String>,
     /// Confidence level of the interval
     #[arg(long, default_value = "0.95", value_parser = values::level)]
     level: Level,
+    /// Give the errors and the test for other ground like this map; on an uneven map they are wider
+    #[arg(long)]
+    beyond: bool,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -44,7 +50,9 @@ impl Args {
         let mut options = DirectionsOptions::default();
         options.bins = self.bins.into();
         options.sets = self.sets;
+        options.weight = self.weight.clone();
         options.level = self.level;
+        options.beyond = self.beyond;
         options
     }
 

@@ -3,27 +3,34 @@
 use std::path::PathBuf;
 
 use segproc::fit::Method;
-use segproc::{FitOptions, Kind, Level, Model, fit};
+use segproc::{FitOptions, Kind, Level, Model, fit, fit_abutting};
 
 use crate::destinations::{Destination, MODELS};
 use crate::failure::Result;
 use crate::model::{Constants, SectorArgs};
 use crate::output::{Main, OutputArgs};
-use crate::reading::ReadArgs;
+use crate::reading::{ByArgs, ReadArgs};
 use crate::session::Session;
 use crate::values::{self, choice, choice_among};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples (after `segproc sample demo`):
+  segproc fit abutting demo/pavement.csv --window demo/outcrop.geojson --by set \\
+    --save-model pavement.toml --report pavement.html
   segproc fit directional demo/cell.csv --window disc:0,0,40 --save-model cell.toml \\
     --report fit.html
   segproc fit radial demo/cell.csv --window disc:0,0,50 --method pseudolikelihood")]
 pub(crate) struct Args {
     /// The model; sector needs its four constants
-    #[arg(value_parser = choice_among(Kind::can_be_fitted))]
+    #[arg(value_parser = choice_among(|kind: Kind| kind.can_be_fitted() || kind == Kind::Abutting))]
     kind: Kind,
     #[command(flatten)]
     reading: ReadArgs,
+    #[command(flatten)]
+    by: ByArgs,
+    /// abutting: shorter traces were not mapped
+    #[arg(long, value_name = "LENGTH", value_parser = values::non_negative)]
+    min_length: Option<f64>,
     /// The estimator [default: profile, but pseudolikelihood for sector]
     #[arg(long, value_parser = choice::<Method>())]
     method: Option<Method>,
@@ -70,6 +77,7 @@ impl Args {
         options.length_bandwidth = self.length_bandwidth;
         options.angle_bandwidth = self.angle_bandwidth;
         options.rings = self.rings;
+        options.min_length = self.min_length;
         options
     }
 
@@ -81,12 +89,22 @@ impl Args {
         options.check(&model)?;
         let mut reading = self.reading.options()?;
         reading.whole = options.takes_traces_whole(self.kind);
-        let data = self.reading.read(&reading, session)?;
+        let data = self.reading.read_by(&reading, &self.by, session)?;
+        if self.kind == Kind::Abutting {
+            let result = fit_abutting(&data, &options, &session.run)?;
+            self.save(Some(result.model()))?;
+            return output.emit(&result, session);
+        }
         let result = fit(&data, model, &options, &session.run)?;
-        if let (Some(model), Some(path)) = (result.model(), &self.save_model) {
+        self.save(result.model())?;
+        output.emit(&result, session)
+    }
+
+    fn save(&self, model: Option<&Model>) -> Result<()> {
+        if let (Some(model), Some(path)) = (model, &self.save_model) {
             model.save(path)?;
         }
-        output.emit(&result, session)
+        Ok(())
     }
 }
 

@@ -1,14 +1,17 @@
 //! One module for each command: flags to options, one call, and the shared output step.
 
 mod check;
+mod clean;
 mod directions;
 mod fit;
 mod lengths;
 mod network;
+mod qgis_plugin;
 mod rose;
 mod sample;
 mod section;
 mod simulate;
+mod survey;
 
 use crate::failure::Result;
 use crate::output::print;
@@ -18,13 +21,17 @@ use crate::session::Session;
 pub(crate) enum Command {
     /// The true length distribution, corrected for the window
     Lengths(lengths::Args),
+    /// Compare sites or treatments, pool maps across scales, or combine scanlines
+    Survey(survey::Args),
     /// Roses, the mean direction, a test of isotropy, and sets
     Directions(directions::Args),
     /// Nodes, branches, connectivity, intensity maps and digitising slips
     Network(network::Args),
+    /// Mend a map: duplicates, pieces, pixel stairs, and ends that just miss
+    Clean(clean::Args),
     /// Simulate a segment process
     Simulate(simulate::Args),
-    /// Fit a Gibbs model
+    /// Fit a model: one whose traces abut, or a Gibbs model
     Fit(fit::Args),
     /// Test a map against a model, or against independent placement
     Check(check::Args),
@@ -34,6 +41,8 @@ pub(crate) enum Command {
     Rose(rose::Args),
     /// Write the sample files that the guides use
     Sample(sample::Args),
+    /// Write the QGIS plugin, with this program inside
+    QgisPlugin(qgis_plugin::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  segproc completions bash")]
     Completions {
@@ -49,14 +58,17 @@ impl Command {
     pub(crate) fn run(&self, session: &Session) -> Result<()> {
         match self {
             Self::Lengths(args) => args.run(session),
+            Self::Survey(args) => args.run(session),
             Self::Directions(args) => args.run(session),
             Self::Network(args) => args.run(session),
+            Self::Clean(args) => args.run(session),
             Self::Simulate(args) => args.run(session),
             Self::Fit(args) => args.run(session),
             Self::Check(args) => args.run(session),
             Self::Section(args) => args.run(session),
             Self::Rose(args) => args.run(session),
             Self::Sample(args) => args.run(session),
+            Self::QgisPlugin(args) => args.run(session),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut crate::command(), "segproc", &mut script);

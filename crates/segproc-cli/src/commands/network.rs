@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use segproc::{Analysis, Level, NetworkOptions, network, save};
+use segproc::{Analysis, Level, NetworkOptions, network};
 
 use crate::destinations::{Destination, LAYERS};
 use crate::failure::Result;
-use crate::output::{Main, OutputArgs};
+use crate::output::{Main, OutputArgs, save_layer};
 use crate::reading::{ByArgs, ReadArgs};
 use crate::session::Session;
 use crate::values;
@@ -26,12 +26,15 @@ pub(crate) struct Args {
     /// Refuse a network of more branches than this; each takes about 400 bytes [default: 6000000]
     #[arg(long, value_name = "N")]
     max_branches: Option<usize>,
-    /// Confidence level of the interval
+    /// Confidence level of the intervals
     #[arg(long, default_value = "0.95", value_parser = values::level)]
     level: Level,
+    /// Give the mean branch length's interval for other ground like this map
+    #[arg(long)]
+    beyond: bool,
     #[command(flatten)]
     output: OutputArgs,
-    /// Write the nodes, as .csv, .geojson or .gpkg; -o FILE.gpkg holds all four layers
+    /// Write the nodes, as .csv, .geojson or .gpkg; -o FILE.gpkg holds all the layers, styled for QGIS
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     nodes: Option<PathBuf>,
     /// Write the branches
@@ -51,6 +54,7 @@ impl Args {
         options.cell = self.cell;
         options.max_branches = self.max_branches;
         options.level = self.level;
+        options.beyond = self.beyond;
         options
     }
 
@@ -71,7 +75,7 @@ impl Args {
             (&self.slips, result.slips_layer()),
         ] {
             if let Some(path) = path {
-                save::layers(path, vec![layer], &result.frame())?;
+                save_layer(path, layer, &data, &result.frame())?;
             }
         }
         output.emit(&result, session)

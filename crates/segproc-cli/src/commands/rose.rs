@@ -9,7 +9,7 @@ use segproc::{CountTable, Level, RoseOptions, rose};
 
 use crate::failure::Result;
 use crate::output::{Main, OutputArgs};
-use crate::reading::input;
+use crate::reading::{column_among, input};
 use crate::session::Session;
 use crate::values::{self, choice};
 
@@ -21,8 +21,8 @@ pub(crate) struct Args {
     /// A table with nx,ny,nz,area,count or dip,dip_direction,area,count for planes, or angle,length,count for lines; - reads standard input
     #[arg(value_name = "COUNTS")]
     counts: PathBuf,
-    /// The estimator
-    #[arg(long, default_value = "em", value_parser = choice::<Method>())]
+    /// The estimator that the summary and picture show; the JSON always has the smooth rose too
+    #[arg(long, default_value = "smooth", value_parser = choice::<Method>())]
     method: Method,
     /// Level of the intervals
     #[arg(long, default_value = "0.95", value_parser = values::level)]
@@ -30,6 +30,9 @@ pub(crate) struct Args {
     /// Convention of the `angle` column [default: degrees]
     #[arg(long, value_name = "CONVENTION", value_parser = choice::<Angles>(), help_heading = "Reading")]
     angles: Option<Angles>,
+    /// Names of the columns, as count=A,area=B,...; the roles are nx ny nz, dip dip_direction, angle azimuth, area length, count
+    #[arg(long, value_name = "ROLE=NAME,...", value_delimiter = ',', value_parser = |text: &str| column_among(ReadOptions::COUNT_ROLES, text), help_heading = "Reading")]
+    columns: Vec<(String, String)>,
     /// Sheet to read
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     layer: Option<String>,
@@ -71,6 +74,7 @@ impl Args {
         options.check()?;
         let mut reading = ReadOptions::default();
         reading.angles = self.angles;
+        reading.columns = self.columns.clone();
         reading.layer.extend(self.layer.clone());
         let table = CountTable::read(&input(&self.counts)?, &reading)?;
         output.emit(&rose(&table, &options, &session.run)?, session)

@@ -15,15 +15,31 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../sample/", $name)).as_slice())),*] };
 }
 
-const FILES: [(&str, &[u8]); 8] = files!(
+const FILES: [(&str, &[u8]); 24] = files!(
     "README.md",
     "outcrop.geojson",
     "joints.csv",
     "veins.csv",
     "quarry.zip",
+    "pavement.csv",
+    "pavement-truth.toml",
     "fibres.csv",
     "cell.csv",
-    "counts.csv"
+    "counts.csv",
+    "sites.csv",
+    "scales.csv",
+    "scanline.csv",
+    "survey/drone.csv",
+    "survey/gneiss1.csv",
+    "survey/gneiss2.csv",
+    "survey/gneiss3.csv",
+    "survey/gneiss4.csv",
+    "survey/granite1.csv",
+    "survey/granite2.csv",
+    "survey/granite3.csv",
+    "survey/granite4.csv",
+    "survey/outcrop.csv",
+    "survey/satellite.csv"
 );
 
 #[derive(Debug, clap::Args)]
@@ -64,7 +80,7 @@ impl Args {
                 return Err(Failure::Other(format!("{}: {fault}", path.display())));
             }
         }
-        std::fs::create_dir_all(&self.folder).map_err(|cause| {
+        std::fs::create_dir_all(self.folder.join("survey")).map_err(|cause| {
             Failure::Other(format!("{}: the folder cannot be made: {cause}", self.folder.display()))
         })?;
         for (name, bytes) in FILES {

@@ -1,0 +1,263 @@
+"""What the algorithms share: their dialog, one run of the program, and the delivery of its files."""
+
+from __future__ import annotations
+
+import html
+import os
+import shutil
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from . import export, program, results
+from .flags import Flag, Given, Values
+from .wording import Wording
+
+PACKAGE = "result.gpkg"
+TABLE = "result.csv"
+_REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Shape:
+    kind: QgsWkbTypes.Type
+    source_type: QgsProcessing.SourceType
+
+
+POINTS = Shape(QgsWkbTypes.Type.Point, QgsProcessing.SourceType.TypeVectorPoint)
+LINES = Shape(QgsWkbTypes.Type.LineString, QgsProcessing.SourceType.TypeVectorLine)
+AREAS = Shape(QgsWkbTypes.Type.MultiPolygon, QgsProcessing.SourceType.TypeVectorPolygon)
+NO_SHAPE = Shape(QgsWkbTypes.Type.NoGeometry, QgsProcessing.SourceType.TypeVector)
+
+
+@dataclass(frozen=True)
+class Output:
+    """A layer or a table that the program writes."""
+
+    name: str
+    label: str
+    shape: Shape
+    layer: str
+    file: str = PACKAGE
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number of the program's JSON, for models and scripts."""
+
+    name: str
+    label: str
+    path: str
+    """Its keys, joined by dots. A star stands for the first."""
+
+    def read(self, answer: Values) -> float | None:
+        value: Any = answer
+        for key in self.path.split("."):
+            if value is not None:
+                value = next(iter(value.values())) if key == "*" else value[key]
+        return None if value is None else float(value)
+
+
+@dataclass
+class Job:
+    """One run of an algorithm."""
+
+    given: Given
+    feedback: QgsProcessingFeedback
+    folder: Path
+    wording: Wording
+    crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
+    """That of the outputs; if it is not valid, they keep their own."""
+    files: Values = field(default_factory=dict)
+    """The outputs that the program writes in their place."""
+
+    def destination(self, name: str) -> str:
+        given = self.given
+        path = given.algorithm.parameterAsFileOutput(given.values, name, given.context)
+        self.files[name] = os.path.abspath(path)
+        return str(self.files[name])
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        given = self.given
+        source = given.algorithm.parameterAsSource(given.values, name, given.context)
+        if source is None:
+            raise QgsProcessingException(given.algorithm.invalidSourceError(given.values, name))
+        return source
+
+    def export(self, name: str, columns: dict[str, str] | None = None) -> str:
+        """Write a parameter's features in the job's system, and give the file's name."""
+        source = self.source(name)
+        if source.featureCount() == 0:
+            raise QgsProcessingException(
+                f"“{source.sourceName()}” has no features; check its selection and its filter."
+            )
+        file = export.file_name(source.sourceName(), f"_{name.lower()}")
+        self.wording.layers[file] = source.sourceName()
+        exporter = export.Exporter(self.crs, self.given.context, self.feedback)
+        exporter.write(source, self.folder / file, columns or {})
+        return file
+
+
+class Described(QgsProcessingAlgorithm):
+    NAME: ClassVar[str]
+    TITLE: ClassVar[str]
+    HELP: ClassVar[str]
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def icon(self) -> QIcon:
+        return QIcon(str(program.PLUGIN_FOLDER / "icon.svg"))
+
+    def createInstance(self) -> Described:
+        return type(self)()
+
+
+class Algorithm(Described):
+    """A subclass declares its flags and outputs, and adds its inputs."""
+
+    FLAGS: ClassVar[tuple[Flag, ...]] = ()
+    OUTPUTS: ClassVar[tuple[Output, ...]] = ()
+    """From the top of the map down."""
+    FIGURES: ClassVar[tuple[Figure, ...]] = ()
+    HAS_REPORT: ClassVar[bool] = True
+    INPUT_LABELS: ClassVar[dict[str, str]] = {}
+    """The dialog's names for the flags that the inputs give."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.delivered: dict[str, list[results.Style]] = {}
+        """The styles of each output's destination, from the top down."""
+
+    def add_inputs(self) -> None:
+        pass
+
+    def command(self, job: Job) -> list[str]:
+        """The words before the flags."""
+        raise NotImplementedError
+
+    def rows(self, output: Output, job: Job) -> results.Rows:
+        return results.read(job.folder / output.file, output.layer, output.shape.kind)
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_inputs()
+        for flag in self.FLAGS:
+            self.addParameter(flag.parameter())
+        for output in self.OUTPUTS:
+            sink = QgsProcessingParameterFeatureSink(
+                output.name, output.label, output.shape.source_type, optional=True
+            )
+            self.addParameter(sink)
+        if self.HAS_REPORT:
+            pages = "HTML files (*.html)"
+            self.addParameter(
+                QgsProcessingParameterFileDestination("REPORT", "Report", pages, optional=True)
+            )
+            self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary"))
+        for figure in self.FIGURES:
+            self.addOutput(QgsProcessingOutputNumber(figure.name, figure.label))
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        labels = {flag.flag: flag.label for flag in self.FLAGS} | self.INPUT_LABELS
+        folder = Path(tempfile.mkdtemp(prefix="segproc-"))
+        try:
+            return self._run(
+                Job(Given(self, parameters, context), feedback, folder, Wording(labels))
+            )
+        except program.Cancelled:
+            return {}
+        finally:
+            # On Windows, QGIS may still hold a file open.
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        loaded: dict[int, str] = {}
+        for place, (destination, styles) in enumerate(self.delivered.items()):
+            if context.willLoadLayerOnCompletion(destination):
+                details = context.layerToLoadOnCompletionDetails(destination)
+                details.setPostProcessor(results.Dresser(styles, place, loaded))
+                # From QGIS 3.32, this orders the layers.
+                details.layerSortKey = -place
+        return {}
+
+    def _run(self, job: Job) -> Values:
+        given = job.given
+        words = self.command(job) + [word for flag in self.FLAGS for word in flag.words(given)]
+        has_report = self.HAS_REPORT and given.has("REPORT")
+        if has_report:
+            words.append(f"--report={_REPORT}")
+        outcome = program.run(words, job.folder, job.feedback.isCanceled)
+        for warning in outcome.warnings:
+            job.feedback.pushWarning(job.wording(warning))
+        if outcome.answer is None:
+            raise QgsProcessingException(job.wording(outcome.error))
+
+        values: Values = {figure.name: figure.read(outcome.answer) for figure in self.FIGURES}
+        if self.HAS_REPORT:
+            values["SUMMARY"] = job.wording(outcome.answer["summary"])
+            job.feedback.pushConsoleInfo(values["SUMMARY"])
+        for output in self.OUTPUTS:
+            if given.has(output.name):
+                values[output.name] = self._deliver(output, job)
+        if has_report:
+            _deliver_report(job)
+        return values | job.files
+
+    def _deliver(self, output: Output, job: Job) -> str:
+        rows = self.rows(output, job)
+        values, context = job.given.values, job.given.context
+        # A temporary layer with no system would be taken as degrees, so it keeps the file's "none".
+        crs = job.crs if job.crs.isValid() else rows.crs
+        # Several rows may come from one feature, and so share its key.
+        new_keys = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+        sink, destination = self.parameterAsSink(
+            values, output.name, context, rows.fields, rows.kind, crs, new_keys
+        )
+        if sink is None:
+            raise QgsProcessingException(self.invalidSinkError(values, output.name))
+        for feature in rows.features:
+            if job.feedback.isCanceled():
+                raise program.Cancelled
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise QgsProcessingException(self.writeFeatureError(sink, values, output.name))
+        self.delivered[destination] = rows.styles
+        return str(destination)
+
+
+def _deliver_report(job: Job) -> None:
+    page = (job.folder / _REPORT).read_text(encoding="utf-8")
+    # It ends with the command that made it, which stays as it was run.
+    body, heading, end = page.rpartition("<h2>Methods")
+    reworded = job.wording(body, html.escape) + heading + end
+    try:
+        Path(job.destination("REPORT")).write_text(reworded, encoding="utf-8")
+    except OSError as cause:
+        raise QgsProcessingException(f"The report cannot be written: {cause}") from cause

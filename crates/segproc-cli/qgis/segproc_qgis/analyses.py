@@ -1,0 +1,249 @@
+"""The algorithms that describe a map."""
+
+from typing import ClassVar
+
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+)
+
+from .algorithm import (
+    AREAS,
+    LINES,
+    NO_SHAPE,
+    PACKAGE,
+    POINTS,
+    TABLE,
+    Algorithm,
+    Figure,
+    Job,
+    Output,
+)
+from .flags import (
+    BEYOND,
+    COMMON,
+    LEVEL,
+    SAMPLER,
+    STEPS,
+    TOLERANCE,
+    Choice,
+    Count,
+    Flag,
+    ModelFile,
+    Number,
+    Switch,
+)
+from .wording import TITLES
+
+AREA_LABEL = "Mapped area"
+_SET_LABEL = "Set field"
+_AREA_HELP = (
+    "The mapped area is the ground that was searched, as polygons, with covered ground cut out. "
+    "Distances are in the traces' unit, or in metres if that is degrees."
+)
+_MOST_BRANCHES = Count("max-branches", "Most branches", "each takes about 400 bytes")
+_SLIPS = Output("SLIPS", "Digitising slips", POINTS, "slips")
+
+
+class MapAlgorithm(Algorithm):
+    """It takes traces, their mapped area and perhaps a set field."""
+
+    COMMAND: ClassVar[tuple[str, ...]]
+    """The command's name, and the flags that name its files."""
+    HAS_SETS: ClassVar[bool] = True
+    INPUT_LABELS: ClassVar[dict[str, str]] = {"window": AREA_LABEL, "by": _SET_LABEL}
+
+    def shortHelpString(self) -> str:
+        return f"{self.HELP}\n{_AREA_HELP}"
+
+    def add_inputs(self) -> None:
+        source = QgsProcessingParameterFeatureSource
+        self.addParameter(source("TRACES", "Traces", [LINES.source_type]))
+        self.addParameter(source("AREA", AREA_LABEL, [AREAS.source_type], optional=True))
+        if self.HAS_SETS:
+            self.add_field("SET_FIELD", _SET_LABEL)
+
+    def add_field(self, name: str, label: str) -> None:
+        self.addParameter(
+            QgsProcessingParameterField(
+                name, label, parentLayerParameterName="TRACES", optional=True
+            )
+        )
+
+    def columns(self, job: Job) -> dict[str, str]:
+        """The traces' field for each column that is exported."""
+        return self.column_of(job, "SET_FIELD", "set") if self.HAS_SETS else {}
+
+    def column_of(self, job: Job, parameter: str, column: str) -> dict[str, str]:
+        if not job.given.has(parameter):
+            return {}
+        traces = job.source("TRACES")
+        name = job.given.text(parameter)
+        index = traces.fields().lookupField(name)
+        if index < 0:
+            raise QgsProcessingException(
+                f"“{traces.sourceName()}” has no field “{name}”; choose among "
+                f"{', '.join(traces.fields().names()) or 'none'}."
+            )
+        return {column: traces.fields().at(index).name()}
+
+    def command(self, job: Job) -> list[str]:
+        job.crs = job.source("TRACES").sourceCrs()
+        words = [*self.COMMAND, job.export("TRACES", self.columns(job))]
+        if job.given.has("AREA"):
+            words.append(f"--window={job.export('AREA')}")
+        if self.HAS_SETS and job.given.has("SET_FIELD"):
+            words.append("--by=column:set")
+        return words
+
+
+class Lengths(MapAlgorithm):
+    NAME = "lengths"
+    TITLE = TITLES[NAME]
+    HELP = (
+        "The edge of a map cuts long traces short, and catches too many of them. This corrects for "
+        "both, and gives the mean, the median, the curve and the laws that fit, with intervals.\n"
+        "The fragments show which ends count as cut. Open the report from the Results Viewer."
+    )
+    COMMAND = ("lengths", f"--fragments={PACKAGE}", f"--output={TABLE}")
+    FLAGS = (
+        Flag("min-length", "Least length mapped", "a number, or auto", is_advanced=False),
+        TOLERANCE,
+        LEVEL,
+        BEYOND,
+        Flag("fit", "Laws to fit", "such as lognormal,pareto; or none"),
+        Flag("at", "Lengths for the curve", "such as 1,2,5"),
+        Switch("no-intervals", "Skip the slow intervals"),
+        Flag("unit", "Unit", "for labels"),
+        Flag("method", "Estimators", "such as npmle,km"),
+        Choice("exposure", "Exposure", choices=("observed", "unknown", "isotropic", "axes")),
+        Number("censor-at", "Censoring length", "of van-zwet"),
+        Choice("reference-end", "Reference end", choices=("min", "max", "both")),
+        Count("sre-steps", "Steps of sre"),
+        *COMMON,
+    )
+    OUTPUTS = (
+        Output("FRAGMENTS", "Fragments", LINES, "fragments"),
+        Output("CURVES", "Length curves", NO_SHAPE, "curves", TABLE),
+    )
+    FIGURES = (
+        Figure("MEAN", "Mean length", "mean.estimate"),
+        Figure("MEAN_LOWER", "Lower end of the mean's interval", "mean.lower"),
+        Figure("MEAN_UPPER", "Upper end of the mean's interval", "mean.upper"),
+        Figure("MEDIAN", "Median length", "curves.*.median"),
+    )
+
+
+class Directions(MapAlgorithm):
+    NAME = "directions"
+    TITLE = TITLES[NAME]
+    HELP = (
+        "Gives the rose, the mean azimuth and a test of isotropy, and can find sets among the "
+        "directions. The rose is in the report, and its petals are in the table."
+    )
+    COMMAND = ("directions", f"--output={TABLE}")
+    FLAGS = (
+        Flag("sets", "Sets to find", "a number, or auto", is_advanced=False),
+        Count("bins", "Classes of azimuth", "18 if not set"),
+        TOLERANCE,
+        LEVEL,
+        BEYOND,
+        *COMMON,
+    )
+    OUTPUTS = (Output("PETALS", "Petals of the rose", NO_SHAPE, "petals", TABLE),)
+    FIGURES = (
+        Figure("MEAN_AZIMUTH", "Mean azimuth", "mean_azimuth"),
+        Figure("P_VALUE", "p-value of isotropy", "isotropy_p_value"),
+    )
+    INPUT_LABELS: ClassVar[dict[str, str]] = {**MapAlgorithm.INPUT_LABELS, "weight": "Weight field"}
+
+    def add_inputs(self) -> None:
+        super().add_inputs()
+        self.add_field("WEIGHT_FIELD", self.INPUT_LABELS["weight"])
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "ROSE",
+                "Rose",
+                "SVG files (*.svg);;PNG files (*.png)",
+                optional=True,
+                createByDefault=False,
+            )
+        )
+
+    def columns(self, job: Job) -> dict[str, str]:
+        return super().columns(job) | self.column_of(job, "WEIGHT_FIELD", "weight")
+
+    def command(self, job: Job) -> list[str]:
+        words = super().command(job)
+        if job.given.has("WEIGHT_FIELD"):
+            words.append("--weight=weight")
+        if job.given.has("ROSE"):
+            words.append(f"--plot={job.destination('ROSE')}")
+        return words
+
+
+class Network(MapAlgorithm):
+    NAME = "network"
+    TITLE = TITLES[NAME]
+    HELP = (
+        "Splits the traces into branches at their I, Y and X nodes, and gives the connectivity and "
+        "the intensity of the map and of each cell of a grid. The tolerance decides whether an end "
+        "abuts a trace, so set it to the precision of your snapping."
+    )
+    COMMAND = ("network", f"--output={PACKAGE}")
+    FLAGS = (
+        Number("cell", "Cell size", "if not set, about ten traces to a cell", is_advanced=False),
+        TOLERANCE,
+        LEVEL,
+        BEYOND,
+        _MOST_BRANCHES,
+        *COMMON,
+    )
+    OUTPUTS = (
+        _SLIPS,
+        Output("NODES", "Nodes", POINTS, "nodes"),
+        Output("BRANCHES", "Branches", LINES, "branches"),
+        Output("GRID", "Grid", AREAS, "grid"),
+    )
+    FIGURES = (
+        Figure("CONNECTIONS_PER_BRANCH", "Connections per branch", "connections_per_branch"),
+        Figure("CONNECTION_FREQUENCY", "Connections per area", "connection_frequency"),
+        Figure("P22", "Dimensionless intensity of traces", "p22"),
+        Figure("B22", "Dimensionless intensity of branches", "b22"),
+    )
+
+
+class Slips(MapAlgorithm):
+    NAME = "slips"
+    TITLE = "Find digitising slips"
+    HELP = (
+        "Rings each undershoot, overshoot, duplicate and overlap, and each place where two ends "
+        f"meet. The table gives the features' ids. “{TITLES['clean']}” mends those that are clear."
+    )
+    COMMAND = ("network", f"--slips={PACKAGE}")
+    HAS_SETS = False
+    FLAGS = (TOLERANCE, _MOST_BRANCHES, *COMMON)
+    OUTPUTS = (_SLIPS,)
+
+
+class Check(MapAlgorithm):
+    NAME = "check"
+    TITLE = TITLES[NAME]
+    HELP = (
+        "Compares the traces' crossings and spacing with those of the same traces placed at "
+        "random. A small p-value says that they cluster, or avoid each other; the report says which."
+    )
+    COMMAND = ("check",)
+    HAS_SETS = False
+    FLAGS = (
+        Count("simulations", "Simulations", "499 if not set"),
+        ModelFile("model", "Model file", "to test against, in place of random placement"),
+        TOLERANCE,
+        LEVEL,
+        SAMPLER,
+        STEPS,
+        *COMMON,
+    )
+    FIGURES = (Figure("P_VALUE", "p-value", "p_value"),)
