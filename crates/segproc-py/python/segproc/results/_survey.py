@@ -1,0 +1,127 @@
+"""The result of ``survey``."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .._types import Floats
+from . import _plots
+from ._base import Result
+from ._common import Estimate, Interval
+from ._lengths import Curve, LawFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class PooledLawFit(LawFit):
+    """A law fitted to all the samples."""
+
+    mean_above: float | None
+    """The mean of the traces that reach the least cut-off."""
+    densities: Floats
+    """For each sample, the traces per area that reach its cut-off; NaN if its area is not known."""
+
+
+@dataclass(frozen=True)
+class Tape:
+    """Crossings per unit length of a tape, as counted and corrected for their angles."""
+
+    p10: float
+    corrected: Estimate | None
+    spacing: float | None
+    capped: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class SampleEstimates:
+    """What one sample gives by itself, above its own cut-off."""
+
+    kind: str
+    group: str | None
+    min_length: float
+    censored: tuple[int, int, int]
+    size: float
+    kappa: float
+    visible_mean: float
+    mean: Estimate | None
+    mean_beyond: Interval | None
+    median: float | None
+    count_intensity: float | None
+    length_intensity: float | None
+    main_axis: Floats | None
+    connections_per_branch: float | None
+    tape: Tape | None
+    curve: Curve | None
+    """Only where there is no pooled one. ``to_frame`` always has it."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group's mean length, and its ratio to the first group's."""
+
+    samples: int
+    mean: Estimate
+    ratio: Estimate | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """That of a test."""
+
+    statistic: float
+    df: float
+    df_denominator: float | None
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The likelihood-ratio tests with one ``law``, and Welch's test of the groups' means."""
+
+    law: str | None
+    samples: Outcome | None
+    groups: Outcome | None
+    intensity: Outcome | None
+    replicates: Outcome | None
+    beyond: Outcome | None
+    """In place of ``replicates``, where a group has one sample."""
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyEstimates:
+    """The estimates for all the traces of a survey, or for one set."""
+
+    min_length: float
+    mean: Estimate | None
+    mean_from: str | None
+    groups: dict[str, Group]
+    compared_above: float | None
+    tests: Outcomes
+    fits: tuple[PooledLawFit, ...]
+    curves: dict[str, Curve]
+    samples: dict[str, SampleEstimates]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey(Result, SurveyEstimates):
+    """Samples compared, and fitted together."""
+
+    shared_intensity: bool
+    sets: dict[str, SurveyEstimates]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each sample's mean with its interval, by group, and return the axes."""
+        ax = _plots.axes(ax)
+        groups = list(dict.fromkeys(it.group for it in self.samples.values()))
+        for colour, group in enumerate(groups):
+            label = group
+            for place, sample in enumerate(self.samples.values()):
+                if sample.group == group and sample.mean is not None:
+                    _plots.estimate(
+                        ax, place, sample.mean.estimate, sample.mean_beyond, colour, label
+                    )
+                    label = None
+        _plots.name_places(ax, list(self.samples))
+        ax.set_ylabel("Mean length")
+        return _plots.with_legend(ax)

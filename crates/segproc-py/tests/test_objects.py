@@ -1,0 +1,281 @@
+"""Objects give the results and the refusals that files give."""
+
+import pickle
+import warnings
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import segproc
+import shapely
+from conftest import SCAN, read_csv
+
+pytestmark = pytest.mark.usefixtures("in_demo")
+QUICK = dict(no_intervals=True, fit="none")
+ENDS = ["x1", "y1", "x2", "y2"]
+
+
+def numbers(result):
+    """All but the words that name the input."""
+    values = result.to_dict()
+    values["input"].pop("formats")
+    values["summary"] = values["summary"].rpartition("Read as")[0]
+    values["warnings"] = len(values["warnings"])
+    return values
+
+
+@pytest.mark.parametrize("analysis", [segproc.lengths, segproc.directions, segproc.network])
+@pytest.mark.parametrize("system", [None, 32633, 4326, 3857])
+@pytest.mark.filterwarnings("ignore:.crs. was not provided")
+def test_a_geodataframe_is_read_as_its_file(analysis, system, traces, area, tmp_path):
+    if system:
+        traces, area = (
+            it.set_crs(32633, allow_override=True).to_crs(system) for it in (traces, area)
+        )
+    path = tmp_path / "map.gpkg"
+    traces.to_file(path, layer="traces")
+    area.to_file(path, layer="area")
+    expected = numbers(analysis(path, by="set"))
+    assert numbers(analysis(traces, window=area, by="set")) == expected
+    assert numbers(analysis(traces.geometry, window=area.geometry, by=traces["set"])) == expected
+    assert numbers(analysis(pd.concat([traces, area]), by="set")) == expected
+
+
+FORMS = {
+    "frame": lambda ends: pd.DataFrame(ends, columns=ENDS),
+    "frame without headings": pd.DataFrame,
+    "rows": lambda ends: ends,
+    "rows by column": np.asfortranarray,
+    "pairs": lambda ends: ends.reshape(-1, 2, 2),
+    "objects": lambda ends: ends.astype(object),
+    "lists": lambda ends: ends.tolist(),
+    "vertices": lambda ends: list(ends.reshape(-1, 2, 2)),
+    "shapely array": lambda ends: shapely.linestrings(ends.reshape(-1, 2, 2)),
+    "shapely list": lambda ends: list(shapely.linestrings(ends.reshape(-1, 2, 2))),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_of_end_points_is_read_as_a_table(form):
+    ends = read_csv("cell.csv")[ENDS].to_numpy()
+    expected = segproc.lengths("cell.csv", window="disc:0,0,40", **QUICK)
+    result = segproc.lengths(FORMS[form](ends), window=segproc.Disc(0, 0, 40), **QUICK)
+    assert numbers(result) == numbers(expected)
+
+
+def test_an_array_in_space_is_read_as_a_table():
+    ends = read_csv("fibres.csv")[["x1", "y1", "z1", "x2", "y2", "z2"]]
+    for window, text in [(segproc.Cylinder(0, 0, 500, 0, 800), SCAN), (None, None)]:
+        expected = numbers(segproc.directions("fibres.csv", window=text))
+        assert numbers(segproc.directions(ends.to_numpy(), window=window)) == expected
+
+
+def test_integers_and_bent_lines_keep_their_lengths():
+    bent = [
+        np.array([[0, 0], [300, 400], [600, 0]], np.uint16),
+        np.array([[5, 9], [5, 2]], np.uint8),
+    ]
+    outline = np.array([[-10, -10], [900, -10], [900, 900], [-10, 900]])
+    result = segproc.network(bent, window=outline)
+    assert (result.visible.total, result.window.size) == (1007, 910**2)
+
+
+def test_a_frame_of_vertices_keeps_its_own_ids():
+    frame = pd.DataFrame(
+        {"id": [70, 70, 70, 80, 80], "x": [0, 300, 600, 5, 5], "y": [0, 400, 0, 9, 2]}
+    )
+    for table in (frame, frame.set_index("id")):
+        fragments = segproc.lengths(table, **QUICK).fragments
+        assert dict(zip(fragments["trace"], fragments["length"], strict=True)) == {70: 1000, 80: 7}
+
+
+@pytest.mark.parametrize(
+    "index", [lambda n: [f"t{k}" for k in range(n)], lambda n: range(n, 0, -1)]
+)
+def test_layers_carry_the_index_and_the_system(index, traces, area):
+    traces = traces.set_crs(32633, allow_override=True).set_axis(index(len(traces)))
+    area = area.set_crs(32633, allow_override=True)
+    # A Series is matched by its index, whatever its order.
+    result = segproc.lengths(traces, window=area, by=traces["set"][::-1], **QUICK)
+    branches = segproc.network(traces, window=area, by="set").layers["branches"]
+    for layer in (result.fragments, branches):
+        joined = layer.join(traces.add_suffix("_drawn"), on="trace")
+        assert layer.crs == traces.crs
+        assert (joined["set"] == joined["set_drawn"]).all()
+        drawn = joined["geometry_drawn"].to_numpy()
+        assert (
+            shapely.distance(layer.interpolate(0.5, normalized=True).to_numpy(), drawn).max() < 1e-6
+        )
+
+
+def test_a_frame_s_index_survives_an_empty_row_and_an_id_column():
+    rows = [[7, 0, 0, 300, 400], [np.nan] * 5, [8, 1, 1, 1, 3]]
+    frame = pd.DataFrame(rows, columns=["id", *ENDS], index=["a", "b", "c"])
+    assert list(segproc.lengths(frame, **QUICK).fragments["trace"]) == ["a", "c"]
+
+
+def test_a_geopackage_holds_the_layers(tmp_path):
+    result = segproc.network("quarry.zip")
+    result.write(tmp_path / "network.gpkg")
+    for name, layer in result.layers.items():
+        stored = gpd.read_file(tmp_path / "network.gpkg", layer=name)
+        assert len(layer) == len(stored)
+        assert layer.geom_equals_exact(
+            stored.geometry.set_crs(layer.crs, allow_override=True), 0
+        ).all()
+
+
+@pytest.mark.parametrize("frame", [{}, dict(scale=2, y_down=True), dict(crs=32633)])
+def test_a_simulated_pattern_carries_its_window(frame, tmp_path):
+    pattern = segproc.simulate(
+        "poisson",
+        window=segproc.Disc(1, 2, 3),
+        intensity=9,
+        lengths="exponential:1",
+        seed=4,
+        **frame,
+    )
+    pattern.write(tmp_path / "pattern.gpkg")
+    expected = segproc.directions(tmp_path / "pattern.gpkg", **frame)
+    assert numbers(segproc.directions(pattern)) == numbers(expected)
+    assert segproc.directions(pattern).warnings == ()
+
+
+def test_replicates_are_not_pooled_unasked():
+    several = segproc.simulate(
+        "poisson", window="box:0,0,1,1", intensity=50, lengths="fixed:0.1", replicates=3
+    )
+    with pytest.raises(segproc.InputError, match="pick one"):
+        segproc.lengths(several)
+    assert segproc.network(several.patterns[2]).counts.traces == several.patterns[2].count
+
+
+def test_counts_reach_rose_in_any_form(tmp_path):
+    counts = segproc.section("fibres.csv", window=SCAN)
+    counts.write(tmp_path / "counts.csv")
+    expected = segproc.rose(tmp_path / "counts.csv").to_dict()
+    assert segproc.rose(counts).to_dict() == segproc.rose(counts.to_frame()).to_dict() == expected
+
+
+def refusal(*arguments, **keywords):
+    with pytest.raises(segproc.InputError) as caught:
+        segproc.lengths(*arguments, **keywords)
+    return str(caught.value)
+
+
+BOW_TIE = shapely.Polygon([(0, 0), (900, 900), (900, 0), (0, 900)])
+SPOILS = {
+    "other system": lambda traces, area: (traces, area.to_crs(32634), {}),
+    "window elsewhere": lambda traces, area: (traces, area.translate(1e5, 0), {}),
+    "crossed outline": lambda traces, area: (traces, gpd.GeoSeries([BOW_TIE], crs=area.crs), {}),
+    "no such column": lambda traces, area: (traces[["set", "geometry"]], area, dict(by="kind")),
+    "points": lambda traces, area: (traces.centroid, area, {}),
+}
+
+
+@pytest.mark.parametrize("spoil", SPOILS)
+def test_objects_are_refused_as_their_files_are(spoil, traces, area, tmp_path):
+    traces, area, keywords = SPOILS[spoil](
+        *(it.set_crs(32633, allow_override=True) for it in (traces, area))
+    )
+    # A Shapefile adds no column of its own, and a GeoPackage keeps its system's code.
+    extension = "shp" if keywords else "gpkg"
+    names = {
+        "the map": str(tmp_path / f"traces.{extension}"),
+        "the window": str(tmp_path / f"area.{extension}"),
+    }
+    traces.to_file(names["the map"])
+    area.to_file(names["the window"])
+    expected = refusal(names["the map"], window=names["the window"], **keywords)
+    for name, path in names.items():
+        expected = expected.replace(path, name)
+    assert refusal(traces, window=area, **keywords) == expected
+
+
+def test_a_bad_number_is_placed_by_its_row():
+    ends = np.array([[0, 0, 300, 400], [1, 1, np.nan, 3]])
+    assert refusal(ends).startswith("the map: row 1: a coordinate is NaN")
+    assert refusal(np.ma.masked_equal([[0, 0, 3, 4], [1, 1, -9, 3]], -9)) == refusal(ends)
+    frame = pd.DataFrame(ends, columns=ENDS, index=["a", "b"])
+    assert refusal(frame).startswith("the map: row b, column x2: the cell is empty")
+
+
+@pytest.mark.parametrize(
+    "traces, cause",
+    [
+        (np.ones((3, 5)), "shape"),
+        (np.ones((3, 2)), "shape"),
+        ([], "is empty"),
+        (gpd.GeoDataFrame(), "is empty"),
+        (np.ones((2, 4), complex), "row 0"),
+        ([np.ones((2, 2)), np.ones((2, 3))], "row 1"),
+    ],
+)
+def test_arrays_of_other_shapes_are_refused(traces, cause):
+    assert cause in refusal(traces)
+
+
+def test_labels_must_match_the_traces(traces):
+    assert "give one for each trace" in refusal(traces, by=["a", "b"])
+    assert "to_numpy" in refusal(traces[5:], by=pd.Series(["a"] * (len(traces) - 5)))
+
+
+@pytest.mark.parametrize("analysis", [segproc.lengths, segproc.directions, segproc.network])
+def test_a_large_map_s_layers_wait_and_come_out_the_same(analysis, monkeypatch):
+    ends = read_csv("cell.csv")[ENDS].to_numpy().copy()
+    expected = analysis(ends, window="hull")
+    monkeypatch.setattr(segproc._call, "FEWEST_POSTPONED", 10)
+    result = pickle.loads(pickle.dumps(analysis(ends, window="hull")))
+    ends[:] = 0
+    assert result.to_dict() == expected.to_dict()
+    assert "<img" not in result._repr_html_()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", segproc.SegprocWarning)
+        assert result.to_html() == expected.to_html()
+    assert result.to_frame().equals(expected.to_frame())
+    assert result._repr_html_() == expected._repr_html_()
+
+
+def test_a_series_is_matched_by_index_in_a_list_of_one_too(traces, area):
+    shuffled = traces.sample(frac=1, random_state=1)
+    expected = segproc.lengths(shuffled, window=area, by="set", **QUICK).sets["joints"].mean
+    result = segproc.lengths([shuffled], window=area, by=traces["set"], **QUICK)
+    assert result.sets["joints"].mean == expected
+
+
+def test_an_empty_row_takes_its_label_with_it():
+    frame = pd.DataFrame([[0, 0, 300, 400], [np.nan] * 4, [1, 1, 1, 3]], columns=ENDS)
+    fragments = segproc.lengths(frame, by=["a", "b", "c"], **QUICK).fragments
+    assert list(fragments["set"]) == ["a", "c"]
+
+
+@pytest.mark.parametrize("labels", [{0: "a", 1: "b"}, {"a", "b"}, np.array([["a"], ["b"]]), 3])
+def test_labels_with_no_plain_order_are_refused(labels):
+    with pytest.raises(TypeError, match="by="):
+        segproc.lengths([[0, 0, 300, 400], [1, 1, 1, 3]], by=labels)
+
+
+def test_dates_name_their_sets():
+    dates = np.array(["2020-01-02", "NaT"], "datetime64[ns]")
+    for labels in (dates, pd.DatetimeIndex(dates), pd.Series(dates)):
+        first, second = segproc.network(
+            [[0, 0, 300, 400], [1, 1, 1, 3]], by=labels, window="bbox"
+        ).sets
+        assert (first[:10], second) == ("2020-01-02", "(none)")
+
+
+def test_columns_are_followed_or_refused():
+    rows = np.array([[0, 300, 0, 400], [1, 1, 1, 3]])
+    for roles in ({"x1": 0, "x2": 1, "y1": 2, "y2": 3}, "x1=0,x2=1,y1=2,y2=3"):
+        assert segproc.lengths(pd.DataFrame(rows), columns=roles, **QUICK).visible.total == 502
+        with pytest.raises(segproc.SegprocError, match="only for tables"):
+            segproc.lengths(rows, columns=roles)
+
+
+@pytest.mark.parametrize("form", ["frame", "rows", "vertices"])
+def test_single_precision_is_doubted_only_where_it_moves_the_ends(form):
+    ends = read_csv("cell.csv")[ENDS].to_numpy()
+    for origin, doubts in [(0, 0), (6e6, 1)]:
+        result = segproc.directions(FORMS[form]((ends + origin).astype(np.float32)))
+        assert sum("float32" in warning for warning in result.warnings) == doubts
