@@ -129,7 +129,7 @@ fn ct_fire_gives_lengths_but_no_positions() {
     close(number(&got["visible"]["total"]), 100.0, 1e-9, "length");
     close(number(&got["mean_azimuth"]), 60.0, 1e-9, "azimuth");
     for command in ["network", "section", "lengths --fragments out.csv"] {
-        refuses(folder.path(), &format!("{command} a_fibFeatures.csv"), &["where the fibres lie"]);
+        refuses(folder.path(), &format!("{command} a_fibFeatures.csv"), &["where the traces lie"]);
     }
 }
 
@@ -178,6 +178,14 @@ fn stored_models_open_whole() {
             .unwrap();
         refuses(folder.path(), "simulate --model later.toml", &["later.toml", "99"]);
     }
+}
+
+#[test]
+fn a_stored_model_in_degrees_keeps_its_metres() {
+    let got = json(&data("stored"), "simulate --model poisson-2.toml --seed 1 --replicates 50");
+    // A disc of radius 100 m meets 0.01·(π·100² + 200·5) segments of length 5 m.
+    let counts = got["patterns"].as_array().unwrap().iter().map(|it| number(&it["count"]));
+    has_mean(counts, 0.01 * (std::f64::consts::PI * 1e4 + 1e3), "the count");
 }
 
 #[test]

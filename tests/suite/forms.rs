@@ -1,6 +1,6 @@
 //! Every input format gives the same map, and bad files are refused by name.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 use proptest::prelude::*;
 use segproc_io::{Input, ReadOptions, read_map};
@@ -14,7 +14,7 @@ fn due_words(file: &str, window: &str) -> &'static [&'static str] {
         ("null_geometry.geojson", _) => &["2", "skipped"],
         ("warn_stops_short.csv", _) => &["8", "tolerance"],
         ("warn_degrees.csv", _) => &["longitude"],
-        ("bad_lonlat.geojson", _) => &["degrees", "project"],
+        ("bad_lonlat.geojson", _) => &["degrees", "projected to local metres"],
         (_, "bad_crs_window.geojson") => &["32635", "32634"],
         ("window.geojson", _) => &["swapped"],
         (_, "bad_self_crossing_window.geojson") => &["crosses itself", "115.2", "128"],
@@ -159,8 +159,18 @@ fn intact_files() -> Vec<(String, Vec<u8>)> {
     let read = |path: std::path::PathBuf| {
         (path.file_name().unwrap().to_str().unwrap().to_owned(), std::fs::read(path).unwrap())
     };
+    let folders = ["forms", "formats", "reports"].map(|name| data(name).read_dir().unwrap());
     let mut files: Vec<_> =
-        data("forms").read_dir().unwrap().map(|entry| read(entry.unwrap().path())).collect();
+        folders.into_iter().flatten().map(|it| read(it.unwrap().path())).collect();
+    // An archive's checksums would turn every damaged entry away before its reader saw it.
+    let mut selections =
+        zip::ZipArchive::new(std::fs::File::open(data("reports/RoiSet_with_outline.zip")).unwrap())
+            .unwrap();
+    for index in 0..selections.len() {
+        let mut bytes = Vec::new();
+        selections.by_index(index).unwrap().read_to_end(&mut bytes).unwrap();
+        files.push((format!("{index}.roi"), bytes));
+    }
     files.sort();
     files.push(read(root().join("crates/segproc-cli/sample/quarry.zip")));
     files.push(("book.xlsx".into(), workbook("x1,y1,x2,y2\n0,0,1,1")));

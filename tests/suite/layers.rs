@@ -42,6 +42,7 @@ fn no_dependency_points_upwards() {
             "est" => &["geom", "sim"],
             "segproc" => &["geom", "sim", "est", "io", "plot"],
             "cli" => &["segproc"],
+            "py" => &["segproc", "cli"],
             "xtask" => &["geom", "sim", "est", "io", "plot", "segproc"],
             "tests" | "benches" => continue,
             _ => panic!("{name} has no layer"),

@@ -1,13 +1,17 @@
 //! The workspace's tests, in one binary because linking takes longer than most of them.
 
+mod abutting;
 mod answers;
 mod cases_gibbs;
 mod cases_lengths;
 mod cases_rose;
+mod cases_surveys;
+mod clean;
 mod commands;
 mod directions;
 mod docs;
 mod forms;
+mod frames;
 mod geometry;
 mod gibbs;
 mod gibbs_fits;
@@ -19,9 +23,14 @@ mod outputs;
 mod overwriting;
 mod pictures;
 mod real;
+mod real_files;
+mod real_ground;
 mod released;
+mod smooth_rose;
 mod snapshots;
 mod stationary;
 mod support;
+mod survey;
+mod uneven;
 mod values;
 mod writers;

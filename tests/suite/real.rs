@@ -10,11 +10,11 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const WINDOWED: [&str; 6] =
+pub(crate) const WINDOWED: [&str; 6] =
     ["kb11", "getaberget", "pontrelli", "fracpaq_map1", "hastholmen", "copper"];
 
 /// A map's folder, its facts, and the arguments that read it.
-fn load(name: &str) -> (PathBuf, Value, String) {
+pub(crate) fn load(name: &str) -> (PathBuf, Value, String) {
     let folder =
         PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA")).join(name);
     let mut facts = read_json(folder.join("facts.json"));
@@ -33,6 +33,17 @@ fn load(name: &str) -> (PathBuf, Value, String) {
     };
     let arguments = format!("{} {window}", trace_files(&facts).join(" "));
     (folder, facts, arguments)
+}
+
+/// A planar map whose window is a file.
+pub(crate) fn observation(name: &str) -> Observation<2> {
+    let (folder, facts, _) = load(name);
+    let mut options = ReadOptions::default();
+    options.window = Some(Input::file(folder.join(facts["window"].as_str().unwrap())).into());
+    let inputs: Vec<_> =
+        trace_files(&facts).iter().map(|file| Input::file(folder.join(file))).collect();
+    let AnyMap::Planar(map) = read_map(&inputs, &options).unwrap() else { panic!("{name}") };
+    map.observation().clone()
 }
 
 fn trace_files(facts: &Value) -> Vec<&str> {
@@ -144,19 +155,13 @@ fn squares(window: &Window<2>, side: f64) -> Window<2> {
 #[ignore = "needs SEGPROC_REAL_DATA"]
 fn small_squares_give_the_whole_maps_law() {
     for name in &WINDOWED[..4] {
-        let (folder, facts, _) = load(name);
-        let mut options = ReadOptions::default();
-        options.window = Some(Input::file(folder.join(facts["window"].as_str().unwrap())).into());
-        let inputs: Vec<_> =
-            trace_files(&facts).iter().map(|file| Input::file(folder.join(file))).collect();
-        let AnyMap::Planar(map) = read_map(&inputs, &options).unwrap() else { panic!("{name}") };
+        let whole = &observation(name);
         let estimate = |observation: &Observation<2>| {
             let sample = LengthSample::new(observation).unwrap();
             let npmle = sample.likelihood(Exposure::Observed).unwrap().npmle().unwrap();
             (sample.mean(Default::default()).unwrap().value(), npmle)
         };
-        let whole = map.observation();
-        let (mean, npmle) = estimate(map.observation());
+        let (mean, npmle) = estimate(whole);
         let crop = squares(whole.window().unwrap(), 2.0 * mean);
         let cropped =
             Observation::with_tolerance(whole.traces().to_vec(), &crop, 1e-6 * mean).unwrap();
@@ -176,11 +181,21 @@ fn small_squares_give_the_whole_maps_law() {
 
 #[test]
 #[ignore = "needs SEGPROC_REAL_DATA"]
-fn kb11_has_fractopos_nodes() {
+fn kb11_has_fractopos_nodes_and_measures() {
     let (folder, _, map) = load("kb11");
     let got = json(&folder, &format!("network {map} --tolerance 0.001"));
     assert_eq!(got["nodes"], serde_json::json!({"i": 476, "y": 826, "x": 268, "e": 114}));
     assert_eq!(got["branches"], 2070);
+    let classes = serde_json::json!({"ii": 28, "ci": 408, "cc": 1521, "cut": 113});
+    assert_eq!(got["branch_classes"], classes);
+    close(number(&got["b22"]), 0.98109, 1e-5, "B22");
+    close(number(&got["connection_frequency"]), 0.88375, 1e-5, "connection frequency");
+    // fractopo's P22 has the visible mean length where ours has the corrected one.
+    let corrected_mean = 2.0 * number(&got["visible"]["total"]) / (476.0 + 826.0);
+    // To our 708 fragments its clipping adds a sliver of 6e-10 m.
+    let visible_mean = number(&got["visible"]["total"]) / 709.0;
+    let as_seen = number(&got["p22"]) * visible_mean / corrected_mean;
+    close(as_seen, 2.786, 5e-4, "P22");
 }
 
 #[test]

@@ -27,6 +27,8 @@ fn json_facts(value: &Value, path: &str, facts: &mut BTreeSet<String>) {
     let kind = match value {
         Value::Null => return,
         Value::Bool(_) => "true or false",
+        // A coordinate is whole only by chance.
+        Value::Number(_) if path.contains(".coordinates[]") => "a number",
         Value::Number(number) if number.is_f64() => "a real number",
         Value::Number(_) => "a whole number",
         Value::String(_) => "text",

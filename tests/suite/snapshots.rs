@@ -73,8 +73,8 @@ fn every_command_matches_its_snapshot() {
 fn every_command_has_a_snapshot() {
     let cases = cases(&data("snapshots"));
     for command in segproc_cli::command().get_subcommands().map(clap::Command::get_name) {
-        let prints_only_flags = ["completions", "man"].contains(&command);
-        assert!(prints_only_flags || cases.iter().any(|case| case.name.starts_with(command)));
+        let gives_no_result = ["completions", "man", "qgis-plugin"].contains(&command);
+        assert!(gives_no_result || cases.iter().any(|case| case.name.starts_with(command)));
     }
 }
 

@@ -40,20 +40,25 @@ pub(crate) fn run(folder: &Path, line: &str) -> Run {
     let mut last = Run { code: Some(0), out: String::new(), err: String::new() };
     for stage in line.split(" | ") {
         assert_eq!(last.code, Some(0), "{line}: {}", last.err);
-        let mut child = Command::new(binary())
-            .args(stage.trim_start_matches("segproc ").split_whitespace())
-            .current_dir(folder)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        _ = child.stdin.take().unwrap().write_all(last.out.as_bytes());
-        let output = child.wait_with_output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|raw| String::from_utf8(raw).unwrap());
-        last = Run { code: output.status.code(), out, err };
+        let words: Vec<&str> = stage.trim_start_matches("segproc ").split_whitespace().collect();
+        last = run_words(folder, &words, &last.out);
     }
     last
+}
+
+pub(crate) fn run_words(folder: &Path, words: &[&str], input: &str) -> Run {
+    let mut child = Command::new(binary())
+        .args(words)
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|raw| String::from_utf8(raw).unwrap());
+    Run { code: output.status.code(), out, err }
 }
 
 #[track_caller]

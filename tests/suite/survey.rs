@@ -1,0 +1,125 @@
+//! Surveys, tables of lengths and scanlines, from the command.
+
+use serde_json::Value;
+
+use crate::real::load;
+use crate::support::*;
+
+fn sample_with(manifest: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    succeed(folder.path(), "sample .");
+    std::fs::write(folder.path().join("m.csv"), manifest).unwrap();
+    folder
+}
+
+fn assert_same_lengths(survey: &Value, lengths: &Value) {
+    for key in ["t", "cdf", "lower", "upper", "median"] {
+        alike(&survey["curves"]["npmle"][key], &lengths["curves"]["npmle"][key], 1e-6, key);
+    }
+    let fits = |result: &Value| result["fits"].as_array().unwrap().clone();
+    assert_eq!(fits(survey).len(), fits(lengths).len());
+    for (got, want) in fits(survey).iter().zip(fits(lengths)).take(3) {
+        assert_eq!(got["law"], want["law"]);
+        alike(&got["delta_aic"], &want["delta_aic"], 1e-4, "ΔAIC");
+        for (name, value) in want["parameters"].as_object().unwrap() {
+            alike(&got["parameters"][name], value, 1e-5, name);
+            alike(&got["intervals"][name], &want["intervals"][name], 1e-4, name);
+        }
+    }
+}
+
+#[test]
+fn a_survey_of_one_map_is_its_lengths() {
+    let folder = sample_with("traces\nquarry.zip\n");
+    for flags in ["--at 1,3,9", "--at 2,3,9 --min-length 1"] {
+        let survey = json(folder.path(), &format!("survey m.csv --by set {flags}"));
+        let lengths = json(folder.path(), &format!("lengths quarry.zip --by set {flags}"));
+        assert_same_lengths(&survey, &lengths);
+        assert_same_lengths(&survey["sets"]["veins"], &lengths["sets"]["veins"]);
+        // With a cut-off, only `lengths` weights the fragments by the room in their direction.
+        let tolerance = if flags.contains("min") { 2e-3 } else { 1e-12 };
+        for key in ["estimate", "lower", "upper"] {
+            alike(&survey["mean"][key], &lengths["mean"][key], tolerance, key);
+        }
+    }
+}
+
+#[test]
+fn a_map_s_fragments_as_a_table_give_the_map_s_lengths() {
+    let folder = sample_with("");
+    let map = json(folder.path(), "lengths quarry.zip --at 1,3,9 --fragments fragments.csv");
+    let mut table = "length,cut_ends\n".to_owned();
+    let mut fragments = csv::Reader::from_path(folder.path().join("fragments.csv")).unwrap();
+    for row in fragments.deserialize::<std::collections::HashMap<String, String>>().flatten() {
+        table += &format!("{},{}\n", row["length"], row["cut_ends"]);
+    }
+    std::fs::write(folder.path().join("table.csv"), table).unwrap();
+    let got = json(folder.path(), "lengths table.csv --at 1,3,9");
+    assert_same_lengths(&got, &map);
+    alike(&got["mean"]["estimate"], &map["mean"]["estimate"], 1e-9, "the mean");
+}
+
+#[test]
+fn the_samples_give_their_truths() {
+    let folder = sample_with("");
+    let is_near = |estimate: &Value, lower: &Value, truth: f64| {
+        let error = (number(estimate) - number(lower)) / 1.96;
+        close(number(estimate), truth, Z * error, "a sample's truth");
+    };
+    let ratio = &json(folder.path(), "survey sites.csv")["groups"]["gneiss"]["ratio"];
+    is_near(&ratio["estimate"], &ratio["lower"], 1.5);
+    let fit = &json(folder.path(), "survey scales.csv --shared-intensity --fit pareto")["fits"][0];
+    is_near(&fit["parameters"]["alpha"], &fit["intervals"]["alpha"][0], 1.8);
+    let mean =
+        &json(folder.path(), "lengths scanline.csv --kind scanline --min-length 0.5")["mean"];
+    is_near(&mean["estimate"], &mean["lower"], 2.01);
+}
+
+#[test]
+fn one_map_to_a_group_is_compared_by_its_interval_for_ground_like_it() {
+    let folder = sample_with("traces,group\njoints.csv,joints\nveins.csv,veins\n");
+    let got = json(folder.path(), "survey m.csv --window outcrop.geojson");
+    assert!(
+        got["tests"]["replicates"].is_null() && number(&got["tests"]["beyond"]["p_value"]) < 0.001
+    );
+    assert_eq!(got["groups"]["veins"]["mean"]["upper"], got["samples"]["veins"]["mean_beyond"][1]);
+    let summary = got["summary"].as_str().unwrap().replace('\n', " ");
+    assert!(summary.starts_with("The groups differ") && summary.contains("too eager"), "{summary}");
+}
+
+#[test]
+fn a_fault_names_its_row() {
+    for (rows, words) in [
+        ("traces\nquarry.zip\nnone.csv", "none.csv"),
+        ("traces,group\nquarry.zip,a\nveins.csv,", "only some samples have a group"),
+        ("traces,name\nquarry.zip,a\nveins.csv,a", "another sample has this name"),
+        ("traces,min_length\nquarry.zip,\nveins.csv,900", "too few traces"),
+        ("traces,size\nquarry.zip,\nveins.csv,9", "the column size"),
+        ("traces\nquarry.zip\nscanline.csv", "the column kind"),
+    ] {
+        let folder = sample_with(rows);
+        refuses(folder.path(), "survey m.csv", &["m.csv: line 3", words]);
+    }
+    let folder = sample_with("traces,kind\nscanline.csv,scanline");
+    refuses(folder.path(), "survey m.csv --shared-intensity", &["area of every sample"]);
+    refuses(folder.path(), "survey m.csv -o scanline.csv", &["scanline.csv"]);
+    refuses(folder.path(), "lengths scanline.csv", &["--kind"]);
+}
+
+#[test]
+#[ignore = "needs SEGPROC_REAL_DATA"]
+fn two_real_scales_do_not_share_an_intensity() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut manifest = "traces,window,min_length\n".to_owned();
+    for name in ["kb11", "hastholmen"] {
+        let (folder, _, map) = load(name);
+        let [traces, window] = [0, 2].map(|word| folder.join(map.split(' ').nth(word).unwrap()));
+        let median =
+            &json(&folder, &format!("lengths {map} --fit none"))["curves"]["npmle"]["median"];
+        manifest += &format!("{},{},{median}\n", traces.display(), window.display());
+    }
+    std::fs::write(scratch.path().join("m.csv"), manifest).unwrap();
+    let got = json(scratch.path(), "survey m.csv --fit pareto --shared-intensity");
+    assert!(got["warnings"].to_string().contains("not equally dense"), "{}", got["summary"]);
+    assert!(got["curves"]["npmle"].is_object());
+}
