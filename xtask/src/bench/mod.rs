@@ -1,7 +1,11 @@
 //! `cargo xtask bench`.
 
+mod abutting;
 mod peers;
+mod released;
+mod rose;
 mod scale;
+mod survey;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -22,14 +26,20 @@ pub(crate) struct Args {
     /// The folder with fractopo's KB11_traces.geojson and KB11_area.geojson; without it those rows are left out
     #[arg(long, value_name = "DIR")]
     kb11: Option<PathBuf>,
+    /// The folder with the Pontrelli quarry's Shapefiles; without it the abutting model is left out
+    #[arg(long, value_name = "DIR")]
+    pontrelli: Option<PathBuf>,
+    /// The program built at commit ea039ce, the first release; without it that table is left out
+    #[arg(long, value_name = "FILE", requires_all = ["kb11", "pontrelli"])]
+    released: Option<PathBuf>,
     /// The Python that has fractopo and shapely
     #[arg(long, default_value = "target/peers/bin/python")]
     python: PathBuf,
     /// Run only one part
-    #[arg(long, value_parser = ["peers", "scale"])]
+    #[arg(long, value_parser = ["peers", "released", "scale", "abutting", "survey", "rose"])]
     only: Option<String>,
     /// Rewrite the tables of docs/performance.md
-    #[arg(long, requires = "kb11", conflicts_with = "only")]
+    #[arg(long, requires = "released", conflicts_with = "only")]
     update: bool,
 }
 
@@ -86,14 +96,30 @@ impl Args {
             "Hardware: {model}, {} cores. Plain release build, with no target-cpu flag.",
             std::thread::available_parallelism()?
         ));
-        if self.only.as_deref() != Some("scale") {
+        let runs = |part: &str| self.only.as_deref().is_none_or(|only| only == part);
+        if runs("peers") {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(1)
                 .build()?
                 .install(|| peers::compare(self, &folder, &mut page))?;
         }
-        if self.only.as_deref() != Some("peers") {
+        if let (Some(program), Some(kb11), Some(pontrelli)) =
+            (&self.released, &self.kb11, &self.pontrelli)
+            && runs("released")
+        {
+            released::measure(&folder, program, &released::Maps { kb11, pontrelli }, &mut page)?;
+        }
+        if runs("scale") {
             scale::measure(&folder, &mut page)?;
+        }
+        if let Some(map) = self.pontrelli.as_ref().filter(|_| runs("abutting")) {
+            abutting::measure(&folder, &std::path::absolute(map)?, &mut page)?;
+        }
+        if runs("survey") {
+            survey::measure(&folder, &mut page)?;
+        }
+        if runs("rose") {
+            rose::measure(&folder, &mut page)?;
         }
         println!("{}", page.to_markdown());
         if self.update {

@@ -120,28 +120,22 @@ impl Bench<'_> {
         let traces = traces?;
         let area = area?;
         for (command, flag, mode, target) in [
-            ("lengths", "--no-intervals", "no-topology", 10.0),
-            ("network", "--tolerance=0.001", "whole", 50.0),
+            ("lengths", None, "no-topology", 5.0),
+            ("network", Some("--tolerance=0.001"), "whole", 50.0),
         ] {
             let peer = self.peer("fractopo_lengths.py", &[&traces, &area, mode])?;
             let (ours, json) = time(|| {
-                output_of(segproc(self.folder).args([
-                    command,
-                    &traces,
-                    "--window",
-                    &area,
-                    flag,
-                    "--json",
-                    "--threads=1",
-                ]))
+                let arguments = [command, &traces, "--window", &area, "--json", "--threads=1"];
+                output_of(segproc(self.folder).args(arguments).args(flag))
             })?;
             let json: Value = serde_json::from_str(&json)?;
             peer.agrees("total_length", json["visible"]["total"].as_f64().unwrap_or(0.0), 1e-5)?;
             json["branches"]
                 .as_f64()
                 .map_or(Ok(()), |branches| peer.agrees("branches", branches, 0.02))?;
+            let line = flag.map_or(command.to_owned(), |flag| format!("{command} {flag}"));
             self.add(
-                &format!("`{command} {flag}` on KB11, whole process"),
+                &format!("`{line}` on KB11, whole process"),
                 &peer.name,
                 [peer.time, ours],
                 target,
@@ -234,7 +228,7 @@ impl Bench<'_> {
             )?)
         };
         let mut rng = stream(1, 0);
-        for (side, steps, target) in [(1.0, 1e6, 5.0), (5.75, 2e5, 50.0)] {
+        for (side, steps, target) in [(1.0, 1e6, 5.0), (5.75, 2e5, 80.0)] {
             let peer = self.peer(
                 "rmh_strauss.R",
                 &["570", "0.5", "0.035", &side.to_string(), &steps.to_string()],

@@ -10,7 +10,7 @@ use super::{met, output_of, seconds, segproc};
 use crate::page::Page;
 
 /// The better of two runs' seconds, and the peak resident megabytes where `/proc` tells them.
-fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
+pub(super) fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
     let mut best = f64::INFINITY;
     let mut peak = 0.0_f64;
     for _ in 0..2 {
@@ -54,6 +54,21 @@ fn simulation(count: f64, law: &str) -> Vec<String> {
     format!("simulate poisson --window outline.csv --seed 1 --intensity {} {lengths} -o {law}-{count}.csv", count / 1e6).split(' ').map(String::from).collect()
 }
 
+/// The least that any tool must do: read a table of segments and sort their lengths, on one thread.
+fn floor(table: &Path) -> Result<f64> {
+    let start = Instant::now();
+    let text = std::fs::read_to_string(table)?;
+    let length = |line: &str| -> Option<f64> {
+        let mut cells = line.split(',').map(|cell| cell.parse::<f64>().ok());
+        let [x1, y1, x2, y2] = [(); 4].map(|()| cells.next().flatten());
+        Some((x2? - x1?).hypot(y2? - y1?))
+    };
+    let mut lengths: Vec<f64> = text.lines().filter_map(length).collect();
+    lengths.sort_unstable_by(f64::total_cmp);
+    ensure!(!std::hint::black_box(lengths).is_empty(), "{} has no segments", table.display());
+    Ok(start.elapsed().as_secs_f64())
+}
+
 pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
     std::fs::write(folder.join("outline.csv"), outline())?;
     let counts = [1e5, 1e6];
@@ -93,6 +108,11 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
             verdict,
         ]);
     }
+    let [small, large] = counts.map(|count| floor(&folder.join(format!("lognormal-{count}.csv"))));
+    let (small, large) = (small?, large?);
+    let name = "the floor: read the table and sort its lengths, on one thread".to_owned();
+    let growth = format!("{:.1}×", large / small);
+    rows.push(vec![name, seconds(small), seconds(large), growth, String::new(), String::new()]);
     page.table(
         &["command, on all cores", "10⁵ traces", "10⁶ traces", "growth", "peak memory", "target"],
         rows,

@@ -7,6 +7,7 @@ mod findings;
 mod outcome;
 mod record;
 mod studies;
+mod update;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -40,8 +41,8 @@ pub(crate) struct Args {
     /// The seed
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Rewrite docs/reproduction.md and the baseline from this run, which must be of everything
-    #[arg(long, conflicts_with_all = ["quick", "studies"])]
+    /// Rewrite these studies in docs/reproduction.md and the baseline
+    #[arg(long, conflicts_with_all = ["quick", "seed"])]
     update: bool,
     /// Resume even from cells that another build finished, as after changing only a table's wording
     #[arg(long)]
@@ -60,11 +61,9 @@ impl Args {
         let mut outcome = Outcome::new(self.run_cells(&cells, &folder.join("cells"))?);
 
         outcome.page.say(format!(
-            "`cargo xtask reproduce{}` made this page with seed {}, in {:.1} minutes on {} cores. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding. So does a rate of coverage or rejection within three binomial standard errors of the stated one.",
+            "`cargo xtask reproduce{}` made this page with seed {}. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding. So does a rate of coverage or rejection within three binomial standard errors of the stated one.",
             if self.quick { " --quick" } else { "" },
             self.seed,
-            outcome.findings.values().map(|findings| findings.seconds).sum::<f64>() / 60.0,
-            rayon::current_num_threads(),
         ));
         studies.iter().for_each(|study| study.present(&mut outcome));
         outcome.require_all()?;
@@ -72,20 +71,21 @@ impl Args {
         outcome.page.save_figures(&folder.join("figures"))?;
         std::fs::write(folder.join("results.csv"), outcome.to_csv())?;
         std::fs::write(folder.join("index.html"), outcome.page.to_html("Reproduction"))?;
-        println!("Wrote {}", folder.join("index.html").display());
+        let seconds: f64 = outcome.findings.values().map(|findings| findings.seconds).sum();
+        let index = folder.join("index.html");
+        println!("Wrote {}, from {:.1} minutes of studies", index.display(), seconds / 60.0);
+        let names: Vec<String> = studies.iter().map(|study| study.name()).collect();
         let baseline_path = root().join("xtask/baseline.csv");
         if self.update {
             outcome.page.save_figures(&root().join("docs/figures"))?;
-            std::fs::write(
-                root().join("docs/reproduction.md"),
-                format!("# Reproduction\n\n{}", outcome.page.to_markdown()),
-            )?;
-            std::fs::write(&baseline_path, Baseline::text_of(&outcome))?;
+            let page = format!("# Reproduction\n\n{}", outcome.page.to_markdown());
+            rewrite(&root().join("docs/reproduction.md"), |old| update::page(old, &page, &names))?;
+            let baseline = Baseline::text_of(&outcome);
+            rewrite(&baseline_path, |old| update::baseline(old, &baseline, &names))?;
         }
         if self.check {
             let text = std::fs::read_to_string(&baseline_path)
                 .context("there is no baseline; make it with --update")?;
-            let names: Vec<String> = studies.iter().map(|study| study.name()).collect();
             let check = Check::new(&outcome, &Baseline::parse(&text)?, &names);
             println!("{check}");
             ensure!(check.passes(), "results are missing, or left their Monte Carlo tolerance");
@@ -137,17 +137,18 @@ impl Args {
     }
 }
 
+fn rewrite(path: &Path, change: impl FnOnce(&str) -> String) -> Result<()> {
+    let old = std::fs::read_to_string(path).with_context(|| path.display().to_string())?;
+    Ok(std::fs::write(path, change(&old))?)
+}
+
 /// Says, on the page and on the terminal, what the results leave out.
 fn own_up(outcome: &mut Outcome) {
     let rows = outcome.mishaps();
     for row in &rows {
         println!("Left out: {}", row.join(" | "));
     }
-    outcome.page.heading("What was left out");
-    if rows.is_empty() {
-        outcome.page.say("Every replicate gave every value and every interval.");
-    } else {
-        outcome.page.say("A value that is not finite stops the run. These are all the replicates that gave no value or no interval, or whose pattern was drawn again.");
-        outcome.page.table(&["where", "what", "how often"], rows);
-    }
+    outcome.page.heading(update::LEFT_OUT);
+    outcome.page.say("A value that is not finite stops the run. These are all the replicates that gave no value or no interval, or whose pattern was drawn again.");
+    outcome.page.table(&["where", "what", "how often"], rows);
 }

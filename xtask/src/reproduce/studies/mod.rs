@@ -1,12 +1,18 @@
-//! One module for each paper, and two of our own.
+//! One module for each paper, and six of our own.
 
+mod abutting;
 mod benes;
 mod coverage;
+mod dependence;
 mod fits;
+mod patterns;
 mod pawlas;
 mod prokesova;
 mod pultar;
 mod shortcuts;
+mod smooth_rose;
+mod surveys;
+mod truth;
 mod van_zwet;
 
 use anyhow::Result;
@@ -24,6 +30,8 @@ pub(super) enum Study {
     Shortcuts,
     /// How often our intervals and tests are right
     Coverage,
+    /// The test of homogeneity, and the intervals for the ground beyond a map
+    Dependence,
     /// Pawlas and Zikmundová (2019): length estimators
     Pawlas,
     /// Van Zwet: a window that is not convex
@@ -34,6 +42,12 @@ pub(super) enum Study {
     Pultar,
     /// Prokešová (2003): the rose from counts
     Prokesova,
+    /// Our model in which traces abut: refits, and drift
+    Abutting,
+    /// Scanlines, pooled scales and replicate maps
+    Surveys,
+    /// The smooth rose beside the published ones
+    SmoothRose,
 }
 
 impl Study {
@@ -46,11 +60,15 @@ impl Study {
         let cells = match self {
             Self::Shortcuts => shortcuts::cells(quick),
             Self::Coverage => coverage::cells(quick),
+            Self::Dependence => dependence::cells(quick),
             Self::Pawlas => pawlas::cells(quick),
             Self::VanZwet => van_zwet::cells(quick),
             Self::Benes => benes::cells(quick),
             Self::Pultar => pultar::cells(quick),
             Self::Prokesova => prokesova::cells(quick),
+            Self::Abutting => abutting::cells(quick),
+            Self::Surveys => surveys::cells(quick),
+            Self::SmoothRose => smooth_rose::cells(quick),
         };
         cells.expect("a study's constants are valid")
     }
@@ -59,11 +77,15 @@ impl Study {
         match self {
             Self::Shortcuts => shortcuts::present(outcome),
             Self::Coverage => coverage::present(outcome),
+            Self::Dependence => dependence::present(outcome),
             Self::Pawlas => pawlas::present(outcome),
             Self::VanZwet => van_zwet::present(outcome),
             Self::Benes => benes::present(outcome),
             Self::Pultar => pultar::present(outcome),
             Self::Prokesova => prokesova::present(outcome),
+            Self::Abutting => abutting::present(outcome),
+            Self::Surveys => surveys::present(outcome),
+            Self::SmoothRose => smooth_rose::present(outcome),
         }
     }
 }

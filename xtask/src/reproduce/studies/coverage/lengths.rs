@@ -1,16 +1,16 @@
 //! The intervals for lengths, where their assumptions hold and where they do not.
 
-use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result};
-use rand::RngExt;
+use anyhow::Result;
 use rand::rngs::ChaCha8Rng;
 use segproc_est::Level;
 use segproc_est::lengths::{Exposure, Family, LengthSample};
-use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Segment, Trace, Vector, Window};
-use segproc_sim::{Germs, Stationary, replicate};
+use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Trace, Window};
+use segproc_sim::{Germs, Stationary};
 
+use super::super::patterns::{abut, bend, fade};
+use super::super::truth::{Truth, found_once};
 use super::super::{Cell, Outcome, map_window, row, unit_box};
 use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
@@ -43,57 +43,9 @@ fn measures(setting: &str) -> &'static [&'static str] {
     if setting == "abutting" { &MEASURES[..MEASURES.len() - 1] } else { &MEASURES }
 }
 
-/// What the intervals should cover.
-#[derive(Clone, Copy)]
-struct Truth {
-    quantiles: [f64; 2],
-    mean: f64,
-    intensities: [f64; 2],
-}
-
-/// For exponential lengths above a cut-off, which forget it.
 fn exponential(cut_off: f64) -> Truth {
-    let count = INTENSITY * (-cut_off / MEAN).exp();
-    Truth {
-        quantiles: [0.75f64, 0.5].map(|tail| cut_off - MEAN * tail.ln()),
-        mean: cut_off + MEAN,
-        intensities: [count, count * (cut_off + MEAN)],
-    }
-}
-
-/// From patterns of their own, where no formula gives it: the law of the traces that start in the
-/// window, and the mean ends and length inside it.
-fn by_simulation(
-    window: &Window<2>,
-    draw: &(impl Fn(&mut ChaCha8Rng) -> Vec<Trace<2>> + Sync),
-) -> Truth {
-    let patterns = replicate(u64::MAX, 4000, |rng| {
-        let seen = Observation::exact(draw(rng), window);
-        let lengths: Vec<f64> = seen
-            .traces()
-            .iter()
-            .filter(|trace| window.contains(trace.ends()[0]))
-            .map(Trace::length)
-            .collect();
-        (
-            lengths,
-            seen.fragments().iter().fold([0.0; 2], |sum, fragment| {
-                [sum[0] + 1.0 - fragment.cut_ends() as f64 / 2.0, sum[1] + fragment.length()]
-            }),
-        )
-    });
-    let mut lengths: Vec<f64> =
-        patterns.iter().flat_map(|pattern| pattern.0.iter().copied()).collect();
-    lengths.sort_by(f64::total_cmp);
-    Truth {
-        quantiles: [lengths[lengths.len() / 4], lengths[lengths.len() / 2]],
-        mean: lengths.iter().sum::<f64>() / lengths.len() as f64,
-        intensities: [0, 1].map(|k| {
-            patterns.iter().map(|pattern| pattern.1[k]).sum::<f64>()
-                / patterns.len() as f64
-                / window.size()
-        }),
-    }
+    let law = LengthLaw::exponential(MEAN).expect("the mean is positive");
+    Truth::of_law(&law, INTENSITY, cut_off)
 }
 
 type Draw<const D: usize> = Box<dyn Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync>;
@@ -109,36 +61,21 @@ impl<const D: usize, F: Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync + 'static> S
     fn cell(self, replicates: usize, truth: impl Fn(&Self) -> Truth + Sync + 'static) -> Cell {
         let known = OnceLock::new();
         Cell::new(format!("coverage {}", self.name), replicates, 12.0, move |rng, record| {
-            // A pool of its own keeps the threads that wait for the truth from being asked to find it.
-            let truth = *known.get_or_init(|| {
-                std::thread::scope(|scope| {
-                    scope
-                        .spawn(|| {
-                            rayon::ThreadPoolBuilder::new()
-                                .build()
-                                .map(|pool| pool.install(|| truth(&self)))
-                        })
-                        .join()
-                        .ok()?
-                        .ok()
-                })
-            });
-            let truth = truth.context("the truth could not be simulated")?;
+            let truth = found_once(&known, || truth(&self))?;
             let level = Level::default();
             let seen = Observation::exact((self.draw)(rng), &self.window);
             let sample = LengthSample::new(&seen)?.above(self.cut_off)?;
             let likelihood = sample.likelihood(Exposure::Observed)?;
             let npmle = likelihood.npmle()?;
-            let [quartile, median] = truth.quantiles;
-            let [count, length] = truth.intensities;
+            let Truth { quartile, median, .. } = truth;
             let scale = likelihood.fit(Family::Exponential, Some(level))?.parameters()[0].1;
             let intervals = [
                 (Some(npmle.cdf_interval(quartile, level)?), 0.25),
                 (Some(npmle.cdf_interval(median, level)?), 0.5),
                 (npmle.quantile_interval(0.5, level)?, median),
                 (Some(sample.mean(level)?), truth.mean),
-                (Some(sample.count_intensity(level)?), count),
-                (Some(sample.length_intensity(level)?), length),
+                (Some(sample.count_intensity(level)?), truth.intensities.count),
+                (Some(sample.length_intensity(level)?), truth.intensities.length),
                 (Some(scale), MEAN),
             ];
             for (measure, (interval, truth)) in measures(self.name).iter().zip(intervals) {
@@ -153,29 +90,6 @@ impl<const D: usize, F: Fn(&mut ChaCha8Rng) -> Vec<Trace<D>> + Sync + 'static> S
             Ok(())
         })
     }
-}
-
-/// Walks a segment's length in six legs that each turn by up to 35°.
-fn bend(segment: &Segment<2>, rng: &mut ChaCha8Rng) -> Option<Trace<2>> {
-    let mut heading = 2.0 * PI * rng.random::<f64>();
-    let mut place = segment.start();
-    let legs = (0..6).map(|_| {
-        heading += rng.random_range(-0.61..0.61);
-        place += Vector::<2>::new(heading.cos(), heading.sin()) * (segment.length() / 6.0);
-        place
-    });
-    Trace::new(std::iter::once(segment.start()).chain(legs)).ok()
-}
-
-/// Grows each segment from its start, in random order, until it meets an older one.
-fn abut(mut pattern: Vec<Segment<2>>, rng: &mut ChaCha8Rng) -> Vec<Trace<2>> {
-    rand::seq::SliceRandom::shuffle(&mut pattern[..], rng);
-    let mut grown: Vec<Segment<2>> = Vec::new();
-    for segment in pattern {
-        let reach = grown.iter().filter_map(|older| segment.crossing(older)).fold(1.0, f64::min);
-        grown.extend(Segment::new(segment.start(), segment.at(reach)));
-    }
-    grown.into_iter().map(Trace::from).collect()
 }
 
 fn plain<const D: usize>(
@@ -217,17 +131,7 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
     let even = poisson(&square, isotropic())?;
     let wide = poisson(&surroundings(2.0)?, isotropic())?;
     let near = poisson(&surroundings(0.4)?, isotropic())?;
-    // The chance of keeping a segment falls smoothly from 1 at the middle to 0 at the edge.
-    let fading = move |rng: &mut ChaCha8Rng| {
-        let kept = |segment: &Segment<2>| {
-            segment.centre().iter().map(|x| (PI * x.clamp(0.0, 1.0)).sin()).product::<f64>()
-        };
-        even.sample(rng)
-            .into_iter()
-            .filter(|segment| rng.random::<f64>() < kept(segment))
-            .map(Trace::from)
-            .collect::<Vec<_>>()
-    };
+    let fading = move |rng: &mut ChaCha8Rng| fade(even.sample(rng), rng);
     let bent = move |rng: &mut ChaCha8Rng| {
         wide.sample(rng).iter().filter_map(|segment| bend(segment, rng)).collect()
     };
@@ -253,7 +157,7 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
         ),
         plain("cut-off", map.clone(), poisson(&map, isotropic())?, 0.05, replicates),
         setting(in_square("fading"), Box::new(fading)).cell(replicates, |setting| Truth {
-            intensities: by_simulation(&setting.window, &setting.draw).intensities,
+            intensities: Truth::by_simulation(&setting.window, &setting.draw).intensities,
             ..exponential(0.0)
         }),
         setting(in_square("bent"), Box::new(bent)).cell(replicates, |_| exponential(0.0)),
@@ -266,7 +170,7 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
             replicates / 4,
         ),
         setting(in_square("abutting"), Box::new(abutting))
-            .cell(replicates, |setting| by_simulation(&setting.window, &setting.draw)),
+            .cell(replicates, |setting| Truth::by_simulation(&setting.window, &setting.draw)),
     ])
 }
 
