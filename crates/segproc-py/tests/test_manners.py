@@ -135,6 +135,8 @@ def test_other_threads_run_and_an_exception_in_progress_stops_the_work():
 def test_ctrl_c_stops_the_call_and_its_threads():
     done = python(f"""
 import os, signal, threading, time, segproc
+# A background job inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
     segproc.simulate("directional", **{ENDLESS})
@@ -156,6 +158,8 @@ def test_ctrl_c_ends_the_command():
 import os, signal, sys, threading
 from segproc.__main__ import main
 sys.argv[1:] = {words}
+# A background job inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
 main()
 """)
