@@ -94,6 +94,8 @@ struct Solver<'a> {
     residual: Vec<f64>,
     /// `δm`.
     step: Vec<f64>,
+    /// `δz`.
+    dual_step: Vec<f64>,
     /// `v`.
     tilt: Vec<f64>,
     pass: Pass,
@@ -124,8 +126,9 @@ impl<'a> Solver<'a> {
             duals: vec![0.0; size],
             multiplier: 0.0,
             residual: vec![0.0; size],
-            step: Vec::new(),
-            tilt: Vec::new(),
+            step: vec![0.0; size],
+            dual_step: vec![0.0; size],
+            tilt: vec![0.0; if constraint.is_some() { size } else { 0 }],
             pass: Pass::default(),
             system: System::default(),
         }
@@ -163,10 +166,12 @@ impl<'a> Solver<'a> {
                 self.pass.gradient[j] + from_barrier - problem.exposure(j) - from_constraint;
         }
         self.system.factor(problem, masses, &self.duals, &self.pass);
-        self.system.solve(problem, &self.residual, &mut self.step);
-        let Some(b) = self.constraint else { return dot(&self.residual, &self.step) };
+        let Some(b) = self.constraint else {
+            self.system.solve(problem, [&self.residual], [&mut self.step]);
+            return dot(&self.residual, &self.step);
+        };
 
-        self.system.solve(problem, b, &mut self.tilt);
+        self.system.solve(problem, [&self.residual, b], [&mut self.step, &mut self.tilt]);
         let multiplier_step = (dot(b, &self.step) + dot(b, masses)) / dot(b, &self.tilt);
         for (step, tilt) in self.step.iter_mut().zip(&self.tilt) {
             *step -= multiplier_step * tilt;
@@ -175,20 +180,23 @@ impl<'a> Solver<'a> {
         dot(&self.residual, &self.step) - multiplier_step * dot(b, &self.step)
     }
 
-    /// `δzⱼ`.
-    #[inline]
-    fn dual_step(&self, masses: &Masses, j: usize) -> f64 {
-        (self.weight(j) - self.duals[j] * self.step[j]) / masses[j] - self.duals[j]
-    }
-
     /// Takes as much of `δm` and of `δz` as leaves the share `kept` of every variable.
     fn take_step(&mut self, masses: &mut Masses, kept: f64) -> Shares {
-        let mass_changes = self.free.iter().map(|&j| self.step[j] / masses[j]);
-        let dual_changes = self.free.iter().map(|&j| self.dual_step(masses, j) / self.duals[j]);
-        let shares =
-            Shares { primal: safe_share(mass_changes, kept), dual: safe_share(dual_changes, kept) };
+        // The steepest relative falls. Plain comparisons are quicker here than `f64::min`.
+        let mut steepest = Shares { primal: 0.0, dual: 0.0 };
+        let least = |least: f64, change: f64| if change < least { change } else { least };
         for &j in &self.free {
-            self.duals[j] += shares.dual * self.dual_step(masses, j);
+            let change = self.step[j] / masses[j];
+            self.dual_step[j] = self.weight(j) / masses[j] - self.duals[j] * (1.0 + change);
+            steepest.primal = least(steepest.primal, change);
+            steepest.dual = least(steepest.dual, self.dual_step[j] / self.duals[j]);
+        }
+        let shares = Shares {
+            primal: safe_share(steepest.primal, kept),
+            dual: safe_share(steepest.dual, kept),
+        };
+        for &j in &self.free {
+            self.duals[j] += shares.dual * self.dual_step[j];
             masses[j] += shares.primal * self.step[j];
         }
         shares
@@ -204,14 +212,20 @@ impl<'a> Solver<'a> {
 }
 
 /// The greatest share of a step, up to 1, after which no variable is below `kept` times its value.
-fn safe_share(relative_changes: impl Iterator<Item = f64>, kept: f64) -> f64 {
-    let steepest = relative_changes.fold(0.0, f64::min);
+fn safe_share(steepest: f64, kept: f64) -> f64 {
     let allowed = kept - 1.0;
     if steepest < allowed { allowed / steepest } else { 1.0 }
 }
 
+/// In four running sums, so that no addition waits on the one before.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let (a_fours, a_rest) = a.as_chunks::<4>();
+    let (b_fours, b_rest) = b.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        sums = std::array::from_fn(|k| sums[k] + a[k] * b[k]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Meets the constraint by scaling the masses on its positive side.

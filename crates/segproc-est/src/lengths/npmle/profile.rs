@@ -23,6 +23,12 @@ const GAP: f64 = 1e-5;
 /// A root deviance this near to `z` ends the search, after one more Newton step.
 const NEAR_ENOUGH: f64 = 0.01;
 
+/// So does one within this share of `z`, if the step's own bend is within [`SLIGHT_BEND`].
+const WITHIN_A_STEP: f64 = 0.2;
+
+/// In root deviance. The step allows for the bend, so its error is several times less again.
+const SLIGHT_BEND: f64 = 0.002;
+
 /// On the log or logit scale, an end this far off is open: `e⁻⁴⁰` is lost in rounding beside 1.
 const FARTHEST: f64 = 40.0;
 
@@ -32,6 +38,9 @@ const LONGEST_STEP: f64 = 3.0;
 /// From this many times the longest fragment, the interval has all but closed on 1 and is kept as it
 /// is there. Further out, the exposures would span more digits than the solver has.
 const FAR_BEYOND: f64 = 100.0;
+
+/// After this many guesses, the search for a quantile's interval bisects, which cannot be slow.
+const MOST_GUESSES: usize = 6;
 
 /// The problem on which intervals are worked out, with its maximiser.
 #[derive(Clone, Debug)]
@@ -55,6 +64,13 @@ struct Deviance {
     root: f64,
     /// `dℓ/d ratio`.
     slope: f64,
+}
+
+/// The curve at one atom.
+#[derive(Clone, Copy)]
+struct Step {
+    x: f64,
+    share: f64,
 }
 
 /// A ratio at some distance from the estimate, on a log or logit scale.
@@ -104,13 +120,54 @@ impl Profile {
         self.masses[..below].iter().sum::<f64>() / total_mass(&self.masses)
     }
 
-    /// −1 where `F(x)` is surely below `p`, 1 where it is surely above, else 0.
-    fn verdict(&self, x: f64, p: f64, z: f64) -> Result<f64, EstimateError> {
+    /// The root deviance of `F(x) = p`, with the sign of `F(x) − p`.
+    fn departure(&self, x: f64, p: f64) -> Result<f64, EstimateError> {
         let slice = self.cdf_slice(x)?;
         let excess = self.cdf(x) - p;
         let ratio = slice.estimate - excess;
-        let rejected = ratio <= 0.0 || ratio >= 1.0 || slice.deviance(ratio)?.root > z;
-        Ok(if rejected { excess.signum() } else { 0.0 })
+        let root =
+            if ratio <= 0.0 || ratio >= 1.0 { f64::INFINITY } else { slice.deviance(ratio)?.root };
+        Ok(root.copysign(excess))
+    }
+
+    /// How many of `atoms`, which lead away from the quantile `p`, allow `F = p`.
+    ///
+    /// The root deviance is nearly in proportion to the distance in `F`, so each trial tells where to
+    /// try next, and three or four take the place of a bisection's dozen.
+    fn allowing(&self, atoms: &[Step], p: f64, z: f64) -> Result<usize, EstimateError> {
+        let mut allowed = 0;
+        let mut rejected = atoms.len();
+        let mut distance = z * (p * (1.0 - p) / self.problem.count()).sqrt();
+        for trial in 0.. {
+            if allowed == rejected {
+                break;
+            }
+            let guess = atoms.partition_point(|atom| (atom.share - p).abs() < distance);
+            let is_guided = trial < MOST_GUESSES && distance > 0.0 && distance.is_finite();
+            let index = if is_guided {
+                guess.clamp(allowed, rejected - 1)
+            } else {
+                (allowed + rejected) / 2
+            };
+            let root = self.departure(atoms[index].x, p)?.abs();
+            if root > z {
+                rejected = index;
+            } else {
+                allowed = index + 1;
+            }
+            distance = (atoms[index].share - p).abs() * z / root;
+        }
+        Ok(allowed)
+    }
+
+    fn steps(&self) -> Vec<Step> {
+        let total = total_mass(&self.masses);
+        let mut below = 0.0;
+        let step = |(row, mass): (&Row, &f64)| {
+            below += mass;
+            row.atom.then_some(Step { x: row.x, share: below / total })
+        };
+        self.problem.rows.iter().zip(&self.masses).filter_map(step).collect()
     }
 }
 
@@ -152,7 +209,13 @@ impl Slice {
                 outside = distance;
             }
             // d root/d distance = −slope·speed/root.
-            let step = (z - root) * root / (-slope * speed);
+            let rise = -slope * speed / root;
+            let step = (z - root) / rise;
+            // The root is 0 at the estimate, which gives its second-order term.
+            let bend = (rise * distance - root) * (step / distance).powi(2);
+            if (root - z).abs() < WITHIN_A_STEP * z && bend.abs() < SLIGHT_BEND && rise > 0.0 {
+                return Ok(distance + step - bend / rise);
+            }
             let newton = distance + step.clamp(-LONGEST_STEP, LONGEST_STEP);
             let usable = root > 0.0 && (inside..=outside).contains(&newton);
             if usable && (root - z).abs() < NEAR_ENOUGH {
@@ -262,20 +325,19 @@ impl Npmle {
         )?;
         let Some(value) = self.quantile(p) else { return Ok(None) };
         let profile = self.profile()?;
-        let atoms: Vec<f64> =
-            profile.problem.rows.iter().filter(|row| row.atom).map(|row| row.x).collect();
-        let mut failure = None;
-        let mut verdict = |x: f64| {
-            profile.verdict(x, p, level.z()).map_err(|error| failure = Some(error)).unwrap_or(0.0)
+        let z = level.z();
+        let mut below = profile.steps();
+        let above = below.split_off(below.partition_point(|atom| atom.share < p));
+        below.reverse();
+        let allowed_below = profile.allowing(&below, p, z)?;
+        let lower = if allowed_below == below.len() && profile.departure(0.0, p)? >= -z {
+            0.0
+        } else {
+            below[..allowed_below].last().or(above.first()).or(below.first()).map_or(0.0, |it| it.x)
         };
-        let middle = atoms.partition_point(|x| profile.cdf(*x) < p);
-        let first = atoms[..middle].partition_point(|x| verdict(*x) < 0.0);
-        let past = middle + atoms[middle..].partition_point(|x| verdict(*x) <= 0.0);
-        let lower =
-            if first == 0 && verdict(0.0) >= 0.0 { 0.0 } else { atoms[first.min(atoms.len() - 1)] };
-        let upper = atoms.get(past).copied().unwrap_or(f64::INFINITY);
+        let upper = above.get(profile.allowing(&above, p, z)?).map_or(f64::INFINITY, |it| it.x);
         let interval = [(lower + self.min_length).min(value), (upper + self.min_length).max(value)];
-        failure.map_or(Ok(Some(Estimate::new(value, interval))), Err)
+        Ok(Some(Estimate::new(value, interval)))
     }
 
     /// [`Npmle::mean`] with its profile-likelihood interval. It is open above if nothing is cut.
@@ -364,6 +426,22 @@ mod tests {
                     assert!((near - exact).abs() < allowed, "{kappa} {place}: {near} {exact}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn a_quantile_s_interval_ends_where_a_scan_of_all_atoms_does() {
+        let seen = fixtures::poisson(100);
+        let likelihood = LengthSample::new(&seen).unwrap().likelihood(Exposure::Observed).unwrap();
+        let npmle = likelihood.npmle().unwrap();
+        let profile = npmle.profile().unwrap();
+        let level = Level::default();
+        for p in [0.1, 0.5, 0.75] {
+            let atoms = || profile.steps().into_iter().map(|atom| atom.x);
+            let lower = atoms().find(|x| profile.departure(*x, p).unwrap() >= -level.z());
+            let upper = atoms().find(|x| profile.departure(*x, p).unwrap() > level.z());
+            let found = npmle.quantile_interval(p, level).unwrap().unwrap();
+            assert_eq!([found.lower(), found.upper()], [lower, upper], "{p}");
         }
     }
 

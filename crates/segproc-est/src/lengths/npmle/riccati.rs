@@ -98,36 +98,51 @@ impl System {
         self.gains.push(Gain { to_pull, ..Gain::default() });
     }
 
-    /// Puts `H⁻¹·right_side` in `step`.
-    pub(super) fn solve(&self, problem: &Problem, right_side: &[f64], step: &mut Vec<f64>) {
+    /// Puts `H⁻¹` times each right side in its `steps`. Each row waits on the one before, so two sides
+    /// together take hardly longer than one.
+    pub(super) fn solve<const N: usize>(
+        &self,
+        problem: &Problem,
+        right_sides: [&[f64]; N],
+        steps: [&mut [f64]; N],
+    ) {
         let rows = &problem.rows;
         let endless = rows.len();
+        let gains = &self.gains[..endless + 1];
+        let right_sides = right_sides.map(|side| &side[..endless + 1]);
+        let steps = steps.map(|step| &mut step[..endless + 1]);
 
         // Upwards: each mass's step if nothing above it moved.
-        step.clear();
-        let mut pull_s = 0.0;
-        let mut pull_t = 0.0;
+        let mut pull_s = [0.0; N];
+        let mut pull_t = [0.0; N];
         let mut below = 0.0;
-        step.extend(rows.iter().zip(&self.gains).zip(right_side).map(|((row, gain), own)| {
-            pull_s += (row.x - below) * pull_t;
+        for (j, (row, gain)) in rows.iter().zip(gains).enumerate() {
+            for side in 0..N {
+                pull_s[side] += (row.x - below) * pull_t[side];
+                let pull = right_sides[side][j] + pull_s[side];
+                pull_s[side] -= gain.to_survivors * pull;
+                pull_t[side] -= gain.to_excess * pull;
+                steps[side][j] = pull * gain.to_pull;
+            }
             below = row.x;
-            let pull = own + pull_s;
-            pull_s -= gain.to_survivors * pull;
-            pull_t -= gain.to_excess * pull;
-            pull * gain.to_pull
-        }));
-        step.push((right_side[endless] + pull_t) * self.gains[endless].to_pull);
+        }
 
         // Downwards: its answer to the δS and δT that the masses above it make.
-        let mut survivors = 0.0;
-        let mut excess = step[endless];
+        let mut survivors = [0.0; N];
+        let mut excess = [0.0; N];
+        for side in 0..N {
+            excess[side] = (right_sides[side][endless] + pull_t[side]) * gains[endless].to_pull;
+            steps[side][endless] = excess[side];
+        }
         let mut above = 0.0;
-        for (j, row) in rows.iter().enumerate().rev() {
-            excess += survivors * (above - row.x);
+        for (j, (row, gain)) in rows.iter().zip(gains).enumerate().rev() {
+            for side in 0..N {
+                excess[side] += survivors[side] * (above - row.x);
+                steps[side][j] -=
+                    gain.to_survivors * survivors[side] + gain.to_excess * excess[side];
+                survivors[side] += steps[side][j];
+            }
             above = row.x;
-            let gain = self.gains[j];
-            step[j] -= gain.to_survivors * survivors + gain.to_excess * excess;
-            survivors += step[j];
         }
     }
 }
@@ -151,9 +166,9 @@ mod tests {
         };
         let right_side = [0.3, 0.0, -0.5, 0.2, 0.7];
         let mut system = System::default();
-        let mut step = Vec::new();
+        let mut step = [0.0; 5];
         system.factor(&problem, &masses, &duals, &pass_at(&masses));
-        system.solve(&problem, &right_side, &mut step);
+        system.solve(&problem, [&right_side], [&mut step]);
 
         let [behind, ahead] = [-SMALL, SMALL]
             .map(|share| pass_at(&masses.iter().zip(&step).map(|(m, d)| m + share * d).collect()));
