@@ -55,7 +55,7 @@ pub(super) fn to_traces<const D: usize>(
     for free in &census.free {
         draft.stop.check()?;
         let is_inside = |it: &Move<D>| draft.window.is_none_or(|window| window.contains(it.to));
-        moves.extend(nearest_crossing(free, paths, &index, gap).filter(is_inside));
+        moves.extend(nearest_crossing(free, paths, &index, gap, draft.tolerance).filter(is_inside));
     }
     spare_hosts(draft, &ends, &mut moves);
     if limit.is_none() && !moves.is_empty() {
@@ -172,6 +172,7 @@ fn nearest_crossing<const D: usize>(
     paths: &[Trace<2>],
     index: &TraceIndex,
     gap: f64,
+    tolerance: f64,
 ) -> Option<Move<D>> {
     let planar = |point: Point<D>| Point::<2>::new(point[0], point[1]);
     let own = free.end / 2;
@@ -184,7 +185,10 @@ fn nearest_crossing<const D: usize>(
         let mut found = Vec::new();
         index.crossings(&way, |other| other != own, &mut found);
         let first: Crossing = found.into_iter().min_by(|a, b| a.along[0].total_cmp(&b.along[0]))?;
-        hosts.iter().any(|host| host.trace == first.other()).then(|| Move {
+        let is_near = hosts.iter().any(|host| host.trace == first.other());
+        // There it is the other trace that abuts, and the move would leave two ends that meet.
+        let is_at_end = |end: &Point<2>| (end - first.point()).norm() <= tolerance;
+        (is_near && !paths[first.other()].ends().iter().any(is_at_end)).then(|| Move {
             end: free.end,
             to: Point::from(std::array::from_fn(|axis| first.point()[axis])),
             host: Some(first.other()),

@@ -261,6 +261,13 @@ fn an_overshoot_that_another_trace_ends_on_stays() {
 }
 
 #[test]
+fn the_tip_of_a_host_is_no_overshoot_of_the_trace_that_ends_on_it() {
+    let traces = lines(&[[1.0, 5.0, 4.005, 5.0], [4.0, 5.0 - TOLERANCE / 10.0, 4.0, 7.0]]);
+    let asked = Steps { snap: Some(10.0 * TOLERANCE), ..Steps::default() };
+    assert_eq!(kinds(&clean(&seen(&traces), &asked)), []);
+}
+
+#[test]
 fn near_misses_that_chance_explains_are_moved_only_on_request() {
     let traces = scattered::<2>(1000, 1.0, &mut ChaCha8Rng::seed_from_u64(1));
     let cautious = cleaned(&traces);
