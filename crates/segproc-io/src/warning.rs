@@ -92,6 +92,8 @@ pub enum ReadWarningKind {
     PlacedBlocks,
     /// A manifest has columns that are not read.
     UnusedColumns,
+    /// The map is measured in a projection of the whole world, which stretches lengths.
+    WorldProjection,
 }
 
 impl ReadWarning {

@@ -216,6 +216,11 @@ impl Crs {
         self.system().is_some_and(|system| system.kind == Kind::Local)
     }
 
+    /// Whether it is a projection for maps of the whole world, other than a Mercator.
+    pub(crate) fn is_world_map(&self) -> bool {
+        self.system().is_some_and(|system| system.is_world_map)
+    }
+
     /// Whether two spellings put the same numbers at the same place. `None` if that cannot be told,
     /// or they differ only in their datums.
     pub(crate) fn matches(&self, other: &Self) -> Option<bool> {

@@ -25,6 +25,28 @@ const MERCATORS: &[&str] =
     &["mercator", "mercator1sp", "mercator2sp", "mercatorvarianta", "mercatorvariantb", "merc"];
 const WEB_MERCATORS: &[&str] = &["mercatorauxiliarysphere", "popularvisualisationpseudomercator"];
 
+/// The projections of world maps, which stretch lengths by tens of per cent: how their methods' names
+/// start, and what PROJ calls them.
+const OF_THE_WORLD: [(&str, &str); 17] = [
+    ("behrmann", "cea"),
+    ("cylindricalequalarea", "cea"),
+    ("eckertiv", "eck4"),
+    ("eckertvi", "eck6"),
+    ("equalearth", "eqearth"),
+    ("equidistantcylindrical", "eqc"),
+    ("equirectangular", "eqc"),
+    ("gallstereographic", "gall"),
+    ("lambertcylindricalequalarea", "cea"),
+    ("miller", "mill"),
+    ("mollweide", "moll"),
+    ("naturalearth", "natearth"),
+    ("platecarree", "eqc"),
+    ("robinson", "robin"),
+    ("sinusoidal", "sinu"),
+    ("vandergrinten", "vandg"),
+    ("winkeltripel", "wintri"),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     Geographic,
@@ -54,6 +76,7 @@ struct Parameter {
 #[derive(Clone, Debug)]
 pub(super) struct System {
     pub(super) kind: Kind,
+    pub(super) is_world_map: bool,
     ellipsoid: Ellipsoid,
     /// In radians or metres; `None` if it is not stated.
     unit: Option<f64>,
@@ -66,6 +89,7 @@ impl System {
     fn of_kind(kind: Kind) -> Self {
         Self {
             kind,
+            is_world_map: false,
             ellipsoid: WGS_84,
             unit: None,
             parameters: Vec::new(),
@@ -94,7 +118,16 @@ impl System {
         let parameters = listed.iter().filter_map(|it| Parameter::of(it, unit)).collect();
         let named = [node.find(&["DATUM", "ENSEMBLE"]), node.find(BASE)];
         let datum_names = named.into_iter().flatten().map(|it| datum_key(it.name())).collect();
-        Some(Self { kind, ellipsoid: ellipsoid.unwrap_or(WGS_84), unit, parameters, datum_names })
+        let method = method(node);
+        let is_world_map = OF_THE_WORLD.iter().any(|(name, _)| method.starts_with(name));
+        Some(Self {
+            kind,
+            is_world_map,
+            ellipsoid: ellipsoid.unwrap_or(WGS_84),
+            unit,
+            parameters,
+            datum_names,
+        })
     }
 
     /// From words such as `+proj=merc +lat_ts=30`. A named ellipsoid is taken as WGS 84, from which
@@ -127,7 +160,8 @@ impl System {
         ];
         let given = |(name, value): (&str, _)| Some(Parameter { name: name.into(), value: value? });
         let parameters = parameters.into_iter().filter_map(given).collect();
-        Some(Self { unit, parameters, ..Self::of_kind(kind) })
+        let is_world_map = OF_THE_WORLD.iter().any(|(_, name)| value("proj") == Some(name));
+        Some(Self { is_world_map, unit, parameters, ..Self::of_kind(kind) })
     }
 
     /// From lines such as `Projection GEOGRAPHIC` and `Units DD`.
@@ -240,9 +274,13 @@ fn size(unit: &Node) -> Option<f64> {
     unit.number(1).filter(|size| *size > 0.0 && unit.name() != "unknown")
 }
 
+/// The projection's name, as [`letters`]; empty if there is none.
+fn method(node: &Node) -> String {
+    node.find(&["PROJECTION", "METHOD"]).map(|it| letters(it.name())).unwrap_or_default()
+}
+
 fn projection_kind(node: &Node) -> Kind {
-    let method = node.find(&["PROJECTION", "METHOD"]).map(|it| letters(it.name()));
-    let method = method.as_deref().unwrap_or("");
+    let method = &*method(node);
     // The first edition of the text has no method for the web's form, and adds PROJ's words.
     let extended = node.child(&["EXTENSION"]).and_then(|it| System::of_proj(it.value(1)?));
     match extended {

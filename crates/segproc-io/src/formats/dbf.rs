@@ -26,7 +26,8 @@ pub(super) struct Attributes<'a> {
 struct Field {
     /// Its bytes within a record.
     range: std::ops::Range<usize>,
-    is_number: bool,
+    /// The letter of its type.
+    kind: u8,
 }
 
 /// The code pages of the language drivers that GIS programs write.
@@ -72,8 +73,7 @@ impl<'a> Attributes<'a> {
             let name = descriptor[..TYPE_AT].split(|byte| *byte == 0).next().unwrap_or(&[]);
             names.push(name);
             let end = offset + usize::from(descriptor[WIDTH_AT]);
-            let is_number = matches!(descriptor[TYPE_AT], b'N' | b'F');
-            fields.push(Field { range: offset..end, is_number });
+            fields.push(Field { range: offset..end, kind: descriptor[TYPE_AT] });
             offset = end;
         }
         if offset > width {
@@ -90,16 +90,36 @@ impl<'a> Attributes<'a> {
     }
 
     pub(super) fn text(&self, record: usize, field: usize) -> String {
-        let Field { range, is_number } = &self.fields[field];
+        let Field { range, kind } = &self.fields[field];
         let text = self.encoding.decode(&self.records[record][range.clone()]);
         let text = text.trim_matches([' ', '\0']);
-        match is_number {
+        match kind {
             // Numbers are padded with zeros after the point, and a null one is all stars.
-            true if text.contains('.') => {
+            b'N' | b'F' if text.contains('.') => {
                 text.parse::<f64>().map_or(String::new(), |number| number.to_string())
             }
-            true if text.starts_with('*') => String::new(),
+            b'N' | b'F' if text.starts_with('*') => String::new(),
+            b'D' if text == "00000000" => String::new(),
+            b'D' if text.len() == 8 && text.is_ascii() => {
+                format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..])
+            }
             _ => text.to_owned(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_date_is_text_with_dashes_and_a_null_one_is_empty() {
+        let mut bytes = vec![0; 2 * BLOCK];
+        // Two records, which start after the one descriptor and take 9 bytes each.
+        [bytes[4], bytes[8], bytes[10]] = [2, 2 * BLOCK as u8, 9];
+        [bytes[BLOCK], bytes[BLOCK + TYPE_AT], bytes[BLOCK + WIDTH_AT]] = [b'd', b'D', 8];
+        bytes.extend(b" 20190515 00000000");
+        let attributes = Attributes::new(&bytes, None).unwrap();
+        assert_eq!([0, 1].map(|record| attributes.text(record, 0)), ["2019-05-15", ""]);
     }
 }

@@ -31,12 +31,13 @@ pub(super) fn read(
     let folder_name = |node| child_text(node, "name").filter(|_| is(node, "Folder"));
     all("Folder").filter_map(folder_name).for_each(|name| _ = content.layers.number(name));
     let chosen = content.find_layers(&request.options.layer);
+    let has_relief = all("LineString").filter(|line| altitude_mode(*line).is_none()).any(climbs);
     for placemark in all("Placemark") {
         let folders = placemark.ancestors().filter_map(folder_name);
         let layers: Vec<u32> = folders.map(|name| content.layers.number(name)).collect();
         content.current_layer = layers.first().copied();
         content.is_in_chosen_layer = layers.iter().any(|layer| chosen.contains(layer));
-        add_placemark(placemark, request, content).map_err(|error| {
+        add_placemark(placemark, has_relief, request, content).map_err(|error| {
             error.at(format!("line {}", document.text_pos_at(placemark.range().start).row))
         })?;
     }
@@ -56,7 +57,15 @@ pub(super) fn read(
     Ok(())
 }
 
-fn add_placemark(placemark: Node, request: Request, content: &mut Content) -> Result<()> {
+/// `has_relief` says whether the third numbers are heights where no mode says what they are.
+fn add_placemark(
+    placemark: Node,
+    has_relief: bool,
+    request: Request,
+    content: &mut Content,
+) -> Result<()> {
+    // In the other modes the third number is ignored, or measured from the ground.
+    let has_heights = |node| altitude_mode(node).map_or(has_relief, |mode| mode == "absolute");
     let mut names = vec!["name".to_owned()];
     let mut values = vec![child_text(placemark, "name")];
     for node in placemark.descendants() {
@@ -85,9 +94,13 @@ fn add_placemark(placemark: Node, request: Request, content: &mut Content) -> Re
     Ok(())
 }
 
-/// Otherwise the third number is ignored, or measured from the ground.
-fn has_heights(geometry: Node) -> bool {
-    child_text(geometry, "altitudeMode") == Some("absolute")
+fn altitude_mode<'a>(geometry: Node<'a, '_>) -> Option<&'a str> {
+    child_text(geometry, "altitudeMode")
+}
+
+/// GDAL and QGIS write true heights with no mode, where Google Earth writes one number throughout.
+fn climbs(line: Node) -> bool {
+    vertices(line, true).is_ok_and(|all| all.iter().any(|vertex| vertex[2] != all[0][2]))
 }
 
 fn vertices(line: Node, has_heights: bool) -> Result<Vec<Vertex>> {
@@ -127,6 +140,17 @@ mod tests {
         assert_eq!((content.features.len(), content.lines().count()), (1, 2));
         assert_eq!(content.line_vertices().next(), Some([1.0, 2.0, 0.0]));
         assert_eq!(content.cells.get(content.features[0].cells.clone()).last(), Some((1, "3")));
+    }
+
+    #[test]
+    fn third_numbers_with_no_mode_are_heights_if_any_line_climbs() {
+        let first_height = |text: String| {
+            read_with(text, |_| ()).unwrap().line_vertices().next().map(|vertex| vertex[2])
+        };
+        let climbing = MAP.replace("0,0 1,1", "0,0,3 1,1,4");
+        assert_eq!(first_height(climbing.clone()), Some(9.0));
+        let on_ground = "<LineString><altitudeMode>clampToGround</altitudeMode>";
+        assert_eq!(first_height(climbing.replace("<LineString>", on_ground)), Some(0.0));
     }
 
     #[test]

@@ -32,6 +32,12 @@ pub(super) fn common(
     }
     // A spelling with a code is understood by more programs.
     let best = placed.iter().min_by_key(|it| (!it.crs.is_understood(), it.crs.code().is_none()));
+    if let Some(Declaration { crs, .. }) = best.filter(|it| it.crs.is_world_map()) {
+        let message = format!(
+            "{crs} is a projection for maps of the world and is measured as it is, so away from its lines of true scale, lengths and directions can be off by tens of per cent; reproject the files to longitude and latitude, or to a local grid such as UTM"
+        );
+        warnings.push(ReadWarning::new(ReadWarningKind::WorldProjection, message));
+    }
     Ok(best.or(local.first()).map(|it| it.crs.clone()))
 }
 
