@@ -222,7 +222,7 @@ class Algorithm(Described):
 
         values: Values = {figure.name: figure.read(outcome.answer) for figure in self.FIGURES}
         if self.HAS_REPORT:
-            values["SUMMARY"] = job.wording(outcome.answer["summary"])
+            values["SUMMARY"] = results.Summary(job.wording(outcome.answer["summary"]))
             job.feedback.pushConsoleInfo(values["SUMMARY"])
         for output in self.OUTPUTS:
             if given.has(output.name):

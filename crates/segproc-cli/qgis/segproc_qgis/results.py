@@ -20,6 +20,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis import utils
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -83,6 +84,13 @@ def _styles(package: Path, layer: str) -> list[Style]:
         return [Style(name, qml) for name, qml in database.execute(query, [layer])]
 
 
+class Summary(str):
+    """The log ends with every result's ``repr``, which would repeat this text on one long line."""
+
+    def __repr__(self) -> str:
+        return "'(as above)'"
+
+
 class Dresser(QgsProcessingLayerPostProcessorInterface):
     """Styles one output once QGIS has loaded it, and puts it in its place among the others."""
 
@@ -101,10 +109,16 @@ class Dresser(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _apply(layer, self.styles)
+        if not layer.crs().authid() and not layer.crs().toProj():
+            # QGIS would look for a transformation from GeoPackage's "undefined", and complain.
+            layer.setCrs(QgsCoordinateReferenceSystem())
         self.loaded[self.place] = layer.id()
         if context.project() is not None:
             in_order = [self.loaded[place] for place in sorted(self.loaded)]
             _stack(context.project().layerTreeRoot(), in_order)
+            if utils.iface is not None:
+                # The next run's layers load above the active one.
+                utils.iface.setActiveLayer(context.project().mapLayer(in_order[0]))
         if self in Dresser._waiting:
             Dresser._waiting.remove(self)
 
