@@ -126,7 +126,8 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
         }
         let Some(segment) = process.propose(rng) else { return };
         let own = process.own_energy(&segment);
-        if needed < own && needed < own + process.pair_energy(&segment, self.pattern.all()) {
+        if needed < own && !process.pair_energy_is_below(needed - own, &segment, self.pattern.all())
+        {
             self.pattern.insert(segment);
             if self.log_odds.len() == count + 1 {
                 self.log_odds.push(libm::log(process.proposals() / (count + 2) as f64));
@@ -147,7 +148,7 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
         let allowed = -log_uniform - self.log_odds[count - 1];
         let own = process.own_energy(segment);
         if own < allowed
-            || own + process.pair_energy(segment, self.pattern.without(index)) < allowed
+            || process.pair_energy_is_below(allowed - own, segment, self.pattern.without(index))
         {
             self.pattern.swap_remove(index);
         }

@@ -19,10 +19,10 @@ const HALF_WITH_ROOM: f64 = 0.5005;
 /// cells that fit better, and more tiers for every search to visit.
 const TIER_RATIO: f64 = 3.0;
 
-/// A cell's side in the half lengths that its tier can hold. A search among like segments is at most
-/// 4 of those across, and so meets at most three cells each way. Smaller cells mean more blocks to
-/// visit, and larger ones more lanes to test.
-const CELL_SIDE: f64 = 2.6;
+/// A cell's side in the half lengths that its tier can hold. A search among like segments reaches
+/// 2 of those from its centre, and so stays within the nine cells round that. Larger cells would only
+/// mean more lanes to test.
+const CELL_SIDE: f64 = 2.01;
 
 /// Cells are large enough to expect half a block, since a block costs the same full or empty.
 const SEGMENTS_PER_CELL: f64 = LANES as f64 / 2.0;
@@ -248,7 +248,13 @@ impl Neighbours<'_> {
     /// The number of segments that share a point with `segment`. Exact, also for touching and
     /// collinear ones.
     pub fn count_meeting(&self, segment: &Segment<2>) -> u32 {
-        dispatch!(self.pattern.simd, simd => self.count_meeting_with(simd, segment))
+        self.count_meeting_up_to(segment, u32::MAX)
+    }
+
+    /// The same, but it may stop counting once the number is over `enough`.
+    #[inline]
+    pub(super) fn count_meeting_up_to(&self, segment: &Segment<2>, enough: u32) -> u32 {
+        dispatch!(self.pattern.simd, simd => self.count_meeting_with(simd, segment, enough))
     }
 
     /// Visits, with its index, every segment within `range` of `segment` and perhaps a few more.
@@ -258,12 +264,28 @@ impl Neighbours<'_> {
         range: f64,
         mut visit: impl FnMut(usize, &Segment<2>),
     ) {
+        self.near_while(segment, range, |index, other| {
+            visit(index, other);
+            true
+        });
+    }
+
+    /// The same, but it may stop once `visit` has given false.
+    pub(super) fn near_while(
+        &self,
+        segment: &Segment<2>,
+        range: f64,
+        mut visit: impl FnMut(usize, &Segment<2>) -> bool,
+    ) {
         dispatch!(self.pattern.simd, simd => self.near_with(simd, segment, range, &mut visit));
     }
 
     #[inline(always)]
-    fn count_meeting_with<S: Simd>(&self, simd: S, segment: &Segment<2>) -> u32 {
+    fn count_meeting_with<S: Simd>(&self, simd: S, segment: &Segment<2>, enough: u32) -> u32 {
         let query = self.pattern.pack(segment);
+        if let Some(count) = self.count_in_nine_cells(simd, query) {
+            return count;
+        }
         let mut count = 0;
         self.each_block(
             query,
@@ -276,9 +298,49 @@ impl Neighbours<'_> {
                 self.each_lane(block, possible & !sure & wanted, |_, other| {
                     count += u32::from(segment.meets(other))
                 });
+                count <= enough
             },
         );
         count
+    }
+
+    /// The usual search, among like segments, with no branch until its end: the others' loops over
+    /// cells are mispredicted more often than not. `None` if it needs more cells, or exact predicates.
+    #[inline(always)]
+    fn count_in_nine_cells<S: Simd>(&self, simd: S, query: Packed) -> Option<u32> {
+        let pattern = self.pattern;
+        let [tier] = &pattern.tiers[..] else { return None };
+        let size = query.half_x.abs() + query.half_y.abs() + tier.longest;
+        let rounding = ROUNDING * (pattern.extent + size);
+        let reach = query.half_x.abs().max(query.half_y.abs()) + tier.longest + 2.0 * rounding;
+        if reach * tier.cells_per_unit > 1.0 || tier.columns < 3 || tier.rows < 3 {
+            return None;
+        }
+        let (column, row) = tier.cell(query.x, query.y);
+        let left = column.clamp(1, tier.columns - 2) - 1;
+        let low = row.clamp(1, tier.rows - 2) - 1;
+        let mut count = 0;
+        let mut doubtful = 0;
+        let mut overflow = 0;
+        for first in [0, 1, 2].map(|row| (low + row) * tier.columns + left) {
+            let blocks = &pattern.blocks[first..first + 3];
+            let heads = &pattern.heads[first..first + 3];
+            for step in 0..3 {
+                let Meetings { sure, possible } =
+                    blocks[step].meeting(simd, query, rounding * size);
+                let wanted = self.wanted(first + step);
+                count += (sure & wanted).count_ones();
+                doubtful |= (possible ^ sure) & wanted;
+                overflow |= heads[step].next;
+            }
+        }
+        (overflow == 0 && doubtful == 0).then_some(count)
+    }
+
+    /// The mask of a block's lanes that count.
+    #[inline(always)]
+    fn wanted(&self, block: usize) -> u64 {
+        !(u64::from(self.skipped / LANES == block) << (self.skipped % LANES))
     }
 
     #[inline(always)]
@@ -287,7 +349,7 @@ impl Neighbours<'_> {
         simd: S,
         segment: &Segment<2>,
         range: f64,
-        visit: &mut impl FnMut(usize, &Segment<2>),
+        visit: &mut impl FnMut(usize, &Segment<2>) -> bool,
     ) {
         let query = self.pattern.pack(segment);
         self.each_block(
@@ -295,22 +357,28 @@ impl Neighbours<'_> {
             (range * self.pattern.zoom) as f32,
             #[inline(always)]
             |block, wanted, gap, doubt| {
-                self.each_lane(
-                    block,
-                    self.pattern.blocks[block].near(simd, query, gap, doubt) & wanted,
-                    &mut *visit,
-                );
+                let mut goes_on = true;
+                let lanes = self.pattern.blocks[block].near(simd, query, gap, doubt) & wanted;
+                self.each_lane(block, lanes, |index, other| goes_on &= visit(index, other));
+                goes_on
             },
         );
     }
 
     /// Visits each block that could hold a segment within `gap` of `query`, with the mask of its lanes
-    /// that count, the gap widened for rounding, and a bound on the rounding of a cross product.
+    /// that count, the gap widened for rounding, and a bound on the rounding of a cross product. `visit`
+    /// says whether to go on.
     #[inline(always)]
-    fn each_block(&self, query: Packed, gap: f32, mut visit: impl FnMut(usize, u64, f32, f32)) {
+    fn each_block(
+        &self,
+        query: Packed,
+        gap: f32,
+        mut visit: impl FnMut(usize, u64, f32, f32) -> bool,
+    ) {
         let pattern = self.pattern;
         let own = query.half_x.abs() + query.half_y.abs();
-        for tier in pattern.tiers.iter().filter(|tier| tier.longest > 0.0) {
+        // Long segments are few and often met, so they come first.
+        for tier in pattern.tiers.iter().rev().filter(|tier| tier.longest > 0.0) {
             let size = own + tier.longest;
             let rounding = ROUNDING * (pattern.extent + size + gap);
             let [reach_x, reach_y] =
@@ -321,9 +389,9 @@ impl Neighbours<'_> {
                 let start = tier.first_block + row * tier.columns;
                 for mut block in start + left..start + right + 1 {
                     loop {
-                        let skipped =
-                            u64::from(self.skipped / LANES == block) << (self.skipped % LANES);
-                        visit(block, !skipped, gap + rounding, rounding * size);
+                        if !visit(block, self.wanted(block), gap + rounding, rounding * size) {
+                            return;
+                        }
                         block = pattern.heads[block].next as usize;
                         if block == 0 {
                             break;
@@ -362,7 +430,8 @@ mod tests {
             let size = rng.random_range(3..60);
             let jitter = [0.0, 1e-12, 1e-7, 0.5][case / 4 % 4];
             let draw = |rng: &mut rand::rngs::ChaCha8Rng| loop {
-                let reach = if rng.random_bool(0.05) { 300 } else { 3 };
+                // With no long ones, most searches are of nine cells.
+                let reach = if case % 5 > 1 && rng.random_bool(0.05) { 300 } else { 3 };
                 let start = [0; 2].map(|_| rng.random_range(-1..size));
                 let end = start.map(|x| x + rng.random_range(-reach..=reach));
                 let [start, end] = [start, end].map(|point| {
@@ -386,6 +455,10 @@ mod tests {
                 let expected = others().filter(|(_, other)| query.meets(other)).count() as u32;
                 assert_eq!(pattern.without(index).count_meeting(&query), expected, "case {case}");
                 assert_eq!(pattern.all().count_meeting(&query), expected + 1, "case {case}");
+                assert_eq!(
+                    pattern.without(index).count_meeting_up_to(&query, 1).min(2),
+                    expected.min(2)
+                );
                 meetings += expected;
 
                 let mut visits = vec![0; pattern.segments.len()];

@@ -51,6 +51,17 @@ pub trait GibbsModel<const K: usize>: Sync {
         sum
     }
 
+    /// [`GibbsModel::interaction`], which may stop counting once any term is over its entry of `enough`.
+    /// The sampler needs no more. Override it only to be faster.
+    fn interaction_up_to(
+        &self,
+        segment: &Segment<2>,
+        others: Neighbours<'_>,
+        _enough: [f64; K],
+    ) -> [f64; K] {
+        self.interaction(segment, others)
+    }
+
     /// The change `t` in the statistics when `segment` joins `others`.
     fn increment(&self, segment: &Segment<2>, others: Neighbours<'_>) -> [f64; K] {
         add(self.own(segment), self.interaction(segment, others))
@@ -77,6 +88,6 @@ pub(super) fn totals<const K: usize>(
     sum
 }
 
-fn add<const K: usize>(a: [f64; K], b: [f64; K]) -> [f64; K] {
+pub(super) fn add<const K: usize>(a: [f64; K], b: [f64; K]) -> [f64; K] {
     std::array::from_fn(|k| a[k] + b[k])
 }

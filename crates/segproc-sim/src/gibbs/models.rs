@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use segproc_geom::{GeomError, Segment, Vector, Window};
 
+use super::model::add;
 use super::{Domain, GibbsModel, Neighbours, Term};
 use crate::SimError;
 
@@ -56,6 +57,16 @@ impl GibbsModel<1> for Directional {
 
     fn interaction(&self, segment: &Segment<2>, others: Neighbours<'_>) -> [f64; 1] {
         [f64::from(others.count_meeting(segment))]
+    }
+
+    #[inline]
+    fn interaction_up_to(
+        &self,
+        segment: &Segment<2>,
+        others: Neighbours<'_>,
+        [enough]: [f64; 1],
+    ) -> [f64; 1] {
+        [f64::from(others.count_meeting_up_to(segment, enough as u32))]
     }
 }
 
@@ -246,6 +257,20 @@ impl GibbsModel<4> for Sector {
 
     fn pair(&self, a: &Segment<2>, b: &Segment<2>) -> [f64; 4] {
         [0.0, 0.0, f64::from(self.are_bundled(a, b)), f64::from(a.meets(b))]
+    }
+
+    fn interaction_up_to(
+        &self,
+        segment: &Segment<2>,
+        others: Neighbours<'_>,
+        enough: [f64; 4],
+    ) -> [f64; 4] {
+        let mut sum = [0.0; 4];
+        others.near_while(segment, self.epsilon, |_, other| {
+            sum = add(sum, self.pair(segment, other));
+            sum.iter().zip(enough).all(|(term, enough)| *term <= enough)
+        });
+        sum
     }
 }
 

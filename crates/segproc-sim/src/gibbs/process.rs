@@ -107,6 +107,19 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
         self.energy(self.model.interaction(segment, others))
     }
 
+    /// Whether that part is below `floor`, which must not be positive.
+    #[inline]
+    pub(super) fn pair_energy_is_below(
+        &self,
+        floor: f64,
+        segment: &Segment<2>,
+        others: Neighbours<'_>,
+    ) -> bool {
+        let enough =
+            self.theta.map(|theta| if theta < 0.0 { floor / theta } else { f64::INFINITY });
+        self.energy(self.model.interaction_up_to(segment, others, enough)) < floor
+    }
+
     /// The most that `θ·t` can be.
     pub(super) fn energy_bound(&self) -> f64 {
         self.model.terms().iter().zip(self.theta).map(|(term, theta)| term.bound(theta)).sum()
@@ -282,6 +295,31 @@ mod tests {
         assert_eq!(in_unit_square(1000.0, -1.0).default_steps(), Ok(50_000));
         assert_eq!(in_unit_square(1e7, -1.0).default_steps(), Err(SimError::StepsNeeded(5e8)));
         assert!(in_unit_square(10.0, 0.0).needs_chain());
+    }
+
+    #[test]
+    fn a_search_that_stops_early_decides_as_a_whole_one_does() {
+        fn check<M: GibbsModel<K>, const K: usize>(process: &Gibbs<M, K>) {
+            let rng = &mut crate::stream(1, 0);
+            let proposals: Vec<_> = (0..600).filter_map(|_| process.propose(rng)).collect();
+            let (pattern, queries) = proposals.split_at(300);
+            let pattern = Configuration::of(pattern);
+            let mut below = 0;
+            for query in queries {
+                let floor = -30.0 * rng.random::<f64>();
+                let expected = process.pair_energy(query, pattern.all()) < floor;
+                assert_eq!(process.pair_energy_is_below(floor, query, pattern.all()), expected);
+                below += usize::from(expected);
+            }
+            assert!((20..280).contains(&below), "{below}");
+        }
+        let disc = Window::disc([0.0, 0.0], 0.5).unwrap();
+        let lengths = || LengthLaw::beta(2.0, 4.0, 1.0).unwrap();
+        let directional = Directional::new(&disc);
+        check(&Gibbs::new(directional, 1.0, [-0.7], lengths(), DirectionLaw::isotropic()).unwrap());
+        let sector = crate::gibbs::Sector::new(&disc, 0.1, 0.02, 0.3, &[[0.0, 1.0]]).unwrap();
+        let theta = [1.0, -1.0, -0.9, -0.4];
+        check(&Gibbs::new(sector, 1.0, theta, lengths(), DirectionLaw::isotropic()).unwrap());
     }
 
     #[test]
