@@ -1,6 +1,7 @@
 //! τ and the reference laws, adjusted until the model's simulations look like the map.
 
 mod classes;
+mod damping;
 mod view;
 
 use std::f64::consts::PI;
@@ -15,6 +16,7 @@ use segproc_sim::gibbs::{BirthDeath, Directional, Gibbs};
 use segproc_sim::stream;
 
 use self::classes::Classes;
+use self::damping::Damping;
 use self::view::View;
 use super::density::LENGTH_POINTS;
 use super::fit::Reference;
@@ -32,9 +34,6 @@ const MOST_ROUNDS: usize = 12;
 
 /// The birth–death steps of all rounds together: about ten seconds of one processor.
 const MOST_STEPS: f64 = 5e7;
-
-/// No round changes a density by more than this factor, which may rest on few simulated segments.
-const MOST_CHANGE: f64 = 3.0;
 
 /// A cut trace is longer than it looks, so the law is taken to this multiple of the longest one.
 /// The value is a choice, and the rounds set the weight of that tail.
@@ -86,6 +85,7 @@ impl GibbsFit {
         let mut least_gap = f64::INFINITY;
         let mut trial = self.clone();
         let mut steps_left = MOST_STEPS;
+        let mut damping = Damping::default();
         for round in 1..=MOST_ROUNDS {
             let process = trial.process(target.model(&trial)?)?;
             let Ok(steps) = process.default_steps() else { break };
@@ -103,7 +103,8 @@ impl GibbsFit {
             if gap <= CLOSE_ENOUGH {
                 break;
             }
-            let Some(next) = target.adjusted(&trial, &simulated) else { break };
+            damping.update(simulated.surplus_over(&target.view));
+            let Some(next) = target.adjusted(&trial, &simulated, damping) else { break };
             trial = next;
         }
         Ok(best)
@@ -182,14 +183,15 @@ impl<'a> Target<'a> {
     }
 
     /// `fit` with what its simulations lack made up. `None` if that leaves no valid law.
-    fn adjusted(&self, fit: &GibbsFit, simulated: &View) -> Option<GibbsFit> {
+    fn adjusted(&self, fit: &GibbsFit, simulated: &View, damping: Damping) -> Option<GibbsFit> {
         let mut reference = fit.reference.clone()?;
-        let factors = classes::factors(&simulated.yields, &self.view.counts()).map(limited);
+        let factors = classes::factors(&simulated.yields, &self.view.counts());
+        let factors = factors.map(|factor| damping.applied_to(factor));
         let growth = match reference.lengths.fixed_length() {
             Some(_) => factors[0],
             None => self.adjust_lengths(&mut reference, &factors).ok()?,
         };
-        self.adjust_directions(&mut reference, simulated).ok()?;
+        self.adjust_directions(&mut reference, simulated, damping).ok()?;
 
         let tau = fit.tau()?;
         let relative_error = tau.standard_error()? / tau.value();
@@ -228,9 +230,10 @@ impl<'a> Target<'a> {
         &self,
         reference: &mut Reference,
         simulated: &View,
+        damping: Damping,
     ) -> Result<(), GeomError> {
         let roses = self.view.rose.values().iter().zip(simulated.rose.values());
-        let factors = roses.map(|(mapped, simulated)| limited(mapped / simulated));
+        let factors = roses.map(|(mapped, simulated)| damping.applied_to(mapped / simulated));
         let values = reference.density.values().iter().zip(factors);
         let density =
             Density::normalised(PI, values.map(|(value, factor)| value * factor).collect());
@@ -243,11 +246,6 @@ impl<'a> Target<'a> {
 /// Where a table on the log scale starts: half a step before its first point.
 fn least_length(table: &Density) -> f64 {
     table.at()[0] * (table.at()[0] / table.at()[1]).sqrt()
-}
-
-/// 0/0, where neither the map nor its simulations have anything, changes nothing.
-fn limited(factor: f64) -> f64 {
-    if factor.is_nan() { 1.0 } else { factor.clamp(MOST_CHANGE.recip(), MOST_CHANGE) }
 }
 
 /// Lengths past the end of a law, whose density on the log scale falls evenly to nothing.

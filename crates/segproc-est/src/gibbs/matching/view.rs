@@ -47,6 +47,11 @@ impl View {
         self.yields.column_sum()
     }
 
+    /// The logarithm of the total length over the map's.
+    pub(super) fn surplus_over(&self, map: &Self) -> f64 {
+        libm::log(self.length / map.length)
+    }
+
     /// The largest of the relative errors in count, total length and mean length, and of the share
     /// of the length that lies in the wrong directions.
     pub(super) fn gap_from(&self, map: &Self) -> f64 {
