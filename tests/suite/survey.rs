@@ -123,3 +123,30 @@ fn two_real_scales_do_not_share_an_intensity() {
     assert!(got["warnings"].to_string().contains("not equally dense"), "{}", got["summary"]);
     assert!(got["curves"]["npmle"].is_object());
 }
+
+#[test]
+fn what_would_make_a_comparison_mislead_is_warned_of() {
+    let folder = sample_with("");
+    let warnings = |rows: &str| {
+        std::fs::write(folder.path().join("m.csv"), rows).unwrap();
+        json(folder.path(), "survey m.csv --fit none")["warnings"].to_string()
+    };
+    let lone_tape = "traces,group,kind\nquarry.zip,a,\nscanline.csv,b,scanline";
+    assert!(warnings(lone_tape).contains("cannot show how its ground varies"));
+    let tape = &json(folder.path(), "survey m.csv --fit none")["samples"]["scanline"];
+    assert!(tape["mean"].is_object() && tape["mean_beyond"][1].is_null());
+
+    let twice = "traces,group\nquarry.zip,a\nveins.csv,a\nquarry.zip,b\njoints.csv,b";
+    assert!(warnings(twice).contains("list each sample once"));
+    let too_short = "traces,group,min_length\nquarry.zip,a,15\nveins.csv,b,\njoints.csv,b,";
+    assert!(warnings(too_short).contains("veins: with no mean length from 15"));
+    assert!(warnings("traces\nquarry.zip\nfibres.csv").contains("planar and others 3D"));
+    assert_eq!(json(folder.path(), "survey sites.csv")["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn a_field_sheet_s_own_headings_can_be_named() {
+    let folder = sample_with("L,hidden\n1,0\n2,0\n3,1\n4,0\n5,0\n");
+    let got = json(folder.path(), "lengths m.csv --kind table --columns length=L,censored=hidden");
+    close(number(&got["mean"]["estimate"]), 30.0 / 9.0, 1e-12, "2Y/E");
+}

@@ -5,7 +5,10 @@ use crate::table::{Body, Header, Row, Table};
 use crate::text::find_name;
 use crate::{Input, ReadOptions, ReadWarning, SetKey, formats};
 
-const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2";
+const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2; rename the columns or say which is which";
+
+/// Those that the options may give to other headings.
+const ROLES: &[&str] = &["length", "censored"];
 
 const LENGTHS: &[&str] = &["length", "tracelength", "semilength", "persistence"];
 const CUT_ENDS: &[&str] = &["censored", "censoring", "cutends", "unodes"];
@@ -69,8 +72,9 @@ impl LengthTable {
 
     /// Whether the input is a table that has the two columns.
     pub fn is_in(input: &Input, options: &ReadOptions) -> bool {
-        let has_columns =
-            |table: Table| Ok(Body::find(&table, |it, _| Columns::recognise(it)).is_some());
+        let has_columns = |table: Table| {
+            Ok(Body::find(&table, |it, _| Columns::recognise(it, options)).is_some())
+        };
         formats::read_table(input, &options.layer, &mut Vec::new(), has_columns).unwrap_or(false)
     }
 
@@ -105,7 +109,12 @@ struct Columns {
 }
 
 impl Columns {
-    fn recognise(header: &Header) -> Option<Self> {
+    fn recognise(header: &mut Header, options: &ReadOptions) -> Option<Self> {
+        // Other roles are for the maps of the same survey.
+        for (role, heading) in options.columns.iter().filter(|(role, _)| ROLES.contains(&&**role)) {
+            let column = find_name(header.headings.iter().map(String::as_str), heading);
+            column.into_iter().for_each(|column| header.assign(column, role));
+        }
         Some(Self {
             length: header.find(LENGTHS)?,
             cut_ends: header.find(CUT_ENDS)?,
@@ -172,7 +181,7 @@ impl Columns {
 }
 
 fn read(table: &Table, options: &ReadOptions) -> Result<LengthTable> {
-    let found = Body::find(table, |header, _| Columns::recognise(header));
+    let found = Body::find(table, |header, _| Columns::recognise(header, options));
     let (mut body, columns) = found.ok_or_else(|| Body::unrecognised(table, ACCEPTED))?;
     body.prepare(&columns.all())?;
     if options.axis_scales.is_some() {

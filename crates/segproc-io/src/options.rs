@@ -58,6 +58,7 @@ impl ReadOptions {
         "length",
         "angle",
         "azimuth",
+        "censored",
     ];
 
     /// The attribute that gives the set, if an attribute does.

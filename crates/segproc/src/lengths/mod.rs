@@ -20,9 +20,9 @@ use segproc_plot::{Document, Figure, Report};
 
 pub use self::curve::{Curve, Point, Quantile};
 pub(crate) use self::doubts::FEWEST_FRAGMENTS;
-pub(crate) use self::estimates::FAR_BEHIND;
 use self::estimates::Source;
 pub use self::estimates::{Beyond, LengthEstimates};
+pub(crate) use self::estimates::{CLOSE_BEHIND, FAR_BEHIND};
 pub use self::estimators::Method;
 use self::estimators::{Solve, Task};
 pub(crate) use self::json::law as law_json;

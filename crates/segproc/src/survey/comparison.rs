@@ -22,6 +22,8 @@ pub struct Group {
     samples: usize,
     mean: Estimate,
     ratio: Option<Estimate>,
+    /// Whether it is one table or tape, whose interval takes the traces as independent.
+    pub(super) is_unchecked: bool,
     on_log_scale: GroupMean,
 }
 
@@ -71,8 +73,10 @@ impl Group {
         samples: &[SampleEstimates],
         level: Level,
     ) -> Result<Self, EstimateError> {
-        let means: Vec<Estimate> =
-            members.indices.iter().filter_map(|it| samples[*it].common_mean).collect();
+        let own = || members.indices.iter().map(|it| &samples[*it]);
+        let means: Vec<Estimate> = own().filter_map(|it| it.common_mean).collect();
+        let lacks_positions =
+            |it: &SampleEstimates| it.common_mean.is_some() && it.is_uneven.is_none();
         let (on_log_scale, mean) = match means[..] {
             [] => {
                 return Err(EstimateError::TooFew(
@@ -92,6 +96,7 @@ impl Group {
             samples: means.len(),
             mean,
             ratio: None,
+            is_unchecked: means.len() == 1 && own().any(lacks_positions),
             on_log_scale,
         })
     }

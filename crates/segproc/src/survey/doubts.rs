@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use segproc_est::lengths::survey::Design;
 use segproc_io::SampleKind;
 
-use super::{Sample, SampleEstimates, SurveyEstimates, SurveyOptions};
+use super::{Comparison, Group, Sample, SampleEstimates, SurveyEstimates, SurveyOptions};
 use crate::dataset::with_view;
 use crate::lengths::FEWEST_FRAGMENTS;
 use crate::message::Message;
 use crate::run::Job;
-use crate::show::{listed, p_value};
+use crate::show::{listed, number, p_value};
 use crate::{Warning, WarningKind};
 
 /// More names than this would bury the warning.
@@ -64,6 +64,11 @@ pub(super) fn warn_of_units(samples: &[Sample], job: &Job) {
         );
         job.warn(WarningKind::Coordinates, message);
     }
+    if maps().any(|data| data.dimension() == 2) && maps().any(|data| data.dimension() == 3) {
+        let message = "some samples are planar and others 3D, and a trace in a plane is not the length of a fibre in space; \
+                       survey the two kinds apart, unless they measure the same thing";
+        job.warn(WarningKind::Coordinates, message);
+    }
     let lacks_window = |sample: &&Sample| {
         sample
             .dataset()
@@ -104,6 +109,16 @@ pub(super) fn warn(estimates: &SurveyEstimates, options: &SurveyOptions, job: &J
     of_samples(WarningKind::PartMissing, |it| it.tape.is_some_and(|tape| tape.frequency.is_none()),
         "the frequency is not corrected for direction; give the tape's trend, and a strike or dip direction in every row".into());
 
+    if let Some(comparison) = estimates.comparison() {
+        let left_out = format!(
+            "with no mean length from {} up, the greatest minimum length, this is left out of the comparison; \
+             compare samples that were recorded down to about one length",
+            number(comparison.min_length)
+        );
+        of_samples(WarningKind::PartMissing, |it| it.common_mean.is_none(), left_out.into());
+        warn_of_unchecked(comparison, job);
+    }
+    warn_of_copies(&estimates.samples, job);
     if let Some(Err(cause)) = &estimates.comparison {
         job.warn(WarningKind::PartMissing, format!("the groups' means are not compared: {cause}"));
     }
@@ -115,6 +130,31 @@ pub(super) fn warn(estimates: &SurveyEstimates, options: &SurveyOptions, job: &J
             p_value(test.p_value())
         );
         job.warn(WarningKind::PoorFit, Message::new(message).switch("shared_intensity"));
+    }
+}
+
+fn warn_of_unchecked(comparison: &Comparison, job: &Job) {
+    let unchecked = comparison.groups().iter().filter(|group| group.is_unchecked);
+    let names: Vec<&str> = unchecked.map(Group::name).collect();
+    if !names.is_empty() {
+        let message = "one table or tape cannot show how its ground varies, so its traces are taken as independent, and on \
+                       real ground the comparison often finds differences that are not there; give the maps, or several samples to a group";
+        job.warn(WarningKind::Approximate, Message::new(message).about(some_of(&names)));
+    }
+}
+
+/// No two samples agree by chance in their counts and in every digit of their mean, unless they are tiny.
+fn warn_of_copies(samples: &[SampleEstimates], job: &Job) {
+    let mut seen = BTreeSet::new();
+    let is_copy = |it: &&SampleEstimates| {
+        it.fragments() >= FEWEST_FRAGMENTS
+            && !seen.insert((it.sample.censored(), it.sample.visible_mean().to_bits()))
+    };
+    let names: Vec<&str> = samples.iter().filter(is_copy).map(SampleEstimates::name).collect();
+    if !names.is_empty() {
+        let message = "the lengths seem to be those of an earlier sample, and counting them twice makes every interval too narrow; \
+                       list each sample once";
+        job.warn(WarningKind::Approximate, Message::new(message).about(some_of(&names)));
     }
 }
 

@@ -34,6 +34,8 @@ pub struct SampleEstimates {
     pub(super) kind: SampleKind,
     pub(super) sample: est::Sample,
     pub(super) means: Option<Both<Estimate>>,
+    /// `None` if the sample has no positions, by which to tell.
+    pub(super) is_uneven: Option<bool>,
     /// Above the common length, with the interval for ground like it.
     pub(super) common_mean: Option<Estimate>,
     pub(super) effective_fragments: f64,
@@ -82,8 +84,9 @@ impl SampleEstimates {
     }
 
     /// The same with its interval for other ground like it, which is wider for an uneven map.
+    /// `None` too for a table or a tape, which cannot show how its ground varies.
     pub fn mean_beyond(&self) -> Option<Estimate> {
-        Some(self.means?.beyond)
+        self.is_uneven.and(Some(self.means?.beyond))
     }
 
     /// Its own NPMLE; `None` for semi-lengths.
@@ -132,6 +135,7 @@ impl SampleEstimates {
             effective_fragments: sample.censored().iter().sum::<usize>() as f64,
             sample,
             means: None,
+            is_uneven: None,
             common_mean: None,
             curve: None,
             overview: Overview::default(),
@@ -157,6 +161,7 @@ fn of_map<const D: usize>(
     let mut estimates = SampleEstimates::bare(source, est::Sample::of_map(&lengths)?);
     let (means, effective) = means_of_map(&lengths, &evenness, level)?;
     estimates.means = Some(means);
+    estimates.is_uneven = evenness.test.map(|test| test.fails());
     estimates.effective_fragments = effective.unwrap_or(estimates.effective_fragments);
     estimates.common_mean = if request.common_length > source.min_length {
         let common =

@@ -8,7 +8,7 @@ use segproc_sim::parallel;
 
 use super::comparison::{self, Comparison, Group, Members};
 use super::{SampleEstimates, SurveyOptions};
-use crate::lengths::FAR_BEHIND;
+use crate::lengths::{CLOSE_BEHIND, FAR_BEHIND};
 
 /// The estimates for all the traces of a survey, or for one set.
 #[derive(Clone, Debug)]
@@ -103,11 +103,21 @@ impl SurveyEstimates {
         self.tests.as_ref()?.intensity
     }
 
-    /// The difference in AIC that rules a law out. It grows as uneven maps count for fewer fragments.
-    pub(super) fn far_behind(&self) -> f64 {
+    /// How many times too large differences in AIC are, since uneven maps count for fewer fragments.
+    fn inflation(&self) -> f64 {
         let fragments: usize = self.samples.iter().map(SampleEstimates::fragments).sum();
-        FAR_BEHIND * fragments as f64
-            / self.samples.iter().map(|it| it.effective_fragments).sum::<f64>()
+        fragments as f64 / self.samples.iter().map(|it| it.effective_fragments).sum::<f64>()
+    }
+
+    /// The difference in AIC that rules a law out.
+    pub(super) fn far_behind(&self) -> f64 {
+        FAR_BEHIND * self.inflation()
+    }
+
+    /// The best laws, between which the data cannot choose.
+    pub(super) fn contenders(&self) -> impl Iterator<Item = (&LawFit, &LawFigures)> {
+        let all = self.laws.fits().iter().zip(&self.law_figures);
+        all.take_while(|(fit, _)| self.behind(fit) <= CLOSE_BEHIND * self.inflation())
     }
 
     pub(super) fn behind(&self, fit: &LawFit) -> f64 {

@@ -73,7 +73,7 @@ impl Survey {
         let compared = self.pooled.comparison();
         // Samples with different cut-offs are set side by side only above the greatest.
         let mean_of = |it: &SampleEstimates| {
-            if compared.is_some() { it.common_mean } else { it.mean_beyond() }
+            if compared.is_some() { it.common_mean } else { it.mean_beyond().or(it.mean()) }
         };
         if samples.iter().filter_map(mean_of).count() < 2 {
             return None;
@@ -174,13 +174,27 @@ impl Survey {
             chart.steps("pooled", self.thinned(cdf), Style::strong());
         }
         if let Some((name, longer)) = self.best_law() {
-            chart.line(
-                name,
-                longer.into_iter().map(|(length, share)| (length, 1.0 - share)),
-                Style::strong().thin().dashed(),
-            );
+            // Each sample's curve is of the traces above its own cut-off.
+            for (rank, from) in self.cut_offs().into_iter().enumerate() {
+                let law = self.pooled.laws.fits()[0].law();
+                let kept = law.survival(from) / law.survival(self.pooled.min_length);
+                let above = longer.iter().filter(|(length, _)| *length > from);
+                let start = (rank > 0).then_some((from, 0.0));
+                let points = above.map(|(length, share)| (*length, 1.0 - share / kept));
+                let label = if rank == 0 { name } else { "" };
+                chart.line(label, start.into_iter().chain(points), Style::strong().thin().dashed());
+            }
         }
         chart.figure()
+    }
+
+    /// The samples' different cut-offs, from the least.
+    fn cut_offs(&self) -> Vec<f64> {
+        let mut all: Vec<f64> =
+            self.pooled.samples.iter().map(|it| it.sample.min_length()).collect();
+        all.sort_by(f64::total_cmp);
+        all.dedup();
+        all
     }
 
     fn scales(&self) -> Option<Figure> {

@@ -4,9 +4,11 @@ use segproc_est::lengths::{Caveat, LawFit};
 use segproc_io::SampleKind;
 use segproc_plot::Document;
 
+use super::doubts::some_of;
 use super::estimates::{LawFigures, MeanFrom};
 use super::{Comparison, Group, SampleEstimates, Survey, SurveyEstimates, SurveyOptions};
 use crate::Choice;
+use crate::evenness::{GROUND_LIKE_IT, THIS_MAP};
 use crate::lengths::{explain_caveat, law_parameters};
 use crate::message::Spelling;
 use crate::show::{
@@ -62,19 +64,37 @@ impl Words<'_> {
         let start = format!("mean length{} is {}", above(*min_length), with_interval(mean));
         Some(match from {
             MeanFrom::Sample => {
+                let wide = samples[0].mean_beyond().filter(|_| samples[0].is_uneven == Some(true));
+                let wide = wide.map_or(String::new(), |it| {
+                    format!(
+                        " for {THIS_MAP}, which is uneven, and {} for {GROUND_LIKE_IT}",
+                        interval(it)
+                    )
+                });
                 format!(
-                    "The {start}. That of the lengths as measured is {}.",
+                    "The {start}{wide}. That of the lengths as measured is {}.",
                     number(samples[0].sample.visible_mean())
                 )
             }
             MeanFrom::Replicates => format!("Taking all the samples as replicates, the {start}."),
-            MeanFrom::Law => {
-                format!(
-                    "By the best law, which is {}, the {start}.",
-                    self.estimates.laws.fits()[0].family().name()
-                )
-            }
+            MeanFrom::Law => format!(
+                "By the {} law, the {start}. That has no interval, since it rests on the choice of law{}.",
+                self.estimates.laws.fits()[0].family().name(),
+                self.other_means()
+            ),
         })
+    }
+
+    /// What the laws that fit about as well as the best give, to end a sentence.
+    fn other_means(self) -> String {
+        let mean = |(fit, figures): (&LawFit, &LawFigures)| {
+            format!("{} by {}", figures.mean.map_or("none".to_owned(), number), fit.family().name())
+        };
+        let others: Vec<String> = self.estimates.contenders().skip(1).map(mean).collect();
+        if others.is_empty() {
+            return String::new();
+        }
+        format!(": laws that fit about as well give {}", listed(others))
     }
 
     pub(super) fn comparison(self) -> Document {
@@ -97,6 +117,9 @@ impl Words<'_> {
         }
         let basis = match comparison.groups.iter().filter(|it| it.samples() == 1).count() {
             0 => "The samples are the replicates (Welch's test on the logarithms of their means).",
+            _ if comparison.groups.iter().any(|it| it.is_unchecked) => {
+                "A lone table or tape rests on its own interval, which takes every trace as independent, so this test is too eager."
+            }
             lone if lone == comparison.groups.len() => {
                 "With one sample each, this rests on their intervals for ground like them. Several to a group would be surer."
             }
@@ -162,6 +185,10 @@ impl Words<'_> {
             document.table(&[title, "ΔAIC", "mean", "parameters"], shown.iter().map(row));
         }
         let mut sentences = Vec::new();
+        let close: Vec<&str> = estimates.contenders().map(|(fit, _)| fit.family().name()).collect();
+        if close.len() > 1 {
+            sentences.push(format!("The data cannot choose between {}.", listed(close)));
+        }
         if !hopeless.is_empty() {
             sentences.push(format!(
                 "The data rule out {}.",
@@ -186,6 +213,15 @@ impl Words<'_> {
                 .iter()
                 .map(|(family, error)| format!("No {} fit: {error}.", family.name())),
         );
+        let uneven = estimates.samples.iter().filter(|it| it.is_uneven == Some(true));
+        let uneven: Vec<&str> = uneven.map(SampleEstimates::name).collect();
+        if !(uneven.is_empty() || shown.is_empty()) {
+            sentences.push(format!(
+                "The parameters' intervals are too narrow for other ground, since {} {} uneven.",
+                some_of(&uneven),
+                if uneven.len() == 1 { "is" } else { "are" }
+            ));
+        }
         sentences.push(match &estimates.curve {
             Ok(curve) => format!(
                 "With no law assumed, the median{} is {}.",
@@ -205,7 +241,8 @@ impl Words<'_> {
         let has_groups = samples[0].group.is_some();
         let has_kinds = samples.iter().any(|it| it.kind != SampleKind::Map);
         let has_cut_offs = !self.estimates.has_one_cut_off();
-        let is_shown = [true, has_groups, has_kinds, has_cut_offs, true, true, true];
+        let has_uneven = samples.iter().any(|it| it.is_uneven == Some(true));
+        let is_shown = [true, has_groups, has_kinds, has_cut_offs, true, true, true, has_uneven];
         let row = |it: &SampleEstimates| {
             let [whole, _, twice] = it.sample.censored();
             let cut = if it.kind == SampleKind::Semi { twice } else { it.fragments() - whole };
@@ -217,12 +254,15 @@ impl Words<'_> {
                 it.fragments().to_string(),
                 percent(cut as f64 / it.fragments() as f64),
                 it.mean().map_or("-".to_owned(), with_interval),
+                it.mean_beyond().map_or("-".to_owned(), interval),
             ];
             shown(cells, is_shown)
         };
         let mut document = Document::new();
-        let header =
-            shown(["sample", "group", "kind", "from", "fragments", "cut", "mean length"], is_shown);
+        let header = shown(
+            ["sample", "group", "kind", "from", "fragments", "cut", "mean length", GROUND_LIKE_IT],
+            is_shown,
+        );
         document.table(&header, samples.iter().take(most).map(row));
         if samples.len() > most {
             document.paragraph(format!(

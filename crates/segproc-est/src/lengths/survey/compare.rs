@@ -54,11 +54,51 @@ impl Test {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GroupMean {
     ln_mean: f64,
+    /// The variances that its interval implies below it and above, which differ if that is skewed.
+    below: f64,
+    above: f64,
+    degrees: f64,
+}
+
+/// A group's mean, with the variance of one side.
+#[derive(Clone, Copy)]
+struct Side {
+    ln_mean: f64,
     variance: f64,
     degrees: f64,
 }
 
+impl Side {
+    /// How far Student's interval reaches.
+    fn reach(self, level: Level) -> f64 {
+        level.student(self.degrees) * self.variance.sqrt()
+    }
+
+    /// The difference, by Welch and Satterthwaite.
+    fn less(self, other: Self) -> Self {
+        let variance = self.variance + other.variance;
+        let doubt = |group: Self| group.variance.powi(2) / group.degrees;
+        let degrees = variance.powi(2) / (doubt(self) + doubt(other));
+        Self { ln_mean: self.ln_mean - other.ln_mean, variance, degrees }
+    }
+}
+
+fn between(lower: Side, upper: Side, level: Level) -> Estimate {
+    let ends = [lower.ln_mean - lower.reach(level), upper.ln_mean + upper.reach(level)];
+    Estimate::new(lower.ln_mean, ends).map(exp)
+}
+
 impl GroupMean {
+    /// The side of its interval that faces `ln_length`.
+    fn facing(self, ln_length: f64) -> Side {
+        let variance = if ln_length < self.ln_mean { self.below } else { self.above };
+        Side { ln_mean: self.ln_mean, variance, degrees: self.degrees }
+    }
+
+    fn sides(self) -> [Side; 2] {
+        [f64::NEG_INFINITY, f64::INFINITY].map(|end| self.facing(end))
+    }
+
     /// The geometric mean of several maps' means. Its error comes from their spread alone, so it
     /// holds however the traces of one map depend on each other.
     ///
@@ -74,33 +114,35 @@ impl GroupMean {
                 "samples whose means differ within each group, and not one sample listed twice",
             ));
         }
-        Ok(Self { ln_mean, variance, degrees: count - 1.0 })
+        Ok(Self { ln_mean, below: variance, above: variance, degrees: count - 1.0 })
     }
 
-    /// One map's mean, with the error that the width of its interval at `level` implies.
+    /// One map's mean, with the error that each side of its interval at `level` implies.
     ///
     /// # Errors
     /// Fails if the interval lacks an end, or has no width.
     pub fn of_interval(mean: Estimate, level: Level) -> Result<Self, EstimateError> {
-        let width = mean.upper().zip(mean.lower()).map(|(upper, lower)| log(upper / lower));
-        let width = width.filter(|width| *width > 0.0 && width.is_finite());
-        let width = width.ok_or(EstimateError::TooFew("an interval for each group's mean"))?;
-        let variance = (width / (2.0 * level.z())).powi(2);
-        Ok(Self { ln_mean: log(mean.value()), variance, degrees: f64::INFINITY })
+        let variance = |end: Option<f64>| {
+            let variance = end.map(|end| (log(end / mean.value()) / level.z()).powi(2));
+            let variance = variance.filter(|variance| *variance > 0.0 && variance.is_finite());
+            variance.ok_or(EstimateError::TooFew("an interval for each group's mean"))
+        };
+        let below = variance(mean.lower())?;
+        let above = variance(mean.upper())?;
+        Ok(Self { ln_mean: log(mean.value()), below, above, degrees: f64::INFINITY })
     }
 
     /// The mean, with Student's interval.
     pub fn estimate(self, level: Level) -> Estimate {
-        let reach = level.student(self.degrees) * self.variance.sqrt();
-        Estimate::new(self.ln_mean, [self.ln_mean - reach, self.ln_mean + reach]).map(exp)
+        let [lower, upper] = self.sides();
+        between(lower, upper, level)
     }
 
     /// How many times `other`'s this mean is, with the Welch–Satterthwaite interval.
     pub fn ratio_to(self, other: Self, level: Level) -> Estimate {
-        let variance = self.variance + other.variance;
-        let doubt = |group: Self| group.variance.powi(2) / group.degrees;
-        let degrees = variance.powi(2) / (doubt(self) + doubt(other));
-        Self { ln_mean: self.ln_mean - other.ln_mean, variance, degrees }.estimate(level)
+        let [own_lower, own_upper] = self.sides();
+        let [lower, upper] = other.sides();
+        between(own_lower.less(upper), own_upper.less(lower), level)
     }
 
     /// Welch's (1951) test that all the groups have one mean.
@@ -110,10 +152,12 @@ impl GroupMean {
     pub fn test(groups: &[Self]) -> Result<Test, EstimateError> {
         let too_few = || EstimateError::TooFew("two groups");
         let count = groups.len() as f64;
+        let middle = groups.iter().map(|it| it.ln_mean).sum::<f64>() / count;
+        let groups: Vec<Side> = groups.iter().map(|it| it.facing(middle)).collect();
         let total: f64 = groups.iter().map(|it| it.variance.recip()).sum();
         let centre = groups.iter().map(|it| it.ln_mean / it.variance).sum::<f64>() / total;
         let spread: f64 = groups.iter().map(|it| (it.ln_mean - centre).powi(2) / it.variance).sum();
-        let doubt = |it: &Self| (1.0 - it.variance.recip() / total).powi(2) / it.degrees;
+        let doubt = |it: &Side| (1.0 - it.variance.recip() / total).powi(2) / it.degrees;
         let q = groups.iter().map(doubt).sum::<f64>() / (count * count - 1.0);
 
         let degrees = count - 1.0;
@@ -158,5 +202,16 @@ mod tests {
             assert!(GroupMean::of_replicates(means).is_err());
         }
         assert!(GroupMean::test(&[GroupMean::of_replicates(&[1.0, 2.0]).unwrap()]).is_err());
+    }
+
+    #[test]
+    fn skewed_intervals_that_do_not_overlap_differ() {
+        let level = Level::default();
+        let [short, long] = [(1.43, [1.25, 1.66]), (2.1, [1.81, 4.86])]
+            .map(|(mean, ends)| GroupMean::of_interval(Estimate::new(mean, ends), level).unwrap());
+        assert!(GroupMean::test(&[short, long]).unwrap().p_value() < 0.01);
+        let ratio = long.ratio_to(short, level);
+        assert!(ratio.lower().unwrap() > 1.0 && ratio.upper().unwrap() > 4.86 / 1.43);
+        assert!((long.estimate(level).upper().unwrap() - 4.86).abs() < 1e-9);
     }
 }

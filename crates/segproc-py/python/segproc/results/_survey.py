@@ -118,9 +118,10 @@ class Survey(Result, SurveyEstimates):
             label = group
             for place, sample in enumerate(self.samples.values()):
                 if sample.group == group and sample.mean is not None:
-                    _plots.estimate(
-                        ax, place, sample.mean.estimate, sample.mean_beyond, colour, label
-                    )
+                    ends = sample.mean_beyond
+                    if ends is None or ends[0] is None:
+                        ends = (sample.mean.lower, sample.mean.upper)
+                    _plots.estimate(ax, place, sample.mean.estimate, ends, colour, label)
                     label = None
         _plots.name_places(ax, list(self.samples))
         ax.set_ylabel("Mean length")
