@@ -232,3 +232,14 @@ fn a_geopackage_that_is_open_elsewhere_is_not_replaced() {
     refuses(folder.path(), &format!("{line} --scale 2"), &["out.gpkg-wal", "close it"]);
     assert_eq!(std::fs::read(folder.path().join("out.gpkg")).unwrap(), before);
 }
+
+#[test]
+fn a_projection_of_the_world_is_warned_of_and_a_local_grid_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "x1,y1,x2,y2\n500000,6700000,500100,6700000\n500000,6700050,500030,6700090\n";
+    std::fs::write(folder.path().join("t.csv"), table).unwrap();
+    for (crs, is_of_world) in [("EPSG:4087", true), ("EPSG:6933", true), ("EPSG:32633", false)] {
+        let got = json(folder.path(), &format!("lengths t.csv --fit none --crs {crs}"));
+        assert_eq!(got["warnings"].to_string().contains("maps of the world"), is_of_world, "{crs}");
+    }
+}

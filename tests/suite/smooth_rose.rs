@@ -108,3 +108,19 @@ fn steep_faces_are_told_to_add_a_floor_and_other_headings_can_be_named() {
     assert!(number(&got["smooth"]["best_next_normal"][2]) > 0.95);
     assert!(got["summary"].as_str().unwrap().replace('\n', " ").contains("would help most"));
 }
+
+#[test]
+fn a_main_direction_is_named_only_where_the_counts_show_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (rows, words) in [
+        ("0,10,200\n60,10,200\n120,10,200", "No direction clearly stands out"),
+        ("0,10,100\n60,10,250\n120,10,250", "The main direction is 90.0°"),
+        ("0,10,100\n90,10,250", "cannot fix a main direction"),
+    ] {
+        std::fs::write(folder.path().join("c.csv"), format!("angle,length,count\n{rows}\n"))
+            .unwrap();
+        let got = json(folder.path(), "rose c.csv");
+        let summary = got["summary"].as_str().unwrap().replace('\n', " ");
+        assert!(summary.contains(words), "{summary}");
+    }
+}

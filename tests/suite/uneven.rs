@@ -139,3 +139,27 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_uneven_set_in_an_even_map_gets_its_own_parts() {
+    let folder = tempfile::tempdir().unwrap();
+    // An even grid, whose western half is one set.
+    let row = |index: u32| {
+        let [x, y] = [index % 20, index / 20].map(|step| f64::from(step) + 0.3);
+        let length = 0.1 + 0.1 * f64::from(index * 7 % 3);
+        format!("{x},{y},{x},{},{}\n", y + length, if x < 10.0 { "west" } else { "east" })
+    };
+    let table = "x1,y1,x2,y2,set\n".to_owned() + &(0..400).map(row).collect::<String>();
+    std::fs::write(folder.path().join("t.csv"), table).unwrap();
+    for verb in ["lengths", "directions", "network"] {
+        succeed(
+            folder.path(),
+            &format!("{verb} t.csv --window box:0,0,20,20 --by set --report r.html"),
+        );
+        let report = std::fs::read_to_string(folder.path().join("r.html")).unwrap();
+        assert!(
+            report.contains("Where set west varies") && !report.contains("Where the map varies"),
+            "{verb}"
+        );
+    }
+}

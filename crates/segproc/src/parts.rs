@@ -19,6 +19,9 @@ const ENOUGH_FOR_NINE: usize = 600;
 /// More labels than this do not fit side by side.
 const MOST_ACROSS: usize = 4;
 
+/// More sections than this would bury the rest of the report.
+const MOST_SETS: usize = 4;
+
 /// What to estimate in each part.
 #[derive(Clone, Copy)]
 pub(crate) struct Parts {
@@ -36,9 +39,31 @@ struct Part<const D: usize> {
 }
 
 impl Parts {
-    /// Adds the section, unless the map has no extent to cut.
-    pub(crate) fn add_to<const D: usize>(self, report: &mut Report, view: View<D>) {
-        let observation = view.observation();
+    /// Adds a section for the whole map if that is uneven, or else for the first few sets that are.
+    pub(crate) fn add_to<const D: usize>(
+        self,
+        report: &mut Report,
+        view: View<D>,
+        is_uneven: bool,
+        uneven_sets: impl Iterator<Item = usize>,
+    ) {
+        if is_uneven {
+            return self.add_section(report, "the map", view.observation(), view);
+        }
+        for set in uneven_sets.take(MOST_SETS) {
+            let subject = format!("set {}", view.set_names()[set]);
+            self.add_section(report, &subject, &view.select(set), view);
+        }
+    }
+
+    /// Adds nothing if the map has no extent to cut.
+    fn add_section<const D: usize>(
+        self,
+        report: &mut Report,
+        subject: &str,
+        observation: &Observation<D>,
+        view: View<D>,
+    ) {
         let Some(windows) =
             ground(observation).and_then(|it| cut(&it, observation.fragments().len()))
         else {
@@ -56,7 +81,8 @@ impl Parts {
             "Each part has its mean length, corrected for its own edges{intensity}. A bar gives the \
              mean direction of all its traces, if one stands out.{shading}"
         );
-        report.heading("Where the map varies").figure(&figure(&parts, view), &caption);
+        report.heading(&format!("Where {subject} varies"));
+        report.figure(&figure(&parts, observation, view), &caption);
 
         let per_size = format!("traces per {}", measure(D));
         let mut header = vec!["part", "fragments", "mean length", "mean direction"];
@@ -170,8 +196,11 @@ impl<const D: usize> Part<D> {
     }
 }
 
-fn figure<const D: usize>(parts: &[Part<D>], view: View<D>) -> Figure {
-    let observation = view.observation();
+fn figure<const D: usize>(
+    parts: &[Part<D>],
+    observation: &Observation<D>,
+    view: View<D>,
+) -> Figure {
     let mut plot = MapPlot::new("The map in parts", observation.window());
     plot.traces("", observation.fragments().iter().map(Fragment::path), Style::muted());
     for (index, part) in parts.iter().enumerate() {

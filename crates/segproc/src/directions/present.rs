@@ -64,10 +64,11 @@ impl Present for Directions {
     fn fill_report(&self, report: &mut Report, spelling: &dyn Spelling) {
         report.document(&self.words(spelling));
         with_view!(self.data, view => self.add_pictures(report, &Coloured::new(view)));
-        if self.pooled().evenness.is_uneven() {
-            let parts = Parts { min_length: 0.0, level: self.options.level };
-            with_view!(self.data, view => parts.add_to(report, view));
-        }
+        let is_uneven = self.pooled().evenness.is_uneven();
+        let uneven_sets = self.estimates.estimated().filter(|it| it.estimates.evenness.is_uneven());
+        let uneven_sets = uneven_sets.map(|it| it.index);
+        let parts = Parts { min_length: 0.0, level: self.options.level };
+        with_view!(self.data, view => parts.add_to(report, view, is_uneven, uneven_sets));
     }
 }
 

@@ -119,12 +119,22 @@ fn lead(estimates: &DirectionEstimates, level: Level) -> String {
     }
 }
 
+/// Where directions come in patches, the test rejects isotropy up to three times as often as its level
+/// says. So on an uneven map only a p-value far below any usual level is a finding.
+const SURE_IF_UNEVEN: f64 = 0.001;
+
 /// On an uneven map, only the p-value that allows for that is a finding.
 fn isotropy(estimates: &DirectionEstimates, level: Level) -> String {
     let p_values = estimates.p_values;
     let rejects = |p: f64| p < 1.0 - level.get();
     let p = show::p_value(p_values.beyond);
-    if rejects(p_values.beyond) && estimates.evenness.is_uneven() {
+    let is_uneven = estimates.evenness.is_uneven();
+    if rejects(p_values.beyond) && is_uneven && p_values.beyond >= SURE_IF_UNEVEN {
+        format!(
+            "This map's directions are not evenly spread. Those of {GROUND_LIKE_IT} may not be either \
+             ({p}), but on an uneven map that test is too eager."
+        )
+    } else if rejects(p_values.beyond) && is_uneven {
         format!("The directions are not isotropic, even allowing for an uneven map ({p}).")
     } else if rejects(p_values.beyond) {
         format!("The directions are not isotropic ({p}).")

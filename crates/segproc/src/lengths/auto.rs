@@ -1,5 +1,6 @@
 //! What to know about a cut-off that was chosen for a power law.
 
+use segproc_est::dependence::Homogeneity;
 use segproc_est::lengths::{Family, LawFit, LengthSample};
 use segproc_est::{Estimate, EstimateError};
 
@@ -24,11 +25,17 @@ impl AutoCutOff {
     pub(super) fn new<const D: usize>(
         all: &LengthSample<D>,
         kept: &LengthSample<D>,
+        homogeneity: Homogeneity,
         options: &LengthsOptions,
     ) -> Result<Self, EstimateError> {
         let safer_length = kept.safer_cut_off();
-        let likelihood = kept.above(safer_length)?.likelihood(options.exposure);
-        let safer = likelihood.and_then(|it| it.fit(Family::Pareto, options.slow_level()));
+        let longer = kept.above(safer_length)?;
+        let safer = longer.likelihood(options.exposure).and_then(|it| match options.slow_level() {
+            Some(level) if options.beyond => {
+                longer.beyond(homogeneity).fit(&it, Family::Pareto, level)
+            }
+            level => it.fit(Family::Pareto, level),
+        });
         let count = |sample: &LengthSample<D>| sample.censored().iter().sum::<usize>() as f64;
         let discarded = 1.0 - count(kept) / count(all);
         Ok(Self {
@@ -103,5 +110,19 @@ mod tests {
         let [alpha, lower] =
             ["estimate", "lower"].map(|key| cut_off["safer"]["alpha"][key].as_f64().unwrap());
         assert!((alpha - 1.8).abs() < 4.5 * (alpha - lower) / 1.96);
+    }
+
+    #[test]
+    fn the_second_exponent_is_widened_for_ground_like_an_uneven_map() {
+        let model = Model::poisson(1000.0).with_lengths(["pareto:0.005,1.8".parse().unwrap()]);
+        let data = pattern_of(&model.with_parameter("length_range", 0.25).with_window(square()));
+        let [own, wide] = [false, true].map(|beyond| {
+            let min_length = Some(MinLength::Auto);
+            let options = LengthsOptions { min_length, beyond, ..LengthsOptions::default() };
+            let json = lengths(&data, &options, &Run::new()).unwrap().to_json();
+            let end = |key: &str| json["min_length"]["safer"]["alpha"][key].as_f64().unwrap();
+            end("upper") - end("lower")
+        });
+        assert!(wide > 2.0 * own, "{own} {wide}");
     }
 }

@@ -55,9 +55,9 @@ fn add_map_and_curves<const D: usize>(
         report.heading("The map").figure(&coloured.map(), "");
     }
     report.document(&words::data(pooled, spelling));
-    if pooled.evenness.is_uneven() {
-        Parts { min_length: pooled.min_length(), level: result.options.level }.add_to(report, view);
-    }
+    let uneven_sets = result.estimates.estimated().filter(|it| it.estimates.evenness.is_uneven());
+    let parts = Parts { min_length: pooled.min_length(), level: result.options.level };
+    parts.add_to(report, view, pooled.evenness.is_uneven(), uneven_sets.map(|it| it.index));
     report.heading("Lengths and directions");
     let caption = if pooled.is_corrected() {
         "The visible curve is off twice over: the window cuts long traces short, and catches too \

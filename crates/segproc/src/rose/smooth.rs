@@ -47,6 +47,13 @@ impl Smooth {
         self.best_next_normal.as_ref()
     }
 
+    /// Whether the interval of every entry of the tensor holds its value under isotropy.
+    pub(super) fn could_be_isotropic(&self) -> bool {
+        let size = self.entries.len();
+        let isotropic = |p: usize, q: usize| f64::from(p == q) / size as f64;
+        (0..size).all(|p| (0..size).all(|q| self.entries[p][q].covers(isotropic(p, q))))
+    }
+
     pub(super) fn new<const D: usize>(rose: &SmoothRose<D>) -> Self {
         let orientation = Orientation::new(rose.tensor());
         Self {

@@ -4,7 +4,7 @@ use segproc_plot::Document;
 
 use super::{Rose, Smooth, Spoke};
 use crate::orientation::{Direction, Orientation};
-use crate::show::{self, measure, number, percent, with_interval};
+use crate::show::{self, counted, measure, number, percent, with_interval};
 
 /// A lighter spoke would print as 0%.
 const LEAST_SHARE: f64 = 0.005;
@@ -27,7 +27,7 @@ impl Rose {
             "The length per unit {} is {}. {}",
             measure(self.dimension()),
             with_interval(smooth.length_intensity()),
-            main_direction(smooth.orientation())
+            smooth_direction(smooth)
         ));
         let names = &["x", "y", "z"][..self.dimension()];
         let places = (0..names.len()).flat_map(|gap| (gap..names.len()).map(move |q| (q - gap, q)));
@@ -45,13 +45,13 @@ impl Rose {
         summary.table(&["tensor", "estimate", &interval], places.map(row));
 
         let mut sentences = vec![format!(
-            "This is the smooth rose, from {} crossings on {} probes.",
-            self.observed_counts.iter().sum::<u64>(),
+            "This is the smooth rose, from {} on {} probes.",
+            counted(self.observed_counts.iter().sum::<u64>() as usize, "crossing"),
             self.observed_counts.len()
         )];
         sentences.extend(smooth.length_intensity_bounds().map(|[least, greatest]| {
             format!(
-                "They cannot determine the tensor, so the main direction may be one of two mirror images, and the \
+                "They cannot determine the tensor, so the \
                  intervals hold every rose that fits. However large the counts, the length could be anything from {} to {}.",
                 number(least),
                 number(greatest)
@@ -151,6 +151,26 @@ impl Rose {
 /// Rounding first, and adding zero, keeps −0.000 away.
 fn thousandths(x: f64) -> String {
     format!("{:.3}", (x * 1e3).round() / 1e3 + 0.0)
+}
+
+/// The main direction, if the counts show one.
+fn smooth_direction(smooth: &Smooth) -> String {
+    let orientation = smooth.orientation();
+    let eigenvalues = format!(
+        "tensor's eigenvalues are {}, where isotropy gives {:.3} each.",
+        orientation.eigenvalue_words(),
+        1.0 / orientation.dimension() as f64
+    );
+    if smooth.length_intensity_bounds().is_some() {
+        format!(
+            "These probes cannot fix a main direction: {} is only that of the smoothest rose that fits. Its {eigenvalues}",
+            orientation.principal_axis().words()
+        )
+    } else if smooth.could_be_isotropic() {
+        format!("No direction clearly stands out. The orientation {eigenvalues}")
+    } else {
+        main_direction(orientation)
+    }
 }
 
 fn main_direction(orientation: &Orientation) -> String {

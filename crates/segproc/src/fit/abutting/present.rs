@@ -89,7 +89,7 @@ impl Present for AbuttingFit {
         summary.paragraph(verdict(&rows));
         let advice = Message::new("To make more such maps, ")
             .either(
-                Message::new("add ").option("save_model").text(" and give the file to "),
+                Message::new("give the file of ").option("save_model").text(" to "),
                 "give the model to ".into(),
             )
             .analysis("simulate");
