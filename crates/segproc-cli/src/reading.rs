@@ -31,7 +31,7 @@ pub(crate) struct HowArgs {
     /// Convention of a table's `angle` column
     #[arg(long, value_name = "CONVENTION", value_parser = choice::<Angles>(), help_heading = "Reading")]
     angles: Option<Angles>,
-    /// Names of a table's columns, as x1=A,y1=B,...; the roles are x1 y1 z1 x2 y2 z2, wkt, id x y z vertex_index, length angle azimuth
+    /// Names of a table's columns, as x1=A,y1=B,...; the roles are x1 y1 z1 x2 y2 z2, wkt, id x y z vertex_index, length angle azimuth, censored
     #[arg(long, value_name = "ROLE=NAME,...", value_delimiter = ',', value_parser = column, help_heading = "Reading")]
     columns: Vec<(String, String)>,
     #[command(flatten)]
@@ -208,7 +208,7 @@ impl ReadArgs {
     }
 
     pub(crate) fn read(&self, options: &ReadOptions, session: &Session) -> Result<Dataset> {
-        Ok(Dataset::read(&self.trace_inputs(session)?, options)?)
+        Ok(Dataset::read_on(&self.trace_inputs(session)?, options, &session.run)?)
     }
 
     pub(crate) fn read_sets(&self, sets: &ByArgs, session: &Session) -> Result<Dataset> {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use segproc_geom::{Stop, Stopped};
-pub(crate) use segproc_sim::parallel::{map, map_indices};
+pub(crate) use segproc_sim::parallel::{gather, map, map_indices};
 
 use crate::Progress;
 

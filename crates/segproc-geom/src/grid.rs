@@ -1,6 +1,6 @@
 //! A uniform grid over planar segments, for finding the few that are near a place.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use crate::{Bounds, Point, Segment};
 
@@ -27,6 +27,15 @@ pub(crate) struct Cells {
 impl SegmentGrid {
     /// Indexes `segments` with about `cells_each` cells for each.
     pub(crate) fn new(segments: Vec<Segment<2>>, cells_each: f64) -> Self {
+        Self::with_margins(segments, |_| 0.0, cells_each)
+    }
+
+    /// The same, with each segment listed in all the cells within its own margin.
+    pub(crate) fn with_margins(
+        segments: Vec<Segment<2>>,
+        margin: impl Fn(usize) -> f64,
+        cells_each: f64,
+    ) -> Self {
         let unit_square = Bounds::between(Point::origin(), [1.0, 1.0].into());
         let bounds =
             segments.iter().map(Segment::bounds).reduce(Bounds::union).unwrap_or(unit_square);
@@ -34,11 +43,16 @@ impl SegmentGrid {
         let bounds = bounds.padded(2.0 * slack);
         let target = cells_each * segments.len().max(1) as f64;
         let total_length: f64 = segments.iter().map(Segment::length).sum();
-        // The last two terms bound the cell count of a thin box and the entries of long segments.
+        let thick_area: f64 = (segments.iter().enumerate())
+            .map(|(index, segment)| margin(index) * (segment.length() + 2.0 * margin(index)))
+            .sum();
+        // The last three terms bound the cell count of a thin box, and the entries of long segments
+        // and of thick ones.
         let side = (bounds.size() / target)
             .sqrt()
             .max(bounds.sides().max() / target)
-            .max(total_length / (8.0 * target));
+            .max(total_length / (8.0 * target))
+            .max((thick_area / (4.0 * target)).sqrt());
         let count = |extent: f64| (extent / side) as usize + 1;
         let cells = Cells {
             bounds,
@@ -49,8 +63,10 @@ impl SegmentGrid {
         };
 
         let mut starts = vec![0; cells.columns * cells.rows + 1];
-        for segment in &segments {
-            cells.along(segment, slack, |run| run.for_each(|cell| starts[cell + 1] += 1));
+        for (index, segment) in segments.iter().enumerate() {
+            cells.along(segment, slack + margin(index), |run| {
+                starts[run.start + 1..run.end + 1].iter_mut().for_each(|count| *count += 1);
+            });
         }
         for cell in 1..starts.len() {
             starts[cell] += starts[cell - 1];
@@ -58,7 +74,7 @@ impl SegmentGrid {
         let mut members = vec![0; starts[starts.len() - 1]];
         let mut next = starts.clone();
         for (index, segment) in segments.iter().enumerate() {
-            cells.along(segment, slack, |run| {
+            cells.along(segment, slack + margin(index), |run| {
                 for cell in run {
                     members[next[cell]] = index as u32;
                     next[cell] += 1;
@@ -77,8 +93,9 @@ impl SegmentGrid {
     }
 
     /// The segments listed in a run of cells; one that is in several is repeated.
-    pub(crate) fn members(&self, run: RangeInclusive<usize>) -> &[u32] {
-        &self.members[self.starts[*run.start()]..self.starts[run.end() + 1]]
+    #[inline]
+    pub(crate) fn members(&self, run: Range<usize>) -> &[u32] {
+        &self.members[self.starts[run.start]..self.starts[run.end]]
     }
 
     /// Whether no segment is listed in a cell that `bounds` overlaps.
@@ -105,32 +122,42 @@ impl SegmentGrid {
         });
     }
 
-    /// Visits every segment whose box overlaps that of `query` in a cell along it, and whose index
-    /// `among` accepts; seldom more than once.
-    pub(crate) fn overlapping(
+    /// [`Self::near`] for the segments that pass a `quick` test and then a `finer` one, each seldom
+    /// more than once.
+    #[inline]
+    pub(crate) fn sifted(
         &self,
         query: &Segment<2>,
-        among: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(usize, &Segment<2>),
+        margin: f64,
+        quick: impl Fn(usize, &Segment<2>) -> bool,
+        finer: impl Fn(usize, &Segment<2>) -> bool,
+        mut visit: impl FnMut(usize),
     ) {
         // Sifting into a batch needs no branch on the erratic outcome of each test.
         let mut batch = [0_u32; 32];
         let mut count = 0;
-        let mut empty = |batch: &[u32]| {
+        let mut empty = |batch: &mut [u32]| {
+            let mut kept = 0;
+            for place in 0..batch.len() {
+                let index = batch[place];
+                batch[kept] = index;
+                kept += usize::from(finer(index as usize, &self.segments[index as usize]));
+            }
+            let batch = &batch[..kept];
             for (place, &index) in batch.iter().enumerate() {
                 if !batch[..place].iter().fold(false, |seen, other| seen | (*other == index)) {
-                    visit(index as usize, &self.segments[index as usize]);
+                    visit(index as usize);
                 }
             }
         };
-        self.near(query, 0.0, |index, segment| {
+        self.near(query, margin, |index, segment| {
             batch[count] = index as u32;
-            count += usize::from(among(index) & query.boxes_overlap(segment));
+            count += usize::from(quick(index, segment));
             if count == batch.len() {
-                empty(&batch[..std::mem::take(&mut count)]);
+                empty(&mut batch[..std::mem::take(&mut count)]);
             }
         });
-        empty(&batch[..count]);
+        empty(&mut batch[..count]);
     }
 
     /// [`Self::near`] for a point.
@@ -145,15 +172,18 @@ impl SegmentGrid {
 }
 
 impl Cells {
+    #[inline]
     fn column(&self, x: f64) -> usize {
         ((x * self.per_unit) as u32 as usize).min(self.columns - 1)
     }
 
+    #[inline]
     fn row(&self, y: f64) -> usize {
         ((y * self.per_unit) as u32 as usize).min(self.rows - 1)
     }
 
     /// The `(row, column)` of the cell that holds `point`, or of the nearest one.
+    #[inline]
     pub(crate) fn locate(&self, point: Point<2>) -> (usize, usize) {
         let local = point - self.bounds.min();
         (self.row(local.y), self.column(local.x))
@@ -165,12 +195,8 @@ impl Cells {
     }
 
     /// Visits, row by row, the run of cells that comes within `margin` of `segment`.
-    fn along(
-        &self,
-        segment: &Segment<2>,
-        margin: f64,
-        mut visit: impl FnMut(RangeInclusive<usize>),
-    ) {
+    #[inline]
+    fn along(&self, segment: &Segment<2>, margin: f64, mut visit: impl FnMut(Range<usize>)) {
         let a = segment.start() - self.bounds.min();
         let b = segment.end() - self.bounds.min();
         let (low, high) = std::hint::select_unpredictable(a.y <= b.y, (a, b), (b, a));
@@ -185,10 +211,8 @@ impl Cells {
                 (x_at(row as f64 * self.side - margin), x_at((row + 1) as f64 * self.side + margin))
             };
             let start = row * self.columns;
-            visit(
-                start + self.column(from.min(to) - margin)
-                    ..=start + self.column(from.max(to) + margin),
-            );
+            let (left, right) = std::hint::select_unpredictable(from < to, (from, to), (to, from));
+            visit(start + self.column(left - margin)..start + self.column(right + margin) + 1);
         }
     }
 }

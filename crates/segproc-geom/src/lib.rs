@@ -22,6 +22,8 @@ mod laws;
 pub mod network;
 mod observation;
 mod palm;
+#[doc(hidden)]
+pub mod parallel;
 mod probe;
 mod segment;
 mod stop;

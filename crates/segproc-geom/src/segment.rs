@@ -94,6 +94,7 @@ impl<const D: usize> Segment<D> {
 
 impl Segment<2> {
     /// Positive if `point` is left of the line from start to end, zero if on it. The sign is exact.
+    #[inline]
     pub(crate) fn side(&self, point: Point<2>) -> f64 {
         let coord = |p: Point<2>| robust::Coord { x: p.x, y: p.y };
         robust::orient2d(coord(self.start), coord(self.end), coord(point))
@@ -108,12 +109,18 @@ impl Segment<2> {
     /// Free of branches, since a search asks it of every candidate and the answers are erratic.
     #[inline]
     pub(crate) fn boxes_overlap(&self, other: &Self) -> bool {
+        self.boxes_within(other, 0.0)
+    }
+
+    /// Whether the boxes are no more than `gap` apart along either axis.
+    #[inline]
+    pub(crate) fn boxes_within(&self, other: &Self, gap: f64) -> bool {
         let below = |a: &Self, b: &Self, k: usize| {
             let p = a.start[k];
             let q = a.end[k];
             let r = b.start[k];
             let s = b.end[k];
-            (if p > q { p } else { q }) < (if r < s { r } else { s })
+            (if r < s { r } else { s }) - (if p > q { p } else { q }) > gap
         };
         !(below(self, other, 0)
             | below(other, self, 0)
@@ -121,6 +128,7 @@ impl Segment<2> {
             | below(other, self, 1))
     }
 
+    #[inline]
     fn straddles(&self, other: &Self) -> bool {
         let apart = |a: &Self, b: &Self| {
             let p = a.side(b.start);
@@ -131,6 +139,7 @@ impl Segment<2> {
     }
 
     /// The fraction of `self` at which it meets `other`, if they share a point and are not collinear.
+    #[inline]
     pub fn crossing(&self, other: &Self) -> Option<f64> {
         if !self.meets(other) {
             return None;

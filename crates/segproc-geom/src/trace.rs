@@ -30,8 +30,19 @@ impl<const D: usize> Trace<D> {
     /// Fails if there are not two distinct vertices, or a coordinate is not finite or reaches 10⁵⁰
     /// in size.
     pub fn new(vertices: impl IntoIterator<Item = Point<D>>) -> Result<Self, GeomError> {
+        let mut rest = vertices.into_iter().fuse();
+        let head = [rest.next(), rest.next(), rest.next()];
+        if let [Some(start), Some(end), None] = head {
+            return Self::straight(start, end);
+        }
         // Collected before they are checked, they take one allocation of the right size.
-        let mut vertices: Vec<Point<D>> = vertices.into_iter().collect();
+        let mut vertices = Vec::with_capacity(head.len() + rest.size_hint().0);
+        vertices.extend(head.into_iter().flatten());
+        vertices.extend(rest);
+        Self::of(vertices)
+    }
+
+    fn of(mut vertices: Vec<Point<D>>) -> Result<Self, GeomError> {
         vertices.iter().try_for_each(|vertex| check_point(*vertex).map(drop))?;
         vertices.dedup_by(|next, last| (*next - *last).norm_squared() == 0.0);
         match vertices[..] {
@@ -95,7 +106,9 @@ impl<const D: usize> Trace<D> {
     pub fn moved(&self, shift: Vector<D>) -> Result<Self, GeomError> {
         match &self.0 {
             Vertices::Straight([start, end]) => Self::straight(start + shift, end + shift),
-            Vertices::Bent(vertices) => Self::new(vertices.iter().map(|vertex| vertex + shift)),
+            Vertices::Bent(vertices) => {
+                Self::of(vertices.iter().map(|vertex| vertex + shift).collect())
+            }
         }
     }
 
@@ -122,8 +135,15 @@ impl<const D: usize> Trace<D> {
 
     /// The least box that holds the trace.
     pub fn bounds(&self) -> Bounds<D> {
-        let [start, _] = self.ends();
-        Bounds::of(self.vertices().iter().copied()).unwrap_or(Bounds::between(start, start))
+        let [mut min, mut max] = [self.vertices()[0]; 2];
+        for vertex in &self.vertices()[1..] {
+            // Vertices are finite, so plain comparisons do, and are quicker than `f64::min`.
+            min.coords
+                .zip_apply(&vertex.coords, |least, x| *least = if x < *least { x } else { *least });
+            max.coords
+                .zip_apply(&vertex.coords, |most, x| *most = if x > *most { x } else { *most });
+        }
+        Bounds::between(min, max)
     }
 }
 

@@ -120,7 +120,7 @@ impl Reading {
     fn traces(self, run: &Run) -> Result<Dataset> {
         Ok(match &self.by {
             Some(by) => Dataset::read_by(&self.inputs, &self.options, by, run)?,
-            None => Dataset::read(&self.inputs, &self.options)?,
+            None => Dataset::read_on(&self.inputs, &self.options, run)?,
         })
     }
 }

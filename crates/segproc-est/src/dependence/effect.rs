@@ -60,6 +60,10 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self { sum: self.sum + other.sum, products: self.products + other.products }
+    }
+
     pub(crate) fn add(&mut self, score: &Trend) {
         self.sum += score;
         for column in 0..TRENDS {

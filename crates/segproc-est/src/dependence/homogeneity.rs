@@ -1,5 +1,6 @@
 //! The test of whether a map is even.
 
+use segproc_geom::parallel::join_in_pool;
 use segproc_geom::{Fragment, Observation};
 
 use super::{Amounts, DesignEffect, Trends};
@@ -52,14 +53,14 @@ impl Homogeneity {
         let true_ends: usize = fragments.iter().map(|it| 2 - it.cut_ends()).sum();
         let at_ends = -length / true_ends.max(1) as f64;
         let has_given_window = observation.window().is_some() && !observation.holds_whole_traces();
-        Self {
-            intensity: has_given_window
-                .then(|| effect_of(&|_| Amounts { along: 0.0, at_ends: 1.0 })),
-            length: (true_ends > 0)
-                .then(|| effect_of(&|it| Amounts { along: it.length(), at_ends })),
-            direction: mean_direction_effect(observation, &trends),
-            fragments: fragments.len(),
-        }
+        let of_ends_and_lengths = || {
+            let at_ends_alone = || effect_of(&|_| Amounts { along: 0.0, at_ends: 1.0 });
+            let of_mean = || effect_of(&|it| Amounts { along: it.length(), at_ends });
+            (has_given_window.then(at_ends_alone), (true_ends > 0).then(of_mean))
+        };
+        let ((intensity, length), direction) =
+            join_in_pool(of_ends_and_lengths, || mean_direction_effect(observation, &trends));
+        Self { intensity, length, direction, fragments: fragments.len() }
     }
 
     fn adjusted(&self, effect: Option<DesignEffect>) -> Option<f64> {

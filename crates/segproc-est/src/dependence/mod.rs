@@ -24,4 +24,4 @@ mod trends;
 pub use self::effect::DesignEffect;
 pub(crate) use self::effect::Scores;
 pub use self::homogeneity::Homogeneity;
-pub(crate) use self::trends::{Amounts, Trends};
+pub(crate) use self::trends::{Amounts, Tally, Trends};

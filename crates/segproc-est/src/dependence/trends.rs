@@ -51,6 +51,14 @@ fn symmetric_means<const D: usize>([xx, yy, zz]: [f64; 3]) -> Trend {
 
 impl<const D: usize> Trends<D> {
     pub(crate) fn new(observation: &Observation<D>) -> Self {
+        Self::for_paths(observation, observation.fragments().iter().map(Fragment::path))
+    }
+
+    /// With no window, the trends are centred on these `paths`.
+    pub(crate) fn for_paths<'a>(
+        observation: &Observation<D>,
+        paths: impl ExactSizeIterator<Item = &'a Trace<D>>,
+    ) -> Self {
         let bounds = observation.bounds();
         // Traces that lie in one line have no trend across it.
         let scale = bounds.map_or(Vector::zeros(), |bounds| {
@@ -70,8 +78,8 @@ impl<const D: usize> Trends<D> {
             }
             Some(Outline::Polygons(polygons)) => trends.means_over(polygons),
             _ => {
-                let sum: Trend = fragments.iter().map(|it| trends.along(it.path())).sum();
-                sum / fragments.len().max(1) as f64
+                let count = paths.len().max(1) as f64;
+                paths.map(|path| trends.along(path)).sum::<Trend>() / count
             }
         };
         trends
@@ -148,11 +156,45 @@ impl<const D: usize> Trends<D> {
         &self,
         terms: impl Iterator<Item = (&'a Fragment<D>, Amounts)> + Clone,
     ) -> DesignEffect {
-        let in_place = by_trace(terms.clone(), |it, amounts| self.score_in_place(it, amounts));
-        if !self.few_are_cut {
-            return in_place;
+        self.tally(terms).design_effect()
+    }
+
+    /// The sums behind [`Trends::design_effect`]. Those of different traces add up.
+    pub(crate) fn tally<'a>(
+        &self,
+        terms: impl Iterator<Item = (&'a Fragment<D>, Amounts)> + Clone,
+    ) -> Tally {
+        let at_middles =
+            || by_trace(terms.clone(), |it, amounts| self.score_at_middle(it, amounts));
+        Tally {
+            at_middles: self.few_are_cut.then(at_middles),
+            in_place: by_trace(terms, |it, amounts| self.score_in_place(it, amounts)),
         }
-        in_place.lesser(by_trace(terms, |it, amounts| self.score_at_middle(it, amounts)))
+    }
+}
+
+/// The scores of some traces.
+#[derive(Default)]
+pub(crate) struct Tally {
+    in_place: Scores,
+    /// Only where few fragments are cut.
+    at_middles: Option<Scores>,
+}
+
+impl Tally {
+    pub(crate) fn design_effect(&self) -> DesignEffect {
+        let in_place = self.in_place.design_effect();
+        self.at_middles.as_ref().map_or(in_place, |it| in_place.lesser(it.design_effect()))
+    }
+}
+
+impl std::iter::Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        let plus = |sum: Self, next: Self| Self {
+            in_place: sum.in_place.plus(next.in_place),
+            at_middles: sum.at_middles.zip(next.at_middles).map(|(sum, next)| sum.plus(next)),
+        };
+        tallies.reduce(plus).unwrap_or_default()
     }
 }
 
@@ -160,7 +202,7 @@ impl<const D: usize> Trends<D> {
 fn by_trace<'a, const D: usize>(
     terms: impl Iterator<Item = (&'a Fragment<D>, Amounts)>,
     score: impl Fn(&Fragment<D>, Amounts) -> Trend,
-) -> DesignEffect {
+) -> Scores {
     let mut scores = Scores::default();
     let mut of_trace = Trend::zeros();
     let mut terms = terms.peekable();
@@ -170,7 +212,7 @@ fn by_trace<'a, const D: usize>(
             scores.add(&std::mem::take(&mut of_trace));
         }
     }
-    scores.design_effect()
+    scores
 }
 
 #[cfg(test)]

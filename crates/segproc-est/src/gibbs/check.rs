@@ -2,10 +2,10 @@
 
 use rand::Rng;
 use rand::rngs::ChaCha8Rng;
-use segproc_geom::{Fragment, GeomError, Observation, Segment, Stop, Trace};
+use segproc_geom::{Bounds, Fragment, GeomError, Observation, Segment, Stop, Trace};
 use segproc_sim::{SimError, stream};
 
-use super::map::shifts;
+use super::map::{moved_inside, shifts};
 use super::summaries::{Grids, Summary};
 use crate::{EstimateError, Level, Progress, parallel};
 
@@ -141,16 +141,17 @@ impl EnvelopeTest {
         if observation.censored()[0] < 2 {
             return Err(EstimateError::TooFew("at least two traces with neither end cut"));
         }
+        let fragments = observation.fragments();
+        let rooms: Vec<Bounds<2>> = fragments.iter().map(|it| shifts(it.path(), window)).collect();
         Self::run(observation, options, rng, |rng| {
-            let place = |fragment: &Fragment<2>| {
+            let place = |(fragment, room): (&Fragment<2>, &Bounds<2>)| {
                 let path = fragment.path();
-                let room = shifts(path, window);
                 let tries = if fragment.cut_ends() == 0 { MOST_TRIES } else { 0 };
-                let mut copies =
-                    (0..tries).filter_map(|_| path.moved(room.sample(rng).coords).ok());
-                copies.find(|moved| window.holds(moved)).unwrap_or_else(|| path.clone())
+                let copy =
+                    (0..tries).find_map(|_| moved_inside(path, room.sample(rng).coords, window));
+                copy.unwrap_or_else(|| path.clone())
             };
-            Ok(observation.fragments().iter().map(place).collect())
+            Ok(fragments.iter().zip(&rooms).map(place).collect())
         })
     }
 

@@ -24,8 +24,11 @@ const MOST_POSITIONS: u32 = 4096;
 
 /// A trace's integral is precise enough once this many positions fit, and as many again for each
 /// crossing that it has on average, since `e^(a·t)` then varies more. Each datum is itself one
-/// position, so these add under 1% to the variance of `a`.
-const ENOUGH_FITS: f64 = 128.0;
+/// position, so these add under 2% to the variance of `a`.
+const ENOUGH_FITS: f64 = 64.0;
+
+/// Each block of so many Sobol points is an even net by itself, so the search may stop after any.
+const BLOCK: u32 = 32;
 
 /// [`super::profile`] for the [`Directional`] model on a real map: any window, lengths that vary,
 /// and traces that are clipped or bent.
@@ -157,21 +160,20 @@ impl<'a> IndexedMap<'a> {
         let mut fits = 0.0;
         let mut crossings = 0.0;
         for [u, v, ..] in nodes::sobol(most, seed) {
-            // Sobol points are most even in powers of two.
-            if tried.is_power_of_two() && fits >= ENOUGH_FITS * (1.0 + crossings / fits) {
+            if tried.is_multiple_of(BLOCK)
+                && tried > 0
+                && fits >= ENOUGH_FITS * (1.0 + crossings / fits)
+            {
                 break;
             }
             tried += 1;
             let shift = room.min().coords + room.sides().component_mul(&Vector::<2>::new(u, v));
-            let Some(moved) = path.moved(shift).ok().filter(|moved| self.window.holds(moved))
-            else {
-                continue;
-            };
+            let Some(moved) = moved_inside(path, shift, self.window) else { continue };
             let met = if let Some((grid, segment)) = self.straight.as_ref().zip(moved.chord()) {
                 f64::from(grid.all().count_meeting(&segment))
             } else {
-                self.index.crossings(&moved, |_| true, &mut found);
-                traces_crossed(&found) as f64
+                self.index.crossed_by(&moved, &mut found);
+                found.len() as f64
             };
             group.tally(1.0, &[met]);
             fits += 1.0;
@@ -233,6 +235,19 @@ pub(super) fn shifts(path: &Trace<2>, window: &Window<2>) -> Bounds<2> {
     let own = path.bounds();
     let room = window.bounds();
     Bounds::between((room.min() - own.min()).into(), (room.max() - own.max()).into())
+}
+
+/// `path` moved by `shift`, if the window then holds it.
+pub(super) fn moved_inside(
+    path: &Trace<2>,
+    shift: Vector<2>,
+    window: &Window<2>,
+) -> Option<Trace<2>> {
+    // One end settles most misses, and spares the copy.
+    if !window.contains(path.ends()[0] + shift) {
+        return None;
+    }
+    path.moved(shift).ok().filter(|moved| window.holds(moved))
 }
 
 /// The number of different traces among sorted crossings.

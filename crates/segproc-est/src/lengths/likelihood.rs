@@ -4,7 +4,7 @@ use segproc_geom::{Axis, Stick, Stop};
 
 use super::closed_forms::Totals;
 use super::npmle::{Masses, Npmle};
-use super::sample::{LengthSample, Room};
+use super::sample::{Item, LengthSample, Room};
 use super::table::{Counts, Row};
 use crate::EstimateError;
 
@@ -14,6 +14,9 @@ const SETTLED: f64 = 1e-8;
 
 /// Only a guard; the last round's `κ` stands.
 const MOST_ROUNDS: usize = 100;
+
+/// With so many, a quantile is off by far less than its standard error in any sample that fits in memory.
+const LEAST_GROUPS: usize = 50_000;
 
 /// How the length bias is found. A segment of length `x` leaves `A + κx` fragments for each unit of
 /// intensity, and these are the ways to get `κ`.
@@ -124,23 +127,50 @@ impl<const D: usize> LengthSample<'_, D> {
     /// [`Exposure::Unknown`] also fails as [`LengthLikelihood::npmle`] does.
     pub fn likelihood(&self, exposure: Exposure) -> Result<LengthLikelihood, EstimateError> {
         let mut likelihood = self.relative_likelihood(exposure)?;
-        if exposure == Exposure::Observed && self.observation.window().is_some() {
-            // The size that makes E/(2A) agree with the weighted count of ends.
-            let weights = self
-                .items
-                .iter()
-                .zip(self.rooms()?)
-                .map(|(item, room)| ((2 - item.cut_ends) as f64 / room.size, *room));
-            let size = Room::mean(weights).size;
+        if let Some(window) = self.observation.window().filter(|_| exposure == Exposure::Observed) {
+            let size = if self.min_length == 0.0 { window.size() } else { self.size_by_ends()? };
             likelihood.room = Room { size, kappa: likelihood.room.kappa * size };
         }
         Ok(likelihood)
+    }
+
+    /// The size that makes `E/(2A)` agree with the weighted count of ends.
+    fn size_by_ends(&self) -> Result<f64, EstimateError> {
+        let each = self.items.iter().zip(self.rooms()?);
+        Ok(Room::mean(each.map(|(item, room)| ((2 - item.cut_ends) as f64 / room.size, *room)))
+            .size)
     }
 
     /// Right for the law, but perhaps not for the intensity: the observed exposure takes `A = 1`,
     /// which spares it any erosion.
     pub(super) fn relative_likelihood(
         &self,
+        exposure: Exposure,
+    ) -> Result<LengthLikelihood, EstimateError> {
+        self.likelihood_of(self.items.chunk_by(|a, b| a.length == b.length), exposure)
+    }
+
+    /// The NPMLE with the observed exposure, right for the law alone. A large sample's lengths are
+    /// grouped, which bounds its time and memory.
+    pub(crate) fn grouped_npmle(&self) -> Result<Npmle, EstimateError> {
+        match self.items.len() / LEAST_GROUPS {
+            ..2 => self.relative_likelihood(Exposure::Observed)?.npmle(),
+            size => {
+                let mut rest = &self.items[..];
+                let groups = std::iter::from_fn(|| {
+                    // A group takes in all the ties of its last length.
+                    let last = rest.get(size - 1).or(rest.last())?.length;
+                    rest.split_off(..rest.partition_point(|item| item.length <= last))
+                });
+                self.likelihood_of(groups, Exposure::Observed)?.npmle()
+            }
+        }
+    }
+
+    /// Each of the `groups` makes one row, at its middle length.
+    fn likelihood_of<'b>(
+        &'b self,
+        groups: impl Iterator<Item = &'b [Item<'b, D>]>,
         exposure: Exposure,
     ) -> Result<LengthLikelihood, EstimateError> {
         self.stop.check()?;
@@ -152,10 +182,10 @@ impl<const D: usize> LengthSample<'_, D> {
         if !(room.size > 0.0 && (room.kappa / room.size).is_finite()) {
             return Err(EstimateError::NoRoom(self.min_length));
         }
-        let rows = self.items.chunk_by(|a, b| a.length == b.length).map(|tie| {
+        let rows = groups.map(|group| {
             let count =
-                |cut_ends| tie.iter().filter(|item| item.cut_ends == cut_ends).count() as f64;
-            Row::new(tie[0].length - self.min_length, Counts::by_cut_ends(count))
+                |cut_ends| group.iter().filter(|item| item.cut_ends == cut_ends).count() as f64;
+            Row::new(group[group.len() / 2].length - self.min_length, Counts::by_cut_ends(count))
         });
         let mut likelihood = LengthLikelihood::of_rows(
             rows.collect(),
@@ -200,7 +230,12 @@ impl<const D: usize> LengthSample<'_, D> {
         }
         Ok(match exposure {
             Exposure::Observed => {
-                let Totals { excess, cut_ends, .. } = self.above(length)?.totals();
+                let totals = if length == self.min_length {
+                    self.totals()
+                } else {
+                    self.above(length)?.totals()
+                };
+                let Totals { excess, cut_ends, .. } = totals;
                 let kappa = if cut_ends > 0.0 { cut_ends / (2.0 * excess) } else { 0.0 };
                 Room { size: 1.0, kappa }
             }

@@ -72,6 +72,7 @@ pub use self::fit::{Caveat, Family, LawFit, Ranking};
 pub use self::likelihood::{Exposure, LengthLikelihood};
 pub use self::npmle::{Band, Npmle, VanZwet};
 pub use self::reference_end::ReferenceEnd;
+pub(crate) use self::sample::Item;
 pub use self::sample::LengthSample;
 pub use self::tail::PowerTail;
 pub use self::thin_window::{DirectionBias, HiddenTraces};

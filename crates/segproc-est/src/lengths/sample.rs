@@ -18,10 +18,21 @@ pub struct LengthSample<'a, const D: usize> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Item<'a, const D: usize> {
+pub(crate) struct Item<'a, const D: usize> {
     pub(super) length: f64,
+    /// The fragment's own, before tying. Items are in another order than fragments, so reading it
+    /// there would miss the cache.
+    untied_length: f64,
     pub(super) cut_ends: usize,
     pub(super) fragment: &'a Fragment<D>,
+}
+
+impl<'a, const D: usize> Item<'a, D> {
+    /// The length and cut ends of a `part` of `fragment`.
+    pub(crate) fn part_of(fragment: &'a Fragment<D>, part: &Fragment<D>) -> Self {
+        let length = part.length();
+        Self { length, untied_length: length, cut_ends: part.cut_ends(), fragment }
+    }
 }
 
 /// The size `A_c` and projection `κ_c` of the window eroded by a length `c`. Segments of length
@@ -75,16 +86,19 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// # Errors
     /// Fails if there are none.
     pub fn new(observation: &'a Observation<D>) -> Result<Self, EstimateError> {
-        let bounds = observation.bounds().filter(|_| !observation.fragments().is_empty());
+        let items = observation.fragments().iter().map(|it| Item::part_of(it, it));
+        Self::of_items(observation, items.collect())
+    }
+
+    /// Where the items are only parts of their fragments, just the estimates that need no direction or
+    /// place are right.
+    pub(crate) fn of_items(
+        observation: &'a Observation<D>,
+        mut items: Vec<Item<'a, D>>,
+    ) -> Result<Self, EstimateError> {
+        let bounds = observation.bounds().filter(|_| !items.is_empty());
         let resolution =
             bounds.ok_or(EstimateError::TooFew("a trace inside the window"))?.resolution();
-        let mut items: Vec<Item<D>> = (observation.fragments().iter())
-            .map(|fragment| Item {
-                length: fragment.length(),
-                cut_ends: fragment.cut_ends(),
-                fragment,
-            })
-            .collect();
         // Positive floats are ordered as their bits.
         items.sort_unstable_by_key(|item| item.length.to_bits());
         // Measuring from the run's start, not from the last length, stops a dense sample from
@@ -165,7 +179,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// The mean of the visible lengths. As an estimate of the true one it is too short.
     pub fn visible_mean(&self) -> f64 {
-        self.items.iter().map(|item| item.fragment.length()).sum::<f64>() / self.items.len() as f64
+        self.items.iter().map(|item| item.untied_length).sum::<f64>() / self.items.len() as f64
     }
 
     pub(super) fn window(&self) -> Result<&'a Window<D>, EstimateError> {
@@ -174,13 +188,18 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// `y − c`. Sums use the lengths before tying, which would only shorten them.
     pub(super) fn excess(&self, item: &Item<D>) -> f64 {
-        (item.fragment.length() - self.min_length).max(0.0)
+        (item.untied_length - self.min_length).max(0.0)
     }
 
     /// For each item, the room that the cut-off length has in its direction.
     pub(super) fn rooms(&self) -> Result<&[Room], EstimateError> {
         let window = self.window()?;
-        let rooms = self.rooms.get_or_init(|| self.rooms_for(window, self.min_length));
+        if self.rooms.get().is_none() {
+            // Not under the cell's lock: while it waits for its helpers, this thread may take up other
+            // work that needs the rooms.
+            _ = self.rooms.set(self.rooms_for(window, self.min_length));
+        }
+        let rooms = self.rooms.get().map_or(&[][..], Vec::as_slice);
         if rooms.iter().all(|room| room.size > 0.0) {
             Ok(rooms)
         } else {
@@ -202,7 +221,14 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         };
         if length == 0.0 {
             let uneroded = |axis| Room { size: window.size(), kappa: window.projection(axis) };
-            return axes().map(|axis| or_mean(axis.map(uneroded))).collect();
+            let of_part = |_, items: &[Item<D>]| -> Vec<Room> {
+                // In a loop of their own, the reads that miss the cache overlap.
+                let axes: Vec<_> = items.iter().map(|item| item.fragment.axis()).collect();
+                axes.into_iter().map(|axis| or_mean(axis.map(uneroded))).collect()
+            };
+            let mut rooms = Vec::with_capacity(self.items.len());
+            crate::parallel::gather(&self.items, of_part, |part| rooms.extend(part));
+            return rooms;
         }
         let sticks: Vec<Stick<D>> = axes().flatten().map(|axis| Stick::new(length, axis)).collect();
         let mut erosions = window.erosions(&sticks).into_iter();

@@ -3,10 +3,8 @@
 use segproc_geom::network::{Branch, NodeKind};
 
 use super::Connectivity;
-use crate::dependence::Homogeneity;
 use crate::dependence::{Scores, Trends};
-use crate::lengths::{LengthSample, Quantity};
-use crate::{Estimate, EstimateError, Level};
+use crate::{Estimate, Level};
 
 /// The branches that meet at a crossing.
 const CROSSING_ENDS: f64 = 4.0;
@@ -92,22 +90,9 @@ impl Connectivity<'_> {
     }
 }
 
-/// The mean length of a network's [branches](Connectivity::branches), with an interval for other
-/// ground like the map. As for its nodes, the interval is always widened.
-///
-/// # Errors
-/// Fails as [`LengthSample::mean`] does.
-pub fn mean_branch_length_beyond(
-    branches: &LengthSample<2>,
-    level: Level,
-) -> Result<Estimate, EstimateError> {
-    let effect = branches.beyond(Homogeneity::default()).design_effect(Quantity::Mean);
-    branches.mean(level.widened(effect.widening()))
-}
-
 #[cfg(test)]
 mod tests {
-    use segproc_geom::{DirectionLaw, LengthLaw, Observation, Trace, Window};
+    use segproc_geom::{DirectionLaw, LengthLaw, Observation, Stop, Trace, Window};
     use segproc_sim::{Germs, Stationary, replicate};
 
     use super::*;
@@ -131,10 +116,9 @@ mod tests {
             let of_all =
                 connectivity.connections_beyond_of(connectivity.network().branches(), level);
             assert!((of_all.unwrap().value() - connections.value()).abs() < 1e-12);
-            let branches = connectivity.branches().unwrap();
-            let mean = mean_branch_length_beyond(&LengthSample::new(&branches).unwrap(), level);
+            let lengths = connectivity.branch_lengths(None, level, Stop::never()).unwrap();
             connections.covers(2.0 * joined / ends)
-                && mean.unwrap().covers(2.0 * intensity * length / ends)
+                && lengths.mean_beyond().covers(2.0 * intensity * length / ends)
         });
         let share = covered.iter().filter(|is| **is).count() as f64 / REPLICATES as f64;
         assert!(share > 0.95 - 4.5 * (0.95 * 0.05 / REPLICATES as f64).sqrt(), "{share}");

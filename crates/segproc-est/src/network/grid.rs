@@ -114,6 +114,11 @@ impl Lattice {
     fn cut(&self, from: Point<2>, to: Point<2>, mut visit: impl FnMut(Piece)) {
         let from = self.place(from);
         let to = self.place(to);
+        let step = to - from;
+        if from.map(|x| x as usize) == to.map(|x| x as usize) {
+            let middle = from + step / 2.0;
+            return visit(Piece { cell: self.cell(middle), middle, step });
+        }
         let lines = |k: usize| {
             (from[k].min(to[k]) as usize + 1..=from[k].max(to[k]) as usize)
                 .map(move |line| (line as f64 - from[k]) / (to[k] - from[k]))
@@ -122,8 +127,8 @@ impl Lattice {
             [0.0, 1.0].into_iter().chain(lines(0)).chain(lines(1)).collect();
         fractions.sort_unstable_by(f64::total_cmp);
         for pair in fractions.windows(2) {
-            let middle = from + (to - from) * (pair[0] + pair[1]) / 2.0;
-            let step = (to - from) * (pair[1] - pair[0]);
+            let middle = from + step * (pair[0] + pair[1]) / 2.0;
+            let step = step * (pair[1] - pair[0]);
             visit(Piece { cell: self.cell(middle), middle, step });
         }
     }

@@ -1,13 +1,14 @@
 //! How well a trace map is connected, and where it is dense.
 
 mod beyond;
+mod branch_lengths;
 mod grid;
 mod topology;
 
 use segproc_geom::network::{Contact, Network, NetworkError};
 use segproc_geom::{Fragment, GeomError, Observation, Stop, Window};
 
-pub use self::beyond::mean_branch_length_beyond;
+pub use self::branch_lengths::BranchLengths;
 pub use self::grid::{Cell, IntensityGrid};
 pub use self::topology::{BranchClass, Topology};
 use crate::EstimateError;
@@ -129,16 +130,7 @@ impl<'a> Connectivity<'a> {
     /// # Errors
     /// Does not fail, since the tolerance is that of a valid observation.
     pub fn branches(&self) -> Result<Observation<2>, GeomError> {
-        let paths = self.network.branches().iter().map(|branch| branch.path().clone()).collect();
-        match self.observation.window() {
-            Some(window) if self.observation.holds_whole_traces() => {
-                Observation::whole_in(paths, window, self.observation.tolerance())
-            }
-            Some(window) => {
-                Observation::with_tolerance(paths, window, self.observation.tolerance())
-            }
-            None => Observation::without_window(paths, self.observation.tolerance()),
-        }
+        self.seen(self.network.branches())
     }
 
     /// Which of `sets` sets abut and cross which. `set_of` gives a fragment's set from its index.

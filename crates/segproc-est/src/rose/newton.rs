@@ -4,6 +4,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use segproc_geom::Stop;
+use segproc_sim::dense;
 
 /// Twice what the hardest designs that were tried need.
 const MOST_STEPS: usize = 100;
@@ -76,23 +77,14 @@ fn solve(b: &DMatrix<f64>, right: DVector<f64>) -> Option<DVector<f64>> {
     Some(right - b.tr_mul(&inner))
 }
 
-/// Cholesky's method, on slices so that it is quick in lightly optimised builds too.
 fn solve_directly(b: &DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f64>> {
     let columns: Vec<&[f64]> = b.as_slice().chunks(b.nrows()).collect();
     let size = columns.len();
     let products = products_in_fours(&columns);
-    let product = |i: usize, j: usize| products[j / 4][i][j % 4];
-    // Column j holds row j of the lower factor.
-    let mut upper = vec![0.0; size * size];
-    for j in 0..size {
-        let (earlier, row) = upper.split_at_mut(j * size);
-        for i in 0..j {
-            let other = &earlier[i * size..];
-            row[i] = (product(i, j) - dot(&row[..i], &other[..i])) / other[i];
-        }
-        let pivot = 1.0 + product(j, j) - dot(&row[..j], &row[..j]);
-        row[j] = (pivot > 0.0).then(|| pivot.sqrt())?;
-    }
+    let entry =
+        |row: usize, column: usize| f64::from(row == column) + products[row / 4][column][row % 4];
+    // The lower factor's rows are the upper one's columns.
+    let upper = dense::cholesky(size, entry)?;
     let upper = DMatrix::from_vec(size, size, upper);
     upper.solve_upper_triangular(&upper.tr_solve_upper_triangular(right)?)
 }
@@ -104,38 +96,8 @@ fn products_in_fours(columns: &[&[f64]]) -> Vec<Vec<[f64; 4]>> {
     crate::parallel::map(&firsts, |&first| {
         let last = (first + 3).min(columns.len() - 1);
         let four = [0, 1, 2, 3].map(|offset| columns[(first + offset).min(last)]);
-        columns[..=last].iter().map(|column| four_dots(column, four)).collect()
+        dense::products(&columns[..=last], four)
     })
-}
-
-/// [`dot`] with each of `others`. Their sums do not wait for each other, and share the loads of `a`.
-fn four_dots(a: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
-    let (chunks, tail) = a.as_chunks::<4>();
-    let [p, q, r, s] = others.map(|other| &other.as_chunks::<4>().0[..chunks.len()]);
-    let mut sums = [[0.0; 4]; 4];
-    for (i, chunk) in chunks.iter().enumerate() {
-        for (sums, other) in sums.iter_mut().zip([&p[i], &q[i], &r[i], &s[i]]) {
-            for lane in 0..4 {
-                sums[lane] += chunk[lane] * other[lane];
-            }
-        }
-    }
-    let done = a.len() - tail.len();
-    [0, 1, 2, 3].map(|k| sums[k].iter().sum::<f64>() + dot(tail, &others[k][done..]))
-}
-
-/// Sixteen running sums let the processor overlap the additions.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (a_chunks, a_tail) = a.as_chunks::<16>();
-    let (b_chunks, b_tail) = b.as_chunks::<16>();
-    let mut sums = [0.0; 16];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..16 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let tail: f64 = a_tail.iter().zip(b_tail).map(|(x, y)| x * y).sum();
-    sums.iter().sum::<f64>() + tail
 }
 
 #[cfg(test)]

@@ -4,59 +4,91 @@
 //! ends, and the crossings have those that follow.
 
 use super::groups::Groups;
-use super::limit::Budget;
-use super::{Branch, Contact, Network, NetworkError, Node, NodeKind, slips};
-use crate::crossings::{Nearest, measured_legs};
-use crate::{Crossing, Fragment, Point, Trace, TraceIndex};
+use super::search::{Crossed, Found, Landing};
+use super::{Branch, Contact, Network, Node, NodeKind};
+use crate::crossings::measured_legs;
+use crate::{Fragment, Observation, Point, Stop, Stopped, Trace};
 
 /// A site that lies on a fragment.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Station {
-    fragment: usize,
     along: f64,
     site: usize,
 }
 
-pub(super) fn network(
-    fragments: &[Fragment<2>],
-    index: &TraceIndex,
-    budget: &mut Budget,
-) -> Result<Network, NetworkError> {
-    budget.spend(fragments.len())?;
-    let crossings = index.all_crossings_while(|found| budget.spend(2 * found))?;
-    let loops = own_crossings(index, budget)?;
-    let mut places: Vec<Point<2>> =
-        fragments.iter().flat_map(|fragment| fragment.path().ends()).collect();
-    let mut stations = Vec::new();
-    let mut contacts = Vec::new();
-    for (first, crossing) in crossings.iter().chain(&loops) {
-        let pair = [*first, crossing.other()];
-        stations.extend([0, 1].map(|k| Station {
-            fragment: pair[k],
-            along: crossing.along[k],
-            site: places.len(),
-        }));
-        places.push(crossing.point());
-        contacts.push(Contact::Crossing(pair));
-    }
-    find_abutments(fragments, index, &mut stations, &mut contacts, budget)?;
-    stations.sort_unstable_by(|a, b| {
-        a.fragment.cmp(&b.fragment).then(a.along.total_cmp(&b.along)).then(a.site.cmp(&b.site))
-    });
+/// The stations of all the fragments, in their order.
+struct Stations {
+    all: Vec<Station>,
+    /// Fragment `f` has `all[starts[f]..starts[f + 1]]`.
+    starts: Vec<usize>,
+}
 
-    let mut sites = Groups::new(places.len());
-    let mut branches = Vec::new();
-    let mut rest = &stations[..];
-    for (number, fragment) in fragments.iter().enumerate() {
-        budget.check_stop()?;
-        let own;
-        (own, rest) =
-            rest.split_at(rest.iter().take_while(|station| station.fragment == number).count());
-        split(fragment, number, own, index.tolerance, &mut sites, &mut branches);
+impl Stations {
+    fn new(fragments: usize, crossings: &[Crossed], landings: &[Landing]) -> Self {
+        let at_crossing = |(number, crossed): (usize, &Crossed)| {
+            let site = 2 * fragments + number;
+            [0, 1]
+                .map(|k| (crossed.fragments[k] as usize, Station { along: crossed.along[k], site }))
+        };
+        let at_landing = |it: &Landing| (it.host, Station { along: it.along, site: it.end });
+        let each = || {
+            crossings
+                .iter()
+                .enumerate()
+                .flat_map(at_crossing)
+                .chain(landings.iter().map(at_landing))
+        };
+        // Each entry first holds the end of its fragment's stations, and filling moves it to the start.
+        let mut starts = vec![0; fragments + 1];
+        each().for_each(|(fragment, _)| starts[fragment] += 1);
+        for fragment in 1..starts.len() {
+            starts[fragment] += starts[fragment - 1];
+        }
+        let mut all = vec![Station::default(); starts[fragments]];
+        for (fragment, station) in each() {
+            starts[fragment] -= 1;
+            all[starts[fragment]] = station;
+        }
+        Self { all, starts }
     }
-    let is_cut =
-        |site: usize| fragments.get(site / 2).is_some_and(|fragment| fragment.cut()[site % 2]);
-    let nodes = make_nodes(&places, is_cut, sites, &mut branches);
+
+    /// Those of one fragment, in their order along it.
+    fn along(&mut self, fragment: usize) -> &[Station] {
+        let own = &mut self.all[self.starts[fragment]..self.starts[fragment + 1]];
+        own.sort_unstable_by(|a, b| a.along.total_cmp(&b.along).then(a.site.cmp(&b.site)));
+        own
+    }
+}
+
+pub(super) fn network(
+    observation: &Observation<2>,
+    found: Found,
+    stop: &Stop,
+) -> Result<Network, Stopped> {
+    let fragments = observation.fragments();
+    let Found { crossings, landings, contacts: of_landings, slips } = found;
+    let mut stations = Stations::new(fragments.len(), &crossings, &landings);
+    let as_contact = |it: &Crossed| Contact::Crossing(it.fragments.map(|number| number as usize));
+    let contacts: Vec<Contact> = crossings.iter().map(as_contact).chain(of_landings).collect();
+    let mut crossings: Vec<Point<2>> = crossings.into_iter().map(|it| it.point).collect();
+    crossings.shrink_to_fit();
+    let sites = Sites { fragments, crossings };
+
+    let mut splitter = Splitter {
+        tolerance: observation.tolerance(),
+        groups: Groups::new(sites.count()),
+        branches: Vec::with_capacity(fragments.len() + stations.all.len()),
+        cuts: Vec::new(),
+        vertices: Vec::new(),
+    };
+    for (number, fragment) in fragments.iter().enumerate() {
+        stop.check()?;
+        splitter.split(fragment, number, stations.along(number));
+    }
+    drop(stations);
+    let Splitter { groups, mut branches, .. } = splitter;
+    let nodes = make_nodes(&sites, groups, &mut branches);
+    drop(sites);
 
     let mut clusters = Groups::new(fragments.len());
     for &(Contact::Crossing([a, b]) | Contact::Abutment([a, b]) | Contact::EndToEnd([a, b])) in
@@ -64,138 +96,114 @@ pub(super) fn network(
     {
         clusters.merge(a, b);
     }
-    Ok(Network {
-        nodes,
-        branches,
-        contacts,
-        clusters: clusters.numbered(),
-        slips: slips::find(fragments, index, &crossings, budget)?,
-    })
+    Ok(Network { nodes, branches, contacts, clusters: clusters.numbered(), slips })
 }
 
-/// The places where a fragment crosses itself, each with that fragment.
-fn own_crossings(
-    index: &TraceIndex,
-    budget: &mut Budget,
-) -> Result<Vec<(usize, Crossing)>, NetworkError> {
-    let mut all = Vec::new();
-    let mut found = Vec::new();
-    for own in 0..index.traces.len() {
-        index.own_crossings(own, &mut found);
-        budget.spend(2 * found.len())?;
-        all.extend(found.iter().map(|crossing| (own, *crossing)));
+struct Sites<'a> {
+    fragments: &'a [Fragment<2>],
+    crossings: Vec<Point<2>>,
+}
+
+impl Sites<'_> {
+    fn count(&self) -> usize {
+        2 * self.fragments.len() + self.crossings.len()
     }
-    Ok(all)
-}
 
-/// Puts each true end on the fragments that it stops on, which may include its own.
-fn find_abutments(
-    fragments: &[Fragment<2>],
-    index: &TraceIndex,
-    stations: &mut Vec<Station>,
-    contacts: &mut Vec<Contact>,
-    budget: &mut Budget,
-) -> Result<(), NetworkError> {
-    let mut hosts = Vec::new();
-    for &own in &index.tour {
-        let fragment = &fragments[own];
-        let first_station = stations.len();
-        for side in (0..2).filter(|side| !fragment.cut()[*side]) {
-            index.nearest_points(fragment.path().ends()[side], own, index.tolerance, &mut hosts);
-            hosts.extend(index.own_nearest(own, side));
-            let of_other_end = first_station..stations.len();
-            for &Nearest { trace: host, along, .. } in &hosts {
-                // A trace no longer than the tolerance must not abut one place with both ends.
-                if stations[of_other_end.clone()].iter().any(|station| {
-                    station.fragment == host && (station.along - along).abs() <= index.tolerance
-                }) {
-                    continue;
-                }
-                stations.push(Station { fragment: host, along, site: 2 * own + side });
-                if along.min(fragments[host].length() - along) > index.tolerance {
-                    contacts.push(Contact::Abutment([own, host]));
-                } else if own < host {
-                    contacts.push(Contact::EndToEnd([own, host]));
-                }
-            }
+    fn place(&self, site: usize) -> Point<2> {
+        match self.fragments.get(site / 2) {
+            Some(fragment) => fragment.path().ends()[site % 2],
+            None => self.crossings[site - 2 * self.fragments.len()],
         }
-        budget.spend(stations.len() - first_station)?;
     }
-    Ok(())
+
+    fn is_cut(&self, site: usize) -> bool {
+        self.fragments.get(site / 2).is_some_and(|fragment| fragment.cut()[site % 2])
+    }
 }
 
-/// Splits a fragment at its stations, and merges the sites of those that coincide. For now a branch's
-/// `nodes` hold sites.
-fn split(
-    fragment: &Fragment<2>,
-    number: usize,
-    stations: &[Station],
+/// Gathers the branches, whose `nodes` for now hold sites.
+struct Splitter {
     tolerance: f64,
-    sites: &mut Groups,
-    branches: &mut Vec<Branch>,
-) {
-    let mut cuts = vec![Station { fragment: number, along: 0.0, site: 2 * number }];
-    for station in stations {
-        let last = cuts[cuts.len() - 1];
-        let side = usize::from(2.0 * station.along > fragment.length());
-        if station.along.min(fragment.length() - station.along) <= tolerance {
-            if !fragment.cut()[side] {
-                sites.merge(station.site, 2 * number + side);
-            }
-        } else if station.along - last.along <= tolerance {
-            sites.merge(station.site, last.site);
-        } else {
-            cuts.push(*station);
-        }
-    }
-    cuts.push(Station { fragment: number, along: f64::INFINITY, site: 2 * number + 1 });
+    /// The sites that coincide.
+    groups: Groups,
+    branches: Vec<Branch>,
+    /// Buffers, so that a straight branch allocates nothing.
+    cuts: Vec<Station>,
+    vertices: Vec<Point<2>>,
+}
 
-    let mut legs = measured_legs(fragment.path()).peekable();
-    let mut vertices = vec![fragment.path().ends()[0]];
-    for pair in cuts.windows(2) {
-        while let Some((leg, _)) =
-            legs.next_if(|(leg, before)| before + leg.length() <= pair[1].along)
-        {
-            vertices.push(leg.end());
+impl Splitter {
+    /// Splits a fragment at its stations, and merges the sites of those that coincide.
+    fn split(&mut self, fragment: &Fragment<2>, number: usize, stations: &[Station]) {
+        let Self { tolerance, groups, branches, cuts, vertices } = self;
+        cuts.clear();
+        cuts.push(Station { along: 0.0, site: 2 * number });
+        for station in stations {
+            let last = cuts[cuts.len() - 1];
+            let side = usize::from(2.0 * station.along > fragment.length());
+            if station.along.min(fragment.length() - station.along) <= *tolerance {
+                if !fragment.cut()[side] {
+                    groups.merge(station.site, 2 * number + side);
+                }
+            } else if station.along - last.along <= *tolerance {
+                groups.merge(station.site, last.site);
+            } else {
+                cuts.push(*station);
+            }
         }
-        vertices.extend(
-            legs.peek().map(|(leg, before)| leg.at((pair[1].along - before) / leg.length())),
-        );
-        let path = Trace::new(vertices.iter().copied());
-        branches.extend(path.ok().map(|path| Branch {
-            path,
-            fragment: number,
-            nodes: [pair[0].site, pair[1].site],
-        }));
-        vertices.drain(..vertices.len() - 1);
+        cuts.push(Station { along: f64::INFINITY, site: 2 * number + 1 });
+
+        let mut legs = measured_legs(fragment.path()).peekable();
+        vertices.clear();
+        vertices.push(fragment.path().ends()[0]);
+        for pair in cuts.windows(2) {
+            while let Some((leg, _)) =
+                legs.next_if(|(leg, before)| before + leg.length() <= pair[1].along)
+            {
+                vertices.push(leg.end());
+            }
+            vertices.extend(
+                legs.peek().map(|(leg, before)| leg.at((pair[1].along - before) / leg.length())),
+            );
+            let path = Trace::new(vertices.iter().copied());
+            branches.extend(path.ok().map(|path| Branch {
+                path,
+                fragment: number as u32,
+                nodes: [pair[0].site as u32, pair[1].site as u32],
+            }));
+            vertices.drain(..vertices.len() - 1);
+        }
     }
 }
 
 /// Classes each group of sites by the branch ends at it, and points the branches at the nodes.
-fn make_nodes(
-    places: &[Point<2>],
-    is_cut: impl Fn(usize) -> bool,
-    mut sites: Groups,
-    branches: &mut [Branch],
-) -> Vec<Node> {
-    let mut degrees = vec![0_u32; places.len()];
-    branches
-        .iter()
-        .flat_map(|branch| branch.nodes)
-        .for_each(|site| degrees[sites.leader(site)] += 1);
-    let mut nodes = Vec::new();
-    let mut shared = vec![None; places.len()];
+fn make_nodes(sites: &Sites, mut groups: Groups, branches: &mut [Branch]) -> Vec<Node> {
+    const NOT_YET: u32 = u32::MAX;
+
+    let mut degrees = vec![0_u8; sites.count()];
+    for site in branches.iter().flat_map(Branch::nodes) {
+        let degree = &mut degrees[groups.leader(site)];
+        *degree = degree.saturating_add(1);
+    }
+    let mut nodes = Vec::with_capacity(sites.count());
+    let mut shared = vec![NOT_YET; sites.count()];
     for end in branches.iter_mut().flat_map(|branch| &mut branch.nodes) {
-        let leader = sites.leader(*end);
+        let site = *end as usize;
+        let leader = groups.leader(site);
         let mut add = |site: usize, kind: NodeKind| {
-            nodes.push(Node { point: places[site], kind });
-            nodes.len() - 1
+            nodes.push(Node { point: sites.place(site), kind });
+            nodes.len() as u32 - 1
         };
         *end = match degrees[leader] {
-            _ if is_cut(*end) => add(*end, NodeKind::Edge),
-            ..=2 => add(*end, NodeKind::Free),
-            3 => *shared[leader].get_or_insert_with(|| add(leader, NodeKind::Abutting)),
-            _ => *shared[leader].get_or_insert_with(|| add(leader, NodeKind::Crossing)),
+            _ if sites.is_cut(site) => add(site, NodeKind::Edge),
+            ..=2 => add(site, NodeKind::Free),
+            degree => {
+                if shared[leader] == NOT_YET {
+                    let kind = if degree == 3 { NodeKind::Abutting } else { NodeKind::Crossing };
+                    shared[leader] = add(leader, kind);
+                }
+                shared[leader]
+            }
         };
     }
     nodes

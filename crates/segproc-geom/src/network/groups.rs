@@ -1,15 +1,15 @@
 /// Disjoint sets of indices, each led by its least member.
-pub(super) struct Groups(Vec<usize>);
+pub(super) struct Groups(Vec<u32>);
 
 impl Groups {
     pub(super) fn new(count: usize) -> Self {
-        Self((0..count).collect())
+        Self((0..count as u32).collect())
     }
 
     pub(super) fn leader(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
+        while self.0[member] as usize != member {
+            self.0[member] = self.0[self.0[member] as usize];
+            member = self.0[member] as usize;
         }
         member
     }
@@ -17,7 +17,7 @@ impl Groups {
     pub(super) fn merge(&mut self, a: usize, b: usize) {
         let a = self.leader(a);
         let b = self.leader(b);
-        self.0[a.max(b)] = a.min(b);
+        self.0[a.max(b)] = a.min(b) as u32;
     }
 
     /// Each member's group, numbered from 0 in order of first appearance.

@@ -1,5 +1,7 @@
 //! Giving up on a network that would not fit in memory.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use crate::{Stop, Stopped};
 
 /// Why [`Network::with_limit`](super::Network::with_limit) gives no network.
@@ -18,12 +20,12 @@ pub enum NetworkError {
 pub(super) struct Budget<'a> {
     stop: &'a Stop,
     most: usize,
-    spent: usize,
+    spent: AtomicUsize,
 }
 
 impl<'a> Budget<'a> {
     pub(super) fn new(most: usize, stop: &'a Stop) -> Self {
-        Self { stop, most, spent: 0 }
+        Self { stop, most, spent: AtomicUsize::new(0) }
     }
 
     pub(super) fn check_stop(&self) -> Result<(), Stopped> {
@@ -31,9 +33,9 @@ impl<'a> Budget<'a> {
     }
 
     /// Counts `branches` more, and looks at the stop.
-    pub(super) fn spend(&mut self, branches: usize) -> Result<(), NetworkError> {
+    pub(super) fn spend(&self, branches: usize) -> Result<(), NetworkError> {
         self.check_stop()?;
-        self.spent = self.spent.saturating_add(branches);
-        if self.spent > self.most { Err(NetworkError::TooManyBranches(self.most)) } else { Ok(()) }
+        let spent = self.spent.fetch_add(branches, Ordering::Relaxed) + branches;
+        if spent > self.most { Err(NetworkError::TooManyBranches(self.most)) } else { Ok(()) }
     }
 }

@@ -15,6 +15,7 @@
 mod build;
 mod groups;
 mod limit;
+mod search;
 mod slips;
 
 use self::limit::Budget;
@@ -22,6 +23,10 @@ pub use self::limit::NetworkError;
 pub(crate) use self::slips::{LEAST_COPIED, SHALLOWEST_MISS};
 pub use self::slips::{NEAR_MISS, Slip, SlipKind};
 use crate::{Observation, Point, Stop, Stopped, Trace, TraceIndex};
+
+/// Nodes and the places that may become them are numbered in 32 bits, and a branch brings at most two.
+/// So many branches would take over 200 GB.
+const MOST_BRANCHES: usize = 1 << 31;
 
 /// An observation's fragments, split where they cross or abut.
 ///
@@ -86,8 +91,8 @@ impl Node {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Branch {
     path: Trace<2>,
-    fragment: usize,
-    nodes: [usize; 2],
+    fragment: u32,
+    nodes: [u32; 2],
 }
 
 impl Branch {
@@ -98,12 +103,12 @@ impl Branch {
 
     /// The index of its fragment in the observation.
     pub fn fragment(&self) -> usize {
-        self.fragment
+        self.fragment as usize
     }
 
     /// The indices in [`Network::nodes`] of its first and last end.
     pub fn nodes(&self) -> [usize; 2] {
-        self.nodes
+        self.nodes.map(|node| node as usize)
     }
 }
 
@@ -160,7 +165,11 @@ impl Network {
             observation.fragments().iter().map(|fragment| fragment.path()),
             observation.tolerance(),
         );
-        build::network(observation.fragments(), &index, &mut Budget::new(most_branches, stop))
+        let budget = Budget::new(most_branches.min(MOST_BRANCHES), stop);
+        let found = search::everywhere(observation.fragments(), &index, &budget)?;
+        // The index is as large as the network, and no longer needed.
+        drop(index);
+        Ok(build::network(observation, found, stop)?)
     }
 
     /// The nodes.
@@ -207,9 +216,12 @@ mod tests {
         assert_eq!(Network::with_stop(&seen, &stop).unwrap().branches().len(), 1);
         stop.request();
         assert_eq!(Network::with_stop(&seen, &stop).err(), Some(Stopped));
-        let budget = &mut Budget::new(usize::MAX, &stop);
-        assert_eq!(index.all_crossings_while(|found| budget.spend(found)), Err(Stopped.into()));
-        assert_eq!(slips::find(seen.fragments(), &index, &[], budget), Err(Stopped.into()));
+        let budget = Budget::new(usize::MAX, &stop);
+        assert_eq!(
+            search::everywhere(seen.fragments(), &index, &budget).err(),
+            Some(Stopped.into())
+        );
+        assert_eq!(build::network(&seen, search::Found::default(), &stop).err(), Some(Stopped));
     }
 
     /// The I, Y and X nodes and the branches of one path, which must not depend on its sense.

@@ -1,9 +1,7 @@
 //! Places where the drawing probably differs from what was meant.
 
-use super::NetworkError;
-use super::limit::Budget;
 use crate::crossings::Nearest;
-use crate::{Crossing, Fragment, Point, Segment, TraceIndex};
+use crate::{Fragment, Point, Segment, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
 pub const NEAR_MISS: f64 = 10.0;
@@ -71,62 +69,35 @@ impl Slip {
     }
 }
 
-pub(super) fn find(
+/// Adds the slip, if any, at a true `end` of fragment `own`. `near` has the fragments within
+/// [`NEAR_MISS`] tolerances of it, and `slips` those of `own` so far.
+pub(super) fn find_at_end(
     fragments: &[Fragment<2>],
     index: &TraceIndex,
-    crossings: &[(usize, Crossing)],
-    budget: &mut Budget,
-) -> Result<Vec<Slip>, NetworkError> {
+    own: usize,
+    end: Point<2>,
+    near: &[Nearest],
+    slips: &mut Vec<Slip>,
+) {
     let tolerance = index.tolerance;
-    let mut slips = Vec::new();
-    let mut near = Vec::new();
-    for &own in &index.tour {
-        let fragment = &fragments[own];
-        let first = slips.len();
-        find_overlaps(fragments, index, own, &mut slips);
-        // Copies of one trace overlap in pairs, so these too can outgrow memory.
-        budget.spend(slips.len() - first)?;
-        for end in
-            (0..2).filter(|side| !fragment.cut()[*side]).map(|side| fragment.path().ends()[side])
-        {
-            index.nearest_points(end, own, NEAR_MISS * tolerance, &mut near);
-            let nearest = near.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
-            let Some(&Nearest { trace: other, distance, along }) = nearest else { continue };
-            let kind = if distance > tolerance {
-                let has_crossed = crossings_between(crossings, own, other).any(|crossing| {
-                    (crossing.point() - end).norm() <= SHALLOWEST_MISS * NEAR_MISS * tolerance
-                });
-                if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }
-            } else {
-                let ends_meet = near.iter().filter(|host| host.distance <= tolerance).count() == 1
-                    && along.min(fragments[other].length() - along) <= tolerance;
-                if !ends_meet
-                    || other < own
-                    || slips[first..].iter().any(|slip: &Slip| slip.fragments[1] == other)
-                {
-                    continue;
-                }
-                SlipKind::VNode
-            };
-            slips.push(Slip { kind, point: end, fragments: [own, other] });
+    let nearest = near.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
+    let Some(&Nearest { trace: other, distance, along }) = nearest else { return };
+    let kind = if distance > tolerance {
+        let mut crossings = Vec::new();
+        let later = own.max(other);
+        index.crossings(fragments[own.min(other)].path(), |it| it == later, &mut crossings);
+        let reach = SHALLOWEST_MISS * NEAR_MISS * tolerance;
+        let has_crossed = crossings.iter().any(|crossing| (crossing.point() - end).norm() <= reach);
+        if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }
+    } else {
+        let ends_meet = near.iter().filter(|host| host.distance <= tolerance).count() == 1
+            && along.min(fragments[other].length() - along) <= tolerance;
+        if !ends_meet || other < own || slips.iter().any(|slip| slip.fragments[1] == other) {
+            return;
         }
-    }
-    slips.sort_by_key(|slip| slip.fragments[0]);
-    Ok(slips)
-}
-
-/// `crossings` must be sorted by both their traces.
-fn crossings_between(
-    crossings: &[(usize, Crossing)],
-    a: usize,
-    b: usize,
-) -> impl Iterator<Item = &Crossing> {
-    let pair = (a.min(b), a.max(b));
-    let start = crossings.partition_point(|(first, crossing)| (*first, crossing.other()) < pair);
-    crossings[start..]
-        .iter()
-        .take_while(move |(first, crossing)| (*first, crossing.other()) == pair)
-        .map(|(_, crossing)| crossing)
+        SlipKind::VNode
+    };
+    slips.push(Slip { kind, point: end, fragments: [own, other] });
 }
 
 /// The part of one of our legs that runs beside a leg of another fragment.
@@ -138,26 +109,27 @@ struct Stretch {
 }
 
 /// Adds the duplicates and overlaps between fragment `own` and later ones.
-fn find_overlaps(fragments: &[Fragment<2>], index: &TraceIndex, own: usize, slips: &mut Vec<Slip>) {
+pub(super) fn find_overlaps(
+    fragments: &[Fragment<2>],
+    index: &TraceIndex,
+    own: usize,
+    slips: &mut Vec<Slip>,
+) {
     let mut stretches = Vec::new();
     for (own_leg, leg) in fragments[own].path().legs().enumerate() {
-        // Twice the tolerance, so that rounding in the box cannot lose a leg.
-        let reach = leg.bounds().padded(2.0 * index.tolerance);
-        let diagonal = Segment::between(reach.min(), reach.max());
-        index.grid.near(&leg, index.tolerance, |other_leg, other| {
-            if !diagonal.boxes_overlap(other) {
-                return;
-            }
-            let fragment = index.legs[other_leg].0 as usize;
-            if fragment > own
-                && let Some(part) = shared_stretch(&leg, other, index.tolerance)
-            {
-                stretches.push(Stretch { other: fragment, other_leg, own_leg, part });
-            }
-        });
+        index.legs_near(
+            &leg,
+            index.tolerance,
+            |other| other > own,
+            |other, near| {
+                if let Some(part) = shared_stretch(&leg, &near.segment, index.tolerance) {
+                    stretches.push(Stretch { other, other_leg: near.number, own_leg, part });
+                }
+            },
+        );
     }
     stretches.sort_unstable_by_key(|stretch| (stretch.other, stretch.other_leg, stretch.own_leg));
-    stretches.dedup_by_key(|stretch| (stretch.other_leg, stretch.own_leg));
+    stretches.dedup_by_key(|stretch| (stretch.other, stretch.other_leg, stretch.own_leg));
     for shared in stretches.chunk_by(|a, b| a.other == b.other) {
         let other = shared[0].other;
         let length = shared.iter().map(|stretch| stretch.part.length()).sum::<f64>();

@@ -1,23 +1,43 @@
 //! From traces to fragments.
 
 use super::Fragment;
-use crate::{Point, Trace, Window};
+use crate::{Point, Trace, Window, parallel};
 
 /// A path is a closed loop only if the gap between its ends is below this share of its length, so
 /// that a wide tolerance does not close a hairpin.
 const MOST_GAP: f64 = 0.01;
 
-/// The fragments, and the pieces that are dropped.
+pub(super) struct Clipped<const D: usize> {
+    pub(super) fragments: Vec<Fragment<D>>,
+    pub(super) dropped: Vec<Fragment<D>>,
+}
+
 pub(super) fn clip<const D: usize>(
     traces: &[Trace<D>],
     window: &Window<D>,
     tolerance: f64,
-) -> (Vec<Fragment<D>>, Vec<Fragment<D>>) {
+) -> Clipped<D> {
+    let mut all = Clipped { fragments: Vec::with_capacity(traces.len()), dropped: Vec::new() };
+    let of_part = |first, part| clip_from(first, part, window, tolerance);
+    parallel::gather(traces, of_part, |part| {
+        all.fragments.extend(part.fragments);
+        all.dropped.extend(part.dropped);
+    });
+    all
+}
+
+/// `first` is the index of the first of these `traces`.
+fn clip_from<const D: usize>(
+    first: usize,
+    traces: &[Trace<D>],
+    window: &Window<D>,
+    tolerance: f64,
+) -> Clipped<D> {
     let near_boundary = |point: Point<D>| window.boundary_distance(point, tolerance).is_some();
     let mut fragments = Vec::with_capacity(traces.len());
     let mut dropped = Vec::new();
     let mut splitter = Splitter { window, spans: Vec::new(), vertices: Vec::new() };
-    for (index, trace) in traces.iter().enumerate() {
+    for (index, trace) in (first..).zip(traces) {
         let own_ends = trace.ends();
         let mut add = |path: Trace<D>| {
             let ends = path.ends();
@@ -43,7 +63,7 @@ pub(super) fn clip<const D: usize>(
             splitter.split(trace, &mut add);
         }
     }
-    (fragments, dropped)
+    Clipped { fragments, dropped }
 }
 
 /// Holds buffers, so that clipping a straight trace allocates nothing.

@@ -5,13 +5,14 @@ use crate::{Axis, Trace};
 pub struct Fragment<const D: usize> {
     path: Trace<D>,
     length: f64,
-    trace: usize,
+    /// 32 bits save a word in each of millions, and more traces would take over 160 GB.
+    trace: u32,
     cut: [bool; 2],
 }
 
 impl<const D: usize> Fragment<D> {
     pub(super) fn new(path: Trace<D>, trace: usize, cut: [bool; 2]) -> Self {
-        Self { length: path.length(), path, trace, cut }
+        Self { length: path.length(), path, trace: trace as u32, cut }
     }
 
     /// The visible path.
@@ -31,7 +32,7 @@ impl<const D: usize> Fragment<D> {
 
     /// The index of its trace in [`crate::Observation::traces`].
     pub fn trace(&self) -> usize {
-        self.trace
+        self.trace as usize
     }
 
     /// Whether the window cuts the first and the last end of the path.

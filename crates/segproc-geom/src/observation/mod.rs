@@ -94,7 +94,7 @@ impl<const D: usize> Observation<D> {
 
     fn clipped(traces: Vec<Trace<D>>, window: &Window<D>, tolerance: f64) -> Self {
         let tolerance = tolerance.max(window.resolution());
-        let (fragments, dropped) = clip::clip(&traces, window, tolerance);
+        let clip::Clipped { fragments, dropped } = clip::clip(&traces, window, tolerance);
         Self {
             window: Some(window.clone()),
             tolerance,

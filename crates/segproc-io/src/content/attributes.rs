@@ -71,9 +71,17 @@ impl Cells {
     /// Adds another file's cells after these. Columns of one name become one.
     pub(crate) fn append(&mut self, other: Self) {
         let columns: Vec<u32> = other.names.iter().map(|name| self.names.number(name)).collect();
+        self.append_as(other, |column| columns[column as usize]);
+    }
+
+    /// The same for cells that were given the numbers of our own columns.
+    pub(super) fn append_in_same_columns(&mut self, other: Self) {
+        self.append_as(other, |column| column);
+    }
+
+    fn append_as(&mut self, other: Self, column: impl Fn(u32) -> u32) {
         let start = self.text.len();
-        let moved =
-            |cell: &Cell| Cell { column: columns[cell.column as usize], end: start + cell.end };
+        let moved = |cell: &Cell| Cell { column: column(cell.column), end: start + cell.end };
         self.cells.extend(other.cells.iter().map(moved));
         self.text += &other.text;
     }

@@ -1,5 +1,6 @@
 //! What one file holds, in its own coordinates. Every format fills in the same [`Content`].
 
+mod append;
 mod attributes;
 #[cfg(any(feature = "dxf", feature = "svg"))]
 mod drawn;
@@ -179,9 +180,7 @@ impl Content {
     pub(crate) fn add_line(&mut self, vertices: impl IntoIterator<Item = Vertex>) -> Result<()> {
         for vertex in vertices {
             if self.vertices.len() == MOST_VERTICES {
-                return Err(ReadError::new(format!(
-                    "there are over {MOST_VERTICES} vertices, the limit; split the map into parts"
-                )));
+                return Err(too_many_vertices());
             }
             check_coordinates(&vertex)?;
             self.vertices.push(vertex);
@@ -385,6 +384,12 @@ fn is_ring(vertices: &[Vertex]) -> bool {
     vertices.len() > 3
         && is_at_start(&vertices[vertices.len() - 1])
         && !vertices.iter().all(is_at_start)
+}
+
+fn too_many_vertices() -> ReadError {
+    ReadError::new(format!(
+        "there are over {MOST_VERTICES} vertices, the limit; split the map into parts"
+    ))
 }
 
 pub(crate) fn too_deep() -> ReadError {

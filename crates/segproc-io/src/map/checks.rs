@@ -1,6 +1,6 @@
 //! Whether the files belong together, and what the user should know about them.
 
-use segproc_geom::{Fragment, Observation};
+use segproc_geom::{Fragment, Observation, parallel};
 
 use super::damage;
 use crate::error::{ReadError, Result, list};
@@ -130,13 +130,17 @@ pub(super) fn check_observation<const D: usize>(
     observation: &Observation<D>,
     options: &ReadOptions,
 ) -> Vec<ReadWarning> {
-    let mut warnings = Vec::new();
-    warnings.extend(mostly_outside(observation));
-    if !options.whole {
-        warnings.extend(lost_to_tolerance(observation));
-        warnings.extend(short_ends(observation));
-    }
-    warnings.extend(damage::warnings(observation));
+    let of_window = || {
+        let mut warnings = Vec::from_iter(mostly_outside(observation));
+        if !options.whole {
+            warnings.extend(lost_to_tolerance(observation));
+            warnings.extend(short_ends(observation));
+        }
+        warnings
+    };
+    let (mut warnings, of_damage) =
+        parallel::join_in_pool(of_window, || damage::warnings(observation));
+    warnings.extend(of_damage);
     warnings
 }
 

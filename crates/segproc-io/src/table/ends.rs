@@ -4,7 +4,7 @@ use segproc_geom::Point;
 
 use super::programs::BENT_LENGTH;
 use super::reader::Reader;
-use super::{Body, vertices};
+use super::{Body, parts, vertices};
 use crate::ReadWarningKind;
 use crate::content::{Content, Vertex};
 use crate::error::{ReadError, Result, list};
@@ -32,16 +32,17 @@ pub(super) fn read(reader: &Reader, places: &[Vec<usize>], content: &mut Content
 }
 
 fn read_rows(reader: &Reader, places: &[Vec<usize>], content: &mut Content) -> Result<()> {
-    let mut vertices = Vec::new();
-    reader.each_feature(content, |row, content| {
+    parts::read_lines(reader, content, &|row, content| {
         let is_filled =
             |place: &Vec<usize>| place.iter().any(|column| !row.cell(*column).is_empty());
         // The first two vertices are read even if blank, so that the gap is reported.
         let last = places.iter().rposition(is_filled).unwrap_or(0).max(1);
-        for place in &places[..=last] {
-            vertices.push(reader.vertex(row, place)?);
+        if last == 1 {
+            return content
+                .add_line([reader.vertex(row, &places[0])?, reader.vertex(row, &places[1])?]);
         }
-        content.add_line(vertices.drain(..))
+        let vertices = places[..=last].iter().map(|place| reader.vertex(row, place));
+        content.add_line(vertices.collect::<Result<Vec<Vertex>>>()?)
     })
 }
 

@@ -13,7 +13,13 @@ pub(super) fn find<'a>(table: &'a Table<'a>) -> Option<Body<'a>> {
         let is_title = |row: &Row| row.filled().count() == 1 || row.cell(0).starts_with(['#', '%']);
         let first = table.head(separator).into_iter().find(|row| !is_title(row))?;
         let header = Header { line: first.line - 1, ..Header::default() };
-        first.filled().all(is_number).then_some(Body { table, separator, header, decimal: '.' })
+        first.filled().all(is_number).then_some(Body {
+            table,
+            separator,
+            header,
+            decimal: '.',
+            lines_before: 0,
+        })
     })
 }
 

@@ -7,6 +7,7 @@ mod headerless;
 mod imagej;
 mod layout;
 mod number;
+mod parts;
 mod programs;
 mod reader;
 mod rows;
@@ -84,6 +85,8 @@ pub(crate) struct Body<'a> {
     separator: u8,
     pub(crate) header: Header,
     decimal: char,
+    /// The lines of the file before the table's text, where that is only a part of it.
+    lines_before: u64,
 }
 
 impl<'a> Body<'a> {
@@ -102,7 +105,7 @@ impl<'a> Body<'a> {
                 }
                 let mut header = Header::new(row, separator);
                 let layout = recognise(&mut header, &rows[index + 1..])?;
-                Some((Self { table, separator, header, decimal: '.' }, layout))
+                Some((Self { table, separator, header, decimal: '.', lines_before: 0 }, layout))
             })
         });
         found.min_by_key(|(body, _)| body.header.line)
@@ -155,7 +158,7 @@ impl<'a> Body<'a> {
     /// Visits the data rows: not comments, nor repeats of the header.
     pub(crate) fn each(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         let headings = &self.header.headings;
-        self.table.each_row(self.separator, |row| {
+        self.table.each_row(self.separator, self.lines_before, |row| {
             let is_data = |cell: &str| number::is_number(cell) || starts_wkt(cell);
             let is_comment = || {
                 row.cell(0).starts_with('#')

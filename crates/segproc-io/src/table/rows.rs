@@ -93,6 +93,7 @@ impl Table<'_> {
     pub(super) fn each_row<E>(
         &self,
         separator: u8,
+        lines_before: u64,
         mut visit: impl FnMut(&Row) -> Result<bool, E>,
     ) -> Result<(), E> {
         let mut go_on = |row: &Row| if row.width() == 0 { Ok(true) } else { visit(row) };
@@ -107,7 +108,7 @@ impl Table<'_> {
             }
             Self::Text(text) if separator == SPACES => {
                 for (index, line) in text.lines().enumerate() {
-                    row.line = index as u64 + 1;
+                    row.line = lines_before + index as u64 + 1;
                     row.cells.clear();
                     row.cells.extend(line.split_ascii_whitespace());
                     if !go_on(&row)? {
@@ -123,7 +124,7 @@ impl Table<'_> {
                     .from_reader(text.as_bytes());
                 // Valid text with rows of any width cannot fail to parse.
                 while reader.read_record(&mut row.cells).unwrap_or(false) {
-                    row.line = line_of(&row.cells, text);
+                    row.line = lines_before + line_of(&row.cells, text);
                     if !go_on(&row)? {
                         break;
                     }
@@ -136,7 +137,7 @@ impl Table<'_> {
     /// The first rows, among which a header is looked for.
     pub(super) fn head(&self, separator: u8) -> Vec<Row> {
         let mut rows = Vec::new();
-        let Ok(()) = self.each_row(separator, |row| {
+        let Ok(()) = self.each_row(separator, 0, |row| {
             rows.push(row.clone());
             Ok::<_, std::convert::Infallible>(rows.len() < HEAD_ROWS)
         });

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use segproc_geom::{Point, Stop, Vector};
+
+use crate::dense::cholesky;
 
 /// The Cholesky factor takes `n³/3` operations, about 10⁹ for this many points.
 const MOST_EXACT_POINTS: usize = 1500;
@@ -54,14 +55,14 @@ fn by_cholesky<const D: usize, R: Rng + ?Sized>(
     range: f64,
     rng: &mut R,
 ) -> Option<Vec<f64>> {
-    // Only the lower triangle is read.
-    let covariance = DMatrix::from_fn(points.len(), points.len(), |i, j| match i.cmp(&j) {
-        std::cmp::Ordering::Less => 0.0,
-        std::cmp::Ordering::Equal => 1.0 + NUGGET,
-        std::cmp::Ordering::Greater => libm::exp(-(points[i] - points[j]).norm() / range),
-    });
-    let noise = DVector::from_fn(points.len(), |_, _| rng.sample::<f64, _>(StandardNormal));
-    Some((covariance.cholesky()?.unpack() * noise).data.into())
+    let covariance = |i: usize, j: usize| match i == j {
+        true => 1.0 + NUGGET,
+        false => libm::exp(-(points[i] - points[j]).norm() / range),
+    };
+    let noise: Vec<f64> = points.iter().map(|_| rng.sample(StandardNormal)).collect();
+    let lower = cholesky(points.len(), covariance)?;
+    let value = |row: &[f64]| row.iter().zip(&noise).map(|(weight, noise)| weight * noise).sum();
+    Some(lower.chunks(points.len().max(1)).map(value).collect())
 }
 
 /// The spectral method: a sum of plane waves whose frequencies follow the covariance's spectrum, a

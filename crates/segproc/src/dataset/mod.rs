@@ -97,7 +97,15 @@ impl Dataset {
         Ok(Self::from_map(read_map(inputs, options)?)?.named(name_of(inputs)))
     }
 
-    /// [`Dataset::read`], with the sets that `by` gives in place of [`ReadOptions::by`].
+    /// [`Dataset::read`] on the threads of `run`, which is quicker for a large table.
+    ///
+    /// # Errors
+    /// As [`Dataset::read`].
+    pub fn read_on(inputs: &[Input], options: &ReadOptions, run: &Run) -> Result<Self, Error> {
+        run.perform(&[], |_| Self::read(inputs, options))
+    }
+
+    /// [`Dataset::read_on`], with the sets that `by` gives in place of [`ReadOptions::by`].
     ///
     /// # Errors
     /// As [`Dataset::read`] and [`Dataset::with_sets`].
@@ -111,11 +119,11 @@ impl Dataset {
         match by {
             By::Key(key) => {
                 options.by = Some(key.clone());
-                Self::read(inputs, &options)
+                Self::read_on(inputs, &options, run)
             }
             By::Rule(rule) => {
                 options.by = None;
-                Self::read(inputs, &options)?.with_sets(rule, run)
+                Self::read_on(inputs, &options, run)?.with_sets(rule, run)
             }
         }
     }

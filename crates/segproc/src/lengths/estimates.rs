@@ -21,7 +21,7 @@ use crate::{Dataset, rim};
 pub(crate) const FAR_BEHIND: f64 = 10.0;
 
 /// By the same rule, the data cannot choose between laws that are this close.
-const CLOSE_BEHIND: f64 = 2.0;
+pub(crate) const CLOSE_BEHIND: f64 = 2.0;
 
 /// Fewer uncut fragments could be of one length by the chance of rounding.
 const FEWEST_ALIKE: usize = 5;
@@ -87,6 +87,14 @@ struct Samples<'a, const D: usize> {
     level: Level,
 }
 
+/// What needs no solver.
+struct ClosedForms {
+    means: Both<Estimate>,
+    doubts: Doubts,
+    intensities: Option<Intensities>,
+    edge_check: Option<EdgeCheck>,
+}
+
 type Outcome = Result<Estimate, EstimateError>;
 
 impl<'a, const D: usize> Samples<'a, D> {
@@ -125,19 +133,20 @@ impl LengthEstimates {
     {
         let Source { data, observation, description, inner_window, is_whole_map } = source;
         let seen = &*rim::without_rim(observation, inner_window);
-        let all = LengthSample::new(seen)?.with_stop(job.stop());
+        let (all, evenness) =
+            parallel::join(|| LengthSample::new(seen), || Evenness::new(seen, data));
+        let all = all?.with_stop(job.stop());
         let mut auto = None;
         let sample = match options.min_length {
             None => all,
             Some(MinLength::Given(length)) => all.above(length)?,
             Some(MinLength::Auto) => {
                 let kept = all.above(all.power_law_cut_off(options.exposure)?)?;
-                auto = Some(AutoCutOff::new(&all, &kept, options)?);
+                auto = Some(AutoCutOff::new(&all, &kept, evenness.outcome(), options)?);
                 kept
             }
         };
         let likelihood = sample.likelihood(options.exposure)?;
-        let evenness = Evenness::new(seen, data);
         let beyond = evenness.is_uneven().then(|| sample.beyond(evenness.outcome()));
         let beyond = beyond.as_ref();
         let curve = |method| {
@@ -164,19 +173,28 @@ impl LengthEstimates {
         let all_curves = || -> Result<Vec<Curve>, EstimateError> {
             options.distinct_methods().into_iter().map(curve).collect()
         };
-        let (curves, laws) = parallel::join(all_curves, rank_laws);
-
         let samples = Samples { map: &sample, beyond, level: options.level };
-        let means = samples.both(LengthSample::mean, LengthsBeyond::mean)?;
-        let fragments: usize = sample.censored().iter().sum();
-        let effective = beyond.map_or(fragments as f64, LengthsBeyond::effective_fragments);
         let has_window = observation.window().is_some();
         let has_edge = has_window && !observation.holds_whole_traces();
-        let mut doubts = Doubts::new(&sample, has_edge, options.level)?;
+        let closed_forms = || {
+            Ok::<_, EstimateError>(ClosedForms {
+                means: samples.both(LengthSample::mean, LengthsBeyond::mean)?,
+                doubts: Doubts::new(&sample, has_edge, options.level)?,
+                intensities: has_window.then(|| samples.intensities()).transpose()?,
+                edge_check: has_edge.then(|| sample.edge_check()).transpose()?,
+            })
+        };
+        let edge_effect = || (has_edge && is_whole_map).then(|| sample.edge_effect(options.level));
+        let ((curves, laws), (closed_forms, edge_effect)) = parallel::join(
+            || parallel::join(all_curves, rank_laws),
+            || parallel::join(closed_forms, edge_effect),
+        );
+
+        let ClosedForms { means, mut doubts, intensities, edge_check } = closed_forms?;
         doubts.rim = inner_window.map_or(0.0, |_| observation.tolerance());
-        if has_edge && is_whole_map {
-            doubts.edge_effect = Some(sample.edge_effect(options.level)?);
-        }
+        doubts.edge_effect = edge_effect.transpose()?;
+        let fragments: usize = sample.censored().iter().sum();
+        let effective = beyond.map_or(fragments as f64, LengthsBeyond::effective_fragments);
         Ok(Self {
             common_length: common_length(seen, sample.min_length()),
             doubts,
@@ -189,8 +207,8 @@ impl LengthEstimates {
             means,
             evenness: evenness.counting(fragments, effective),
             is_beyond: options.beyond,
-            intensities: has_window.then(|| samples.intensities()).transpose()?,
-            edge_check: has_edge.then(|| sample.edge_check()).transpose()?,
+            intensities,
+            edge_check,
             curves: curves?,
             laws,
         })

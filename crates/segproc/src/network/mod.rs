@@ -1,7 +1,6 @@
 //! Nodes, branches, connectivity, intensity maps and digitising slips.
 
 mod beyond;
-mod branches;
 mod crowding;
 mod layers;
 mod pictures;
@@ -9,7 +8,7 @@ mod present;
 mod tolerance;
 
 use segproc_est::dependence::Homogeneity;
-use segproc_est::network::{Connectivity, IntensityGrid, Relations, Topology};
+use segproc_est::network::{BranchLengths, Connectivity, IntensityGrid, Relations, Topology};
 use segproc_est::{Estimate, EstimateError, Level};
 use segproc_geom::network::{Network as Graph, NetworkError, SlipKind};
 use segproc_geom::{Fragment, Observation, Window};
@@ -17,11 +16,11 @@ use segproc_sim::parallel;
 use serde::{Deserialize, Serialize};
 
 use self::beyond::Grounds;
-use self::branches::BranchLengths;
 pub(crate) use self::crowding::require_room_for_crossings;
 pub(crate) use self::tolerance::check_width;
 use crate::dataset::View;
 use crate::error::{Result, require_positive};
+use crate::evenness::Both;
 use crate::message::Message;
 use crate::run::Job;
 use crate::show::{counted, listed};
@@ -104,15 +103,8 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
 
         job.stage("estimating branch lengths");
         let inner_window = rim::inner_window(observation);
-        let branches = connectivity.branches()?;
         let (branch_lengths, grounds) = parallel::join(
-            || {
-                BranchLengths::new(
-                    &rim::without_rim(&branches, inner_window.as_ref()),
-                    options.level,
-                    job.stop(),
-                )
-            },
+            || connectivity.branch_lengths(inner_window.as_ref(), options.level, job.stop()),
             || Grounds::new(data, &connectivity, inner_window.as_ref(), options.level),
         );
         job.stop().check()?;
@@ -250,12 +242,16 @@ impl Network {
 
     /// The mean branch length, corrected for the window; `None` if no branch shows an end.
     pub fn mean_branch_length(&self) -> Option<Estimate> {
-        Some(self.branch_lengths?.means.chosen(self.options.beyond))
+        Some(self.mean_branch_lengths()?.chosen(self.options.beyond))
+    }
+
+    fn mean_branch_lengths(&self) -> Option<Both<Estimate>> {
+        self.branch_lengths.map(|it| Both { map: it.mean(), beyond: it.mean_beyond() })
     }
 
     /// The median branch length, if the data identify it.
     pub fn median_branch_length(&self) -> Option<f64> {
-        self.branch_lengths?.median
+        self.branch_lengths?.median()
     }
 
     /// The intensity in square cells; `None` if the traces have no window and lie in one line.

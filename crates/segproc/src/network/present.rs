@@ -8,7 +8,6 @@ use segproc_plot::{Document, Figure, Report};
 use serde_json::{Value, json};
 
 use super::beyond::Ground;
-use super::branches::BranchLengths;
 use super::{Network, SLIP_KINDS, count_slips, pictures};
 use crate::analysis::{Present, analysis, merged};
 use crate::dataset::Description;
@@ -50,9 +49,9 @@ impl Present for Network {
     fn json(&self) -> Value {
         let [i, y, x, e] = NodeLook::all().map(|look| self.topology.nodes(look.kind));
         let class = |class| self.topology.branches(class);
-        let branch_length = self
-            .branch_lengths
-            .map(|lengths| json!({"mean": estimate_json(lengths.means.chosen(self.options.beyond)), "median": lengths.median}));
+        let branch_length = self.mean_branch_length().map(
+            |mean| json!({"mean": estimate_json(mean), "median": self.median_branch_length()}),
+        );
         let grid = self.grid().map(|grid| {
             let length: f64 = grid.cells().iter().map(Cell::length).sum();
             json!({"cell": grid.side(), "cells": grid.cells().len(), "length": length})
@@ -81,7 +80,7 @@ impl Present for Network {
         let description = Description::new(self.view().observation(), self.data.feature_count());
         let mut object =
             merged(merged(description.json(), keys), self.grounds.whole.json(self.options.beyond));
-        let mean_beyond = self.branch_lengths.map(|lengths| lengths.means.beyond);
+        let mean_beyond = self.branch_lengths.map(|lengths| lengths.mean_beyond());
         object["beyond"]["branch_length"] = optional_ends_json(mean_beyond);
         if !self.data.set_names().is_empty() {
             object["sets"] = self.sets_json();
@@ -154,9 +153,10 @@ impl Present for Network {
         if let Some(grid) = self.grid() {
             self.add_intensity_maps(report.heading("Intensity"), grid);
         }
-        if self.grounds.whole.evenness.is_uneven() {
-            Parts { min_length: 0.0, level: self.options.level }.add_to(report, self.view());
-        }
+        let sets = &self.grounds.sets;
+        let uneven_sets = (0..sets.len()).filter(|set| sets[*set].evenness.is_uneven());
+        let parts = Parts { min_length: 0.0, level: self.options.level };
+        parts.add_to(report, self.view(), self.grounds.whole.evenness.is_uneven(), uneven_sets);
     }
 }
 
@@ -225,11 +225,11 @@ impl Network {
                 .extend(median.map(|it| format!("The median branch length is {}.", number(it))));
             return sentences.join(" ");
         }
-        if let Some(lengths) = self.branch_lengths {
+        if let Some(mean) = self.mean_branch_length() {
             sentences.push(format!(
                 "The mean branch length is {}, and the median {}.",
-                with_interval(lengths.means.chosen(self.options.beyond)),
-                optional(lengths.median)
+                with_interval(mean),
+                optional(self.median_branch_length())
             ));
         }
         if let Some(connections) = whole.connections {
@@ -255,7 +255,7 @@ impl Network {
                 show::interval(it),
             ]
         });
-        let length = self.branch_lengths.map(|BranchLengths { means, .. }| {
+        let length = self.mean_branch_lengths().map(|means| {
             [["Mean branch length".into(), number(means.map.value())], means.intervals()].concat()
         });
         let for_map = format!("{}: {THIS_MAP}", show::level(self.options.level));

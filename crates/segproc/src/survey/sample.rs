@@ -217,7 +217,7 @@ impl<'a> Reading<'a> {
         }
         let map = match self.by {
             Some(by) => Dataset::read_by(&entry.traces, options, by, run),
-            None => Dataset::read(&entry.traces, options),
+            None => Dataset::read_on(&entry.traces, options, run),
         };
         let may_be_sheet = entry.kind.is_none() && !map.as_ref().is_ok_and(Dataset::has_positions);
         if may_be_sheet && entry.traces.iter().any(|input| LengthTable::is_in(input, options)) {

@@ -56,7 +56,7 @@ impl Region {
         for cell in (0..region.interior.len()).rev() {
             let row = cell / cells.columns;
             let column = cell % cells.columns;
-            if region.edges.members(cell..=cell).is_empty() {
+            if region.edges.members(cell..cell + 1).is_empty() {
                 region.interior[cell] = region.cast_ray(cells.centre(row, column), row, column + 1);
             }
         }
@@ -68,22 +68,21 @@ impl Region {
     fn cast_ray(&self, point: Point<2>, row: usize, column: usize) -> bool {
         let cells = self.edges.cells();
         let first = row * cells.columns;
-        let clear =
-            (column..cells.columns).find(|c| self.edges.members(first + c..=first + c).is_empty());
+        let clear = (column..cells.columns)
+            .find(|c| self.edges.members(first + c..first + c + 1).is_empty());
         let known = clear.is_some_and(|c| self.interior[first + c]);
         let stop = clear.unwrap_or(cells.columns);
         if stop == column {
             return known;
         }
         let target = Point::<2>::new(cells.centre(row, stop).x, point.y);
-        let mut crossed: Vec<u32> =
-            (self.edges.members(first + column..=first + stop - 1).iter().copied())
-                .filter(|&index| {
-                    let edge = &self.edges.segments()[index as usize];
-                    (edge.start().y > point.y) != (edge.end().y > point.y)
-                        && (edge.side(point) > 0.0) != (edge.side(target) > 0.0)
-                })
-                .collect();
+        let is_crossed = |index: &u32| {
+            let edge = &self.edges.segments()[*index as usize];
+            (edge.start().y > point.y) != (edge.end().y > point.y)
+                && (edge.side(point) > 0.0) != (edge.side(target) > 0.0)
+        };
+        let members = self.edges.members(first + column..first + stop);
+        let mut crossed: Vec<u32> = members.iter().copied().filter(is_crossed).collect();
         crossed.sort_unstable();
         crossed.dedup();
         known != (crossed.len() % 2 == 1)

@@ -4,9 +4,8 @@ use std::f64::consts::PI;
 
 use anyhow::Result;
 use segproc_est::Level;
-use segproc_est::lengths::LengthSample;
-use segproc_est::network::{Connectivity, mean_branch_length_beyond};
-use segproc_geom::{LengthLaw, Observation};
+use segproc_est::network::Connectivity;
+use segproc_geom::{LengthLaw, Observation, Stop};
 
 use super::super::{Cell, Outcome, isotropic_poisson, unit_box};
 use super::{BEYOND, both, cell_name, record_both};
@@ -32,9 +31,8 @@ fn cell(intensity: f64, replicates: usize) -> Result<Cell> {
         let connectivity = Connectivity::new(&seen);
         let connections = connectivity.connections_beyond(level);
         record.coverage(BEYOND, "connections", connections, joined_ends / branches);
-        let seen_branches = connectivity.branches()?;
-        let sample = LengthSample::new(&seen_branches)?;
-        let means = [sample.mean(level).ok(), mean_branch_length_beyond(&sample, level).ok()];
+        let lengths = connectivity.branch_lengths(None, level, Stop::never())?;
+        let means = [Some(lengths.mean()), Some(lengths.mean_beyond())];
         record_both(record, "branch length", means, intensity * LENGTH / branches);
         Ok(())
     }))

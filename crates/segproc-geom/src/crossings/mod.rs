@@ -1,0 +1,458 @@
+//! The one rule for what is a crossing on a digitised map.
+
+mod run;
+
+pub(crate) use self::run::Leg;
+use self::run::{Run, Thick, runs};
+use crate::grid::SegmentGrid;
+use crate::{Bounds, Point, Segment, Trace};
+
+/// A trace meets itself only after a loop of this many tolerances. A smaller one is a slip of the pen.
+pub(crate) const LEAST_LOOP: f64 = 10.0;
+
+/// The grid's cells for each run. It is a tuning choice.
+const CELLS_EACH: f64 = 0.5;
+
+/// Planar traces indexed for finding what a path crosses.
+///
+/// Two paths cross where they meet, unless that is just an end of one stopping on the other, within
+/// the tolerance. Meetings of the same two paths within the tolerance of each other are one.
+///
+/// ```
+/// use segproc_geom::{Trace, TraceIndex};
+///
+/// let host = Trace::straight([0.0, 0.0], [4.0, 0.0])?;
+/// let crossing = Trace::straight([1.0, -1.0], [1.0, 1.0])?;
+/// let abutting = Trace::straight([2.0, -0.001], [2.0, 1.0])?;
+/// assert_eq!(TraceIndex::new([&host, &crossing, &abutting], 0.01).all_crossings().len(), 1);
+/// # Ok::<(), segproc_geom::GeomError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TraceIndex<'a> {
+    pub(crate) traces: Vec<&'a Trace<2>>,
+    /// The traces' indices in an order that keeps neighbours together, and so in the cache.
+    pub(crate) tour: Vec<usize>,
+    /// The chords of the traces' runs.
+    grid: SegmentGrid,
+    runs: Vec<Filed>,
+    pub(crate) tolerance: f64,
+}
+
+/// What the index keeps of a run, beside its chord.
+#[derive(Clone, Copy, Debug)]
+struct Filed {
+    trace: u32,
+    first_leg: u32,
+    legs: u32,
+    is_whole_trace: bool,
+    before: f64,
+    margin: f64,
+}
+
+/// A place where a path crosses an indexed trace.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crossing {
+    other: usize,
+    point: Point<2>,
+    sine: f64,
+    /// The distance to it along the path, and along the other trace.
+    pub(crate) along: [f64; 2],
+}
+
+impl Crossing {
+    /// The index of the trace that is crossed.
+    pub fn other(&self) -> usize {
+        self.other
+    }
+
+    /// Where they cross.
+    pub fn point(&self) -> Point<2> {
+        self.point
+    }
+
+    /// The acute angle between them there.
+    pub fn angle(&self) -> f64 {
+        libm::asin(self.sine.min(1.0))
+    }
+}
+
+/// The point of one trace that is nearest to a given place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Nearest {
+    pub(crate) trace: usize,
+    pub(crate) distance: f64,
+    /// The length of the trace before the point.
+    pub(crate) along: f64,
+}
+
+/// Each leg with the length of the path before it.
+pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2>, f64)> + '_ {
+    trace
+        .legs()
+        .scan(0.0, |before, leg| Some((leg, std::mem::replace(before, *before + leg.length()))))
+}
+
+/// The indices of `traces` by the cell of a coarse grid in which each starts.
+fn tour(traces: &[&Trace<2>]) -> Vec<usize> {
+    let mut indices: Vec<usize> = (0..traces.len()).collect();
+    // A small index stays in the cache in any order.
+    let starts = traces.iter().map(|trace| trace.ends()[0]);
+    if let Some(bounds) = Bounds::of(starts).filter(|_| traces.len() > 20_000) {
+        let cells = (traces.len() as f64 / 64.0).sqrt();
+        indices.sort_by_cached_key(|&index| {
+            let place = (traces[index].ends()[0] - bounds.min()).component_div(&bounds.sides());
+            ((place.y * cells) as u32, (place.x * cells) as u32)
+        });
+    }
+    indices
+}
+
+impl<'a> TraceIndex<'a> {
+    /// Indexes `traces` in order. A tolerance that is negative or NaN counts as zero.
+    pub fn new(traces: impl IntoIterator<Item = &'a Trace<2>>, tolerance: f64) -> Self {
+        let traces: Vec<&Trace<2>> = traces.into_iter().collect();
+        let tour = tour(&traces);
+        let mut chords = Vec::with_capacity(traces.len());
+        let mut filed = Vec::with_capacity(traces.len());
+        for &index in &tour {
+            for run in runs(traces[index]) {
+                chords.push(run.chord());
+                filed.push(Filed {
+                    trace: index as u32,
+                    first_leg: run.first_leg as u32,
+                    legs: run.vertices.len() as u32 - 1,
+                    is_whole_trace: run.vertices.len() == traces[index].vertices().len(),
+                    before: run.before,
+                    margin: run.margin,
+                });
+            }
+        }
+        let grid = SegmentGrid::with_margins(chords, |run| filed[run].margin, CELLS_EACH);
+        Self { traces, tour, grid, runs: filed, tolerance: tolerance.max(0.0) }
+    }
+
+    /// Replaces the contents of `found` by the crossings of `path` with the traces whose index
+    /// `among` accepts, in order of that index.
+    pub fn crossings(
+        &self,
+        path: &Trace<2>,
+        among: impl Fn(usize) -> bool,
+        found: &mut Vec<Crossing>,
+    ) {
+        self.search(path, among, |_| true, found);
+    }
+
+    /// Replaces the contents of `found` by the places where trace `own` crosses itself.
+    pub(crate) fn own_crossings(&self, own: usize, found: &mut Vec<Crossing>) {
+        found.clear();
+        // It takes three legs to cross.
+        if self.traces[own].legs().nth(2).is_none() {
+            return;
+        }
+        let is_later_leg = |[own, other]: [&Leg; 2]| other.number > own.number + 1;
+        self.search(self.traces[own], |trace| trace == own, is_later_leg, found);
+        found
+            .retain(|crossing| crossing.along[1] - crossing.along[0] > LEAST_LOOP * self.tolerance);
+    }
+
+    /// Visits, with its trace, each run that `among` accepts, whose box may come within `reach`
+    /// of that of `query`, and that passes the `finer` test; seldom more than once.
+    #[inline]
+    fn runs_near(
+        &self,
+        query: &Segment<2>,
+        reach: f64,
+        among: impl Fn(usize) -> bool,
+        finer: impl Fn(Thick) -> bool,
+        mut visit: impl FnMut(&Filed, &Run),
+    ) {
+        let is_wanted = |index: usize, chord: &Segment<2>| {
+            let filed = &self.runs[index];
+            among(filed.trace as usize) & query.boxes_within(chord, reach + filed.margin)
+        };
+        let passes = |index: usize, chord: &Segment<2>| {
+            finer(Thick { chord: *chord, margin: self.runs[index].margin })
+        };
+        self.grid.sifted(query, reach, is_wanted, passes, |index| {
+            let filed = &self.runs[index];
+            let chord = self.grid.segments()[index];
+            let ends = [chord.start(), chord.end()];
+            let first_leg = filed.first_leg as usize;
+            // The chord is at hand, where the trace may be far off in memory.
+            let vertices = match filed.legs as usize {
+                1 => &ends,
+                legs => &self.traces[filed.trace as usize].vertices()[first_leg..=first_leg + legs],
+            };
+            visit(filed, &Run { vertices, first_leg, before: filed.before, margin: filed.margin });
+        });
+    }
+
+    /// Visits, with its trace, each leg of the traces that `among` accepts that is within `reach` of
+    /// `query`, among others and perhaps more than once.
+    pub(crate) fn legs_near(
+        &self,
+        query: &Segment<2>,
+        reach: f64,
+        among: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize, Leg),
+    ) {
+        // Twice the reach, so that rounding in a box cannot lose a leg.
+        let gap = 2.0 * reach;
+        self.runs_near(
+            query,
+            gap,
+            among,
+            |_| true,
+            |filed, run| {
+                let is_near = |leg: &usize| query.boxes_within(&run.segment(*leg), gap);
+                for leg in (0..filed.legs as usize).filter(is_near) {
+                    visit(filed.trace as usize, run.leg(leg));
+                }
+            },
+        );
+    }
+
+    /// `may_cross` is given a leg of `path` and one that meets it.
+    fn search(
+        &self,
+        path: &Trace<2>,
+        among: impl Fn(usize) -> bool,
+        may_cross: impl Fn([&Leg; 2]) -> bool,
+        found: &mut Vec<Crossing>,
+    ) {
+        found.clear();
+        for own in runs(path) {
+            let may_meet = |other| own.thick().may_meet(other);
+            self.runs_near(&own.chord(), own.margin, &among, may_meet, |filed, other| {
+                self.crossings_of_runs(path, &own, filed, other, &may_cross, |it| found.push(it));
+            });
+        }
+        found
+            .sort_unstable_by(|a, b| a.other.cmp(&b.other).then(a.along[0].total_cmp(&b.along[0])));
+        found.dedup_by(|next, last| {
+            next.other == last.other && (next.point - last.point).norm() <= self.tolerance
+        });
+    }
+
+    /// Visits the crossings of a run of `path` with one of the index.
+    #[inline]
+    fn crossings_of_runs(
+        &self,
+        path: &Trace<2>,
+        own: &Run,
+        filed: &Filed,
+        other: &Run,
+        may_cross: impl Fn([&Leg; 2]) -> bool,
+        mut visit: impl FnMut(Crossing),
+    ) {
+        let own_legs = own.legs_near(other);
+        if own_legs.is_empty() {
+            return;
+        }
+        for other_leg in other.legs_near(own) {
+            for own_leg in own_legs {
+                let meeting = own.segment(own_leg).crossing(&other.segment(other_leg));
+                let Some(fraction) = meeting else { continue };
+                let legs = [&own.leg(own_leg), &other.leg(other_leg)];
+                let trace = filed.trace as usize;
+                let other_ends = match filed.is_whole_trace {
+                    true => [other.chord().start(), other.chord().end()],
+                    false => self.traces[trace].ends(),
+                };
+                if may_cross(legs)
+                    && let Some(crossing) =
+                        self.crossing(legs, fraction, [path.ends(), other_ends], trace)
+                {
+                    visit(crossing);
+                }
+            }
+        }
+    }
+
+    /// Replaces the contents of `found` by the indices of the traces that `path` crosses, in order.
+    ///
+    /// It is quicker than [`TraceIndex::crossings`], since it seldom needs to find the places.
+    pub fn crossed_by(&self, path: &Trace<2>, found: &mut Vec<usize>) {
+        found.clear();
+        for own in runs(path) {
+            let may_meet = |other| own.thick().may_meet(other);
+            self.runs_near(
+                &own.chord(),
+                own.margin,
+                |_| true,
+                may_meet,
+                |filed, other| {
+                    if own.thick().surely_crosses(other.thick(), self.tolerance) {
+                        found.push(filed.trace as usize);
+                    } else {
+                        self.crossings_of_runs(
+                            path,
+                            &own,
+                            filed,
+                            other,
+                            |_| true,
+                            |it| found.push(it.other),
+                        );
+                    }
+                },
+            );
+        }
+        found.sort_unstable();
+        found.dedup();
+    }
+
+    /// The crossing with trace `other` where two legs meet, at `fraction` of the first. `None` if one
+    /// of their traces, which have these `ends`, just stops there.
+    fn crossing(
+        &self,
+        legs: [&Leg; 2],
+        fraction: f64,
+        ends: [[Point<2>; 2]; 2],
+        other: usize,
+    ) -> Option<Crossing> {
+        let [first, second] = legs.map(|leg| &leg.segment);
+        let point = first.at(fraction);
+        // At a shallow angle, an end can be on the other trace yet far from the meeting.
+        let stops_here = |ends: &[Point<2>; 2], own: &Segment<2>, host: &Segment<2>| {
+            let is_end_of_leg = |end: &Point<2>| *end == own.start() || *end == own.end();
+            ends.iter().any(|end| {
+                (end - point).norm_squared() <= self.tolerance.powi(2)
+                    || (is_end_of_leg(end) && host.distance_to(*end) <= self.tolerance)
+            })
+        };
+        if stops_here(&ends[0], first, second) || stops_here(&ends[1], second, first) {
+            return None;
+        }
+        let sine = first.vector().perp(&second.vector()).abs() / (first.length() * second.length());
+        let along = [
+            legs[0].before + fraction * first.length(),
+            legs[1].before + (point - second.start()).norm(),
+        ];
+        Some(Crossing { other, point, sine, along })
+    }
+
+    /// Every crossing among the indexed traces once, with the index of the earlier trace.
+    pub fn all_crossings(&self) -> Vec<(usize, Crossing)> {
+        let mut all = Vec::new();
+        let mut found = Vec::new();
+        for &index in &self.tour {
+            self.crossings(self.traces[index], |other| other > index, &mut found);
+            all.extend(found.iter().map(|crossing| (index, *crossing)));
+        }
+        all.sort_by_key(|(index, _)| *index);
+        all
+    }
+
+    /// Where trace `own`, after a loop, passes within the tolerance of its first or last end.
+    pub(crate) fn own_nearest(&self, own: usize, side: usize) -> Option<Nearest> {
+        let trace = self.traces[own];
+        // It takes three legs to come back.
+        trace.legs().nth(2)?;
+        let end = trace.ends()[side];
+        let end_along = if side == 0 { 0.0 } else { trace.length() };
+        let on_leg = |(leg, before): (Segment<2>, f64)| Nearest {
+            trace: own,
+            distance: leg.distance_to(end),
+            along: before + leg.nearest(end) * leg.length(),
+        };
+        measured_legs(trace)
+            .map(on_leg)
+            .filter(|nearest| nearest.distance <= self.tolerance)
+            .filter(|nearest| (nearest.along - end_along).abs() > LEAST_LOOP * self.tolerance)
+            .min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+
+    /// The nearest point of each trace but `own` within `reach` of `point`.
+    pub(crate) fn nearest_points(
+        &self,
+        point: Point<2>,
+        own: usize,
+        reach: f64,
+        found: &mut Vec<Nearest>,
+    ) {
+        found.clear();
+        let dot = Segment::between(point, point);
+        self.legs_near(
+            &dot,
+            reach,
+            |other| other != own,
+            |trace, Leg { segment, before, .. }| {
+                let distance = segment.distance_to(point);
+                if distance <= reach {
+                    let along = before + segment.nearest(point) * segment.length();
+                    found.push(Nearest { trace, distance, along });
+                }
+            },
+        );
+        found
+            .sort_unstable_by(|a, b| a.trace.cmp(&b.trace).then(a.distance.total_cmp(&b.distance)));
+        found.dedup_by_key(|nearest| nearest.trace);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::ChaCha8Rng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::Vector;
+
+    /// Walks of every kind from straight to tangled, far from the origin.
+    fn walks(rng: &mut ChaCha8Rng) -> Vec<Trace<2>> {
+        let turn: f64 = [0.05, 0.5, 3.0][rng.random_range(0..3)];
+        let walk = |_| {
+            let mut point =
+                Point::<2>::new(7e6, 0.0) + Vector::from_fn(|_, _| 9.0 * rng.random::<f64>());
+            let mut angle: f64 = rng.random_range(0.0..7.0);
+            let count = [2, 3, 9, 40][rng.random_range(0..4)];
+            let step = |_| {
+                angle += rng.random_range(-turn..turn);
+                point += Vector::<2>::new(angle.cos(), angle.sin()) * rng.random::<f64>();
+                point
+            };
+            Trace::new((0..count).map(step)).unwrap()
+        };
+        (0..40).map(walk).collect()
+    }
+
+    #[test]
+    fn the_runs_find_what_a_search_of_all_legs_does() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut crossings = 0;
+        for _ in 0..30 {
+            let traces = walks(&mut rng);
+            // The tolerance only merges the copies of a crossing that is found twice.
+            let index = TraceIndex::new(&traces, 1e-9);
+            let mut found = Vec::new();
+            let mut near = Vec::new();
+            for (own, path) in traces.iter().enumerate() {
+                let others = || traces.iter().enumerate().filter(|(other, _)| *other != own);
+                let meetings = |(other, trace): (usize, &Trace<2>)| {
+                    let met = |leg: Segment<2>| trace.legs().filter(|it| it.meets(&leg)).count();
+                    std::iter::repeat_n(other, path.legs().map(met).sum())
+                };
+                index.crossings(path, |other| other != own, &mut found);
+                assert!(found.iter().map(Crossing::other).eq(others().flat_map(meetings)));
+                crossings += found.len();
+
+                let moved = path.moved(Vector::<2>::new(0.3, 0.2)).unwrap();
+                let mut crossed = Vec::new();
+                index.crossed_by(&moved, &mut crossed);
+                let is_met =
+                    |trace: &Trace<2>| trace.legs().any(|a| moved.legs().any(|b| a.meets(&b)));
+                assert!(
+                    crossed.into_iter().eq((0..traces.len()).filter(|it| is_met(&traces[*it])))
+                );
+
+                let [end, _] = path.ends();
+                let is_near =
+                    |trace: &Trace<2>| trace.legs().any(|leg| leg.distance_to(end) <= 0.3);
+                let expected = others().filter(|(_, trace)| is_near(trace)).map(|(other, _)| other);
+                index.nearest_points(end, own, 0.3, &mut near);
+                assert!(near.iter().map(|it| it.trace).eq(expected));
+            }
+        }
+        assert!(crossings > 1000);
+    }
+}
