@@ -22,7 +22,7 @@ pub(super) fn measure(folder: &Path, map: &Path, page: &mut Page) -> Result<()> 
     let answer: serde_json::Value = serde_json::from_str(&output_of(&mut fit())?)?;
     let intensity =
         answer["parameters"]["intensity"]["estimate"].as_f64().context("no intensity")?;
-    let (fitting, _) = measure_run(&mut fit())?;
+    let fitting = measure_run(&mut fit())?.seconds;
     let target = format!("5 s, {}", met(fitting < 5.0));
     let mut rows = vec![vec!["`fit abutting`".to_owned(), seconds(fitting), String::new(), target]];
 
@@ -32,7 +32,7 @@ pub(super) fn measure(folder: &Path, map: &Path, page: &mut Page) -> Result<()> 
         let line = format!(
             "simulate --model abutting.toml --window box:0,0,{side},{side} --seed 1 -o abutting.csv"
         );
-        let (time, _) = measure_run(segproc(folder).args(line.split(' ')))?;
+        let time = measure_run(segproc(folder).args(line.split(' ')))?.seconds;
         let growth = smaller.replace(time).map(|smaller| time / smaller);
         let target = match growth {
             None => String::new(),

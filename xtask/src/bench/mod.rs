@@ -108,6 +108,7 @@ impl Args {
             && runs("released")
         {
             released::measure(&folder, program, &released::Maps { kb11, pontrelli }, &mut page)?;
+            released::at_scale(self, &folder, program, &mut page)?;
         }
         if runs("scale") {
             scale::measure(&folder, &mut page)?;

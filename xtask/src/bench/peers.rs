@@ -62,7 +62,15 @@ impl Peer {
     }
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    fn new(args: &'a Args, folder: &'a Path) -> Result<Self> {
+        let bench = Self { args, folder, rows: Vec::new() };
+        if !folder.join("strauss.csv").exists() {
+            bench.run("make_inputs.R", &["."])?;
+        }
+        Ok(bench)
+    }
+
     fn run(&self, script: &str, arguments: &[&str]) -> Result<String> {
         let program = if script.ends_with(".py") {
             crate::root().join(&self.args.python)
@@ -306,11 +314,13 @@ fn square(side: f64) -> Result<Window<2>> {
     Ok(Window::aligned_box([0.0, 0.0], [side, side])?)
 }
 
+/// R's time for a Kaplan–Meier curve with bands, of a million lengths that it has already read.
+pub(super) fn survfit_seconds(args: &Args, folder: &Path) -> Result<f64> {
+    Ok(Bench::new(args, folder)?.peer("kaplan_meier.R", &["lengths_1e6.csv"])?.time)
+}
+
 pub(super) fn compare(args: &Args, folder: &Path, page: &mut Page) -> Result<()> {
-    let mut bench = Bench { args, folder, rows: Vec::new() };
-    if !folder.join("strauss.csv").exists() {
-        bench.run("make_inputs.R", &["."])?;
-    }
+    let mut bench = Bench::new(args, folder)?;
     args.kb11.iter().try_for_each(|kb11| bench.real_map(kb11))?;
     [Bench::geometry, Bench::kaplan_meier, Bench::germs, Bench::gibbs, Bench::samplers]
         .into_iter()

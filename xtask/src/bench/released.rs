@@ -1,12 +1,12 @@
-//! Default runs on real maps, beside the first release's build.
+//! Default runs on real maps and at scale, beside the first release's build.
 
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
 
-use super::scale::measure_run;
-use super::{met, seconds, segproc};
+use super::scale::{self, Measured, measure_run};
+use super::{Args, met, peers, seconds, segproc};
 use crate::page::Page;
 
 /// The folders of the real maps.
@@ -52,7 +52,7 @@ pub(super) fn measure(folder: &Path, released: &Path, maps: &Maps, page: &mut Pa
     for Work { verb, map, target } in works {
         let time = |mut command: Command| {
             command.args(verb.split(' ')).args(&map.arguments).arg("--threads=1");
-            measure_run(&mut command).map(|(time, _)| time)
+            measure_run(&mut command).map(|run| run.seconds)
         };
         let before = time(Command::new(&released))?;
         let now = time(segproc(folder))?;
@@ -65,5 +65,46 @@ pub(super) fn measure(folder: &Path, released: &Path, maps: &Maps, page: &mut Pa
         ]);
     }
     page.table(&["default run, on one thread", "first release", "now", "ratio", "target"], rows);
+    Ok(())
+}
+
+/// The two heaviest commands on a million traces.
+pub(super) fn at_scale(args: &Args, folder: &Path, released: &Path, page: &mut Page) -> Result<()> {
+    let released = &std::path::absolute(released)?;
+    let map = scale::million(folder)?;
+    let both = |verb: &str| -> Result<[Measured; 2]> {
+        let run =
+            |mut command: Command| measure_run(command.current_dir(folder).arg(verb).args(&map));
+        Ok([run(Command::new(released))?, run(segproc(folder))?])
+    };
+    let [old_lengths, lengths] = both("lengths")?;
+    let survfit = peers::survfit_seconds(args, folder)?;
+    let [old_network, network] = both("network")?;
+    let megabytes = |run: Measured| format!("{:.0} MB", run.megabytes);
+    let halved = |before: f64, now: f64| format!("half, {}", met(now <= before / 2.0));
+    let rows = vec![
+        vec![
+            "`lengths`".to_owned(),
+            seconds(old_lengths.seconds),
+            seconds(lengths.seconds),
+            format!("under `survfit`'s {}, {}", seconds(survfit), met(lengths.seconds < survfit)),
+        ],
+        vec![
+            "`network`".to_owned(),
+            seconds(old_network.seconds),
+            seconds(network.seconds),
+            halved(old_network.seconds, network.seconds),
+        ],
+        vec![
+            "its peak memory".to_owned(),
+            megabytes(old_network),
+            megabytes(network),
+            halved(old_network.megabytes, network.megabytes),
+        ],
+    ];
+    page.table(
+        &["default run on 10⁶ traces, on all cores", "first release", "now", "target"],
+        rows,
+    );
     Ok(())
 }

@@ -39,7 +39,7 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
     let mut rows = Vec::new();
     for (name, text) in tables {
         std::fs::write(folder.join("counts.csv"), text)?;
-        let (time, _) = measure_run(segproc(folder).args(["rose", "counts.csv"]))?;
+        let time = measure_run(segproc(folder).args(["rose", "counts.csv"]))?.seconds;
         rows.push(vec![name.to_owned(), seconds(time), format!("1 s, {}", met(time < 1.0))]);
     }
     page.table(&["`rose`, smooth and EM together", "time", "target"], rows);

@@ -9,11 +9,18 @@ use anyhow::{Result, ensure};
 use super::{met, output_of, seconds, segproc};
 use crate::page::Page;
 
-/// The better of two runs' seconds, and the peak resident megabytes where `/proc` tells them.
-pub(super) fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
+#[derive(Clone, Copy)]
+pub(super) struct Measured {
+    pub(super) seconds: f64,
+    /// The peak that is resident, where `/proc` tells it.
+    pub(super) megabytes: f64,
+}
+
+/// The best of three runs.
+pub(super) fn measure_run(command: &mut Command) -> Result<Measured> {
     let mut best = f64::INFINITY;
     let mut peak = 0.0_f64;
-    for _ in 0..2 {
+    for _ in 0..3 {
         let start = Instant::now();
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
         let status = loop {
@@ -31,7 +38,7 @@ pub(super) fn measure_run(command: &mut Command) -> Result<(f64, f64)> {
         ensure!(status.success(), "{command:?} failed");
         best = best.min(start.elapsed().as_secs_f64());
     }
-    Ok((best, peak))
+    Ok(Measured { seconds: best, megabytes: peak })
 }
 
 /// A lobed outline of 10⁴ vertices and 1 km², at UTM coordinates.
@@ -52,6 +59,13 @@ fn simulation(count: f64, law: &str) -> Vec<String> {
         _ => format!("--lengths lognormal:{spacing},0.8@{count} --lengths fixed:900@30"),
     };
     format!("simulate poisson --window outline.csv --seed 1 --intensity {} {lengths} -o {law}-{count}.csv", count / 1e6).split(' ').map(String::from).collect()
+}
+
+/// Simulates a million traces, and gives the arguments that read them.
+pub(super) fn million(folder: &Path) -> Result<[&'static str; 2]> {
+    std::fs::write(folder.join("outline.csv"), outline())?;
+    output_of(segproc(folder).args(simulation(1e6, "lognormal")))?;
+    Ok(["lognormal-1000000.csv", "--window=outline.csv"])
 }
 
 /// The least that any tool must do: read a table of segments and sort their lengths, on one thread.
@@ -90,8 +104,9 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
     ];
     let mut rows = Vec::new();
     for (name, arguments) in works {
-        let (small, _) = measure_run(segproc(folder).args(arguments(counts[0])))?;
-        let (large, megabytes) = measure_run(segproc(folder).args(arguments(counts[1])))?;
+        let small = measure_run(segproc(folder).args(arguments(counts[0])))?.seconds;
+        let Measured { seconds: large, megabytes } =
+            measure_run(segproc(folder).args(arguments(counts[1])))?;
         eprintln!("{name}: {}", seconds(large));
         let (target, within_limits) = if name == "`lengths`" {
             ("15×, 10 s and 1 GB", large <= 10.0 && megabytes <= 1e3)

@@ -26,7 +26,7 @@ pub(super) fn measure(folder: &Path, page: &mut Page) -> Result<()> {
         Ok(measure_run(
             command.args(["survey", "survey.csv", "--window=box:0,0,30,30"]).args(flags),
         )?
-        .0)
+        .seconds)
     };
     let [few, many, alone] = [time(FEW, &[])?, time(MANY, &[])?, time(MANY, &["--threads=1"])?];
     let row = vec![

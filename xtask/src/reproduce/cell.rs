@@ -36,6 +36,10 @@ impl Cell {
         self.replicates as f64 * self.milliseconds_each
     }
 
+    pub(super) fn is_lone(&self) -> bool {
+        self.replicates == 1
+    }
+
     pub(super) fn run(&self, seed: u64) -> Result<Findings> {
         let start = Instant::now();
         // A seed of its own makes a cell's results the same whichever others run.

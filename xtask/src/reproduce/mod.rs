@@ -5,6 +5,7 @@ mod cell;
 mod check;
 mod findings;
 mod outcome;
+mod progress;
 mod record;
 mod studies;
 mod update;
@@ -12,8 +13,8 @@ mod verdict;
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::IsTerminal;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
@@ -24,6 +25,7 @@ use self::cell::Cell;
 use self::check::Check;
 use self::findings::Findings;
 use self::outcome::Outcome;
+use self::progress::Progress;
 use self::studies::Study;
 use crate::root;
 
@@ -58,6 +60,7 @@ impl Args {
             self.seed
         ));
         let cells: Vec<Cell> = studies.iter().flat_map(|study| study.cells(self.quick)).collect();
+        let start = Instant::now();
         let mut outcome = Outcome::new(self.run_cells(&cells, &folder.join("cells"))?);
 
         outcome.page.say(format!(
@@ -71,9 +74,9 @@ impl Args {
         outcome.page.save_figures(&folder.join("figures"))?;
         std::fs::write(folder.join("results.csv"), outcome.to_csv())?;
         std::fs::write(folder.join("index.html"), outcome.page.to_html("Reproduction"))?;
-        let seconds: f64 = outcome.findings.values().map(|findings| findings.seconds).sum();
+        let seconds = start.elapsed().as_secs_f64();
         let index = folder.join("index.html");
-        println!("Wrote {}, from {:.1} minutes of studies", index.display(), seconds / 60.0);
+        println!("Wrote {}, after {:.1} minutes", index.display(), seconds / 60.0);
         let names: Vec<String> = studies.iter().map(|study| study.name()).collect();
         let baseline_path = root().join("xtask/baseline.csv");
         if self.update {
@@ -108,31 +111,22 @@ impl Args {
         let mut all: BTreeMap<String, Findings> = cells.iter().filter_map(finished).collect();
         let waiting: Vec<&Cell> =
             cells.iter().filter(|cell| !all.contains_key(&cell.name)).collect();
-        let start = Instant::now();
-        let total = waiting.iter().map(|cell| cell.cost()).sum::<f64>();
-        let mut done = 0.0;
-        for (index, cell) in waiting.iter().enumerate() {
+        let progress = Mutex::new(Progress::new(&waiting));
+        let run = |cell: &&Cell| -> Result<(String, Findings)> {
             let findings =
                 cell.run(self.seed).with_context(|| format!("in the cell {}", cell.name))?;
             // Renaming makes a cell either whole or absent when a run is interrupted.
-            std::fs::write(folder.join("partial"), serde_json::to_vec(&(build, &findings))?)?;
-            std::fs::rename(folder.join("partial"), path(cell))?;
-            done += cell.cost();
-            let line = format!(
-                "[{}/{}] {} took {:.1} s; about {:.1} minutes left",
-                index + 1,
-                waiting.len(),
-                cell.name,
-                findings.seconds,
-                start.elapsed().as_secs_f64() * (total / done - 1.0) / 60.0
-            );
-            if std::io::stderr().is_terminal() {
-                eprint!("\r\x1b[K{line}{}", if index + 1 == waiting.len() { "\n" } else { "" });
-            } else if findings.seconds > 1.0 {
-                eprintln!("{line}");
-            }
-            all.insert(cell.name.clone(), findings);
-        }
+            let partial = path(cell).with_extension("partial");
+            std::fs::write(&partial, serde_json::to_vec(&(build, &findings))?)?;
+            std::fs::rename(partial, path(cell))?;
+            progress.lock().unwrap_or_else(PoisonError::into_inner).report(cell, findings.seconds);
+            Ok((cell.name.clone(), findings))
+        };
+        // A cell of one replicate keeps just one core busy, so those run beside the others.
+        let (lone, shared): (Vec<&Cell>, Vec<&Cell>) = waiting.iter().partition(|it| it.is_lone());
+        let in_turn = |cells: &[&Cell]| cells.iter().map(run).collect::<Result<Vec<_>>>();
+        let (lone, shared) = rayon::join(|| in_turn(&lone), || in_turn(&shared));
+        all.extend(lone?.into_iter().chain(shared?));
         Ok(all)
     }
 }
