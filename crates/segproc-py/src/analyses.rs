@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use segproc::io::{Input, ReadOptions, SetKey, SurveyEntry, write_atomically};
 use segproc::survey::{Manifest, Sample};
 use segproc::{
-    Analysis, By, CountTable, Dataset, FitOptions, Kind, Model, Run, SurveyOptions, Warning,
+    Analysis, By, CountTable, Dataset, FitOptions, Keywords, Kind, Model, Run, SurveyOptions,
+    Warning,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -125,6 +126,18 @@ impl Reading {
     }
 }
 
+/// A sheet's kind is no keyword here, but a field of its `Sample`.
+fn for_sheets(error: segproc::Error) -> Failure {
+    let lacks_kind = error.kind() == segproc::ErrorKind::Input && error.options() == ["kind"];
+    if !lacks_kind {
+        return error.into();
+    }
+    Failure::usage(format!(
+        "{}; give it as survey([Sample(table, kind=...)])",
+        error.spelled(&Keywords)
+    ))
+}
+
 fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
     let note_progress = |progress| watch.note_progress(progress);
     let note_warning = |warning: &Warning| watch.note_warning(warning);
@@ -142,7 +155,8 @@ fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
                 &reading.options,
                 reading.by.as_ref(),
                 run,
-            )?;
+            )
+            .map_err(for_sheets)?;
             let data = sample.dataset().ok_or_else(|| Failure::usage(SHEET_FOR_SURVEY))?;
             let result = segproc::lengths(data, &options, run)?;
             // Python makes the table of curves from its arrays, so it is not sent twice.
@@ -167,7 +181,8 @@ fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
             };
             manifest.entries.iter_mut().for_each(|it| it.min_length = it.min_length.or(min_length));
             let samples =
-                Sample::read_all(&manifest.entries, &reading.options, reading.by.as_ref(), run)?;
+                Sample::read_all(&manifest.entries, &reading.options, reading.by.as_ref(), run)
+                    .map_err(for_sheets)?;
             let result = manifest.survey(&samples, &options, run)?;
             Reply::of(&result, Extras { unit: options.unit.as_deref(), ..usual() })
         }

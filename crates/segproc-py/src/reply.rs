@@ -46,6 +46,7 @@ impl Reply {
             "warnings": warnings,
             "summary": result.summary(&Keywords).to_text(),
             "crs": frame.crs().map(Crs::definition),
+            "is_geographic": frame.crs().is_some_and(Crs::is_geographic),
             "is_local": frame.crs() == Some(&Crs::local()),
             "y_down": frame.y_down(),
             "unit": extras.unit.or(frame.unit()),

@@ -279,3 +279,42 @@ def test_single_precision_is_doubted_only_where_it_moves_the_ends(form):
     for origin, doubts in [(0, 0), (6e6, 1)]:
         result = segproc.directions(FORMS[form]((ends + origin).astype(np.float32)))
         assert sum("float32" in warning for warning in result.warnings) == doubts
+
+
+def test_a_plain_dataframe_keeps_its_geometries_system(traces, area):
+    traces, area = (it.set_crs(32633, allow_override=True).to_crs(3857) for it in (traces, area))
+    expected = numbers(segproc.lengths(traces, window=area, **QUICK))
+    frame, outline = pd.DataFrame(traces), area.geometry[0]
+    for plain in (frame, frame["geometry"]):
+        result = segproc.lengths(plain, window=outline, **QUICK)
+        assert numbers(result) == expected
+        assert result.fragments.crs == traces.crs
+
+
+def test_a_map_in_degrees_is_plotted_with_true_angles():
+    lines = [shapely.LineString([(20 + k / 100, 59.99), (20.1 - k / 100, 60.01)]) for k in range(9)]
+    ax = segproc.network(gpd.GeoSeries(lines, crs=4326)).plot()
+    assert ax.get_aspect() == pytest.approx(2, rel=1e-3)
+
+
+def test_a_law_with_no_mean_is_handed_over_with_a_warning():
+    law = segproc.lengths("quarry.zip", fit="pareto").fits[0]
+    assert law.mean is None
+    with pytest.warns(segproc.SegprocWarning, match="cannot be trusted") as caught:
+        law.to_scipy()
+    assert caught[0].filename == __file__
+
+
+def test_a_scanline_is_sent_to_its_sample_and_plotted_as_a_curve():
+    for call in (segproc.lengths, lambda sheet: segproc.survey([sheet])):
+        with pytest.raises(segproc.SegprocError, match=r"Sample\(table, kind="):
+            call("scanline.csv")
+    result = segproc.survey([segproc.Sample("scanline.csv", kind="scanline", min_length=0.5)])
+    assert result.plot().get_xlabel() == "True length"
+    assert result.plot(show="means").get_ylabel() == "Mean length"
+
+
+def test_a_survey_doubts_coarse_numbers(traces):
+    ends = traces.get_coordinates().to_numpy().reshape(-1, 4).astype("f4") + np.float32(6e6)
+    with pytest.warns(segproc.SegprocWarning, match="steps of"):
+        segproc.survey([segproc.Sample(ends, window="bbox")], **QUICK)

@@ -153,6 +153,11 @@ impl Crs {
         self.globe().is_some()
     }
 
+    /// Whether its coordinates are longitude and latitude.
+    pub fn is_geographic(&self) -> bool {
+        self.system().is_some_and(|system| system.kind == Kind::Geographic)
+    }
+
     /// Whether it is known what kind of system this is.
     pub fn is_understood(&self) -> bool {
         self.system().is_some()

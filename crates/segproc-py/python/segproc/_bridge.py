@@ -52,7 +52,7 @@ class Request:
         return self.add(np.asarray(offsets, dtype="<i8").tobytes())
 
     def add_path(self, path: Path) -> str:
-        self.paths.append(os.fsdecode(path))
+        self.paths.append(os.path.expanduser(os.fsdecode(path)))
         return self.paths[-1]
 
     def send(
@@ -96,7 +96,7 @@ def require_readable(path: str, advice: str = "") -> None:
 
 def writable(path: Path, inputs: Iterable[str] = ()) -> str:
     """The path as text, unless it cannot be written or is one of ``inputs``."""
-    text = os.fsdecode(path)
+    text = os.path.expanduser(os.fsdecode(path))
     folder = os.path.dirname(text) or os.curdir
     code = 0
     if os.path.isdir(text):

@@ -8,7 +8,7 @@ from ._cells import set_labels
 from ._errors import SegprocError, warn_caller
 from ._keywords import keyword, words
 from ._model import Model
-from ._samples import described
+from ._samples import Described, described
 from ._sources import Source, count_source, trace_sources, window_source
 from .results import Result
 from .results._kept import Kept
@@ -37,7 +37,7 @@ def analyse(result_type: type[R], function: str, arguments: dict[str, Any]) -> R
     elif "counts" in arguments:
         sources = [count_source(given.pop("counts", None), request)]
     samples = given.pop("samples", None)
-    entries: list[dict[str, Any]] = []
+    entries: list[Described] = []
     if isinstance(samples, str | os.PathLike):
         sources = trace_sources(samples, request, names_columns=False)
     elif "samples" in arguments:
@@ -50,7 +50,7 @@ def analyse(result_type: type[R], function: str, arguments: dict[str, Any]) -> R
     call: dict[str, Any] = {
         "function": function,
         "sources": [source.body for source in sources],
-        "samples": entries,
+        "samples": [entry.body for entry in entries],
         "window": window_source(given.pop("window", None), request),
         "labels": only.rows_read(set_labels(given.pop("by"), only.index)) if has_labels else None,
         "model": _stored(given.pop("model", None), request),
@@ -60,7 +60,8 @@ def analyse(result_type: type[R], function: str, arguments: dict[str, Any]) -> R
     is_large = only.labels is not None and len(only.labels) >= FEWEST_POSTPONED
     # A file may change, so only a call that reads none can be made again.
     call["is_brief"] = is_large and not any(map(os.path.exists, request.paths))
-    doubts = [source.doubt for source in sources if source.doubt]
+    of_samples = [source for entry in entries for source in entry.sources]
+    doubts = [source.doubt for source in sources + of_samples if source.doubt]
     warn_caller(doubts)
     reply = request.send({"analyse": call}, progress)
     reply.body["warnings"][:0] = doubts

@@ -33,7 +33,7 @@ def warn_caller(messages: Iterable[str]) -> None:
     """Warn at the first line outside this package."""
     level = 1
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         frame = frame.f_back
         level += 1
     for message in messages:

@@ -149,6 +149,8 @@ def fit(
     >>> sorted(fit("directional", pattern, whole=True).parameters)
     ['a', 'tau']
     """
+    if not isinstance(kind, str):
+        raise TypeError('the kind of model comes first, as in fit("abutting", traces)')
     if kind == "abutting":
         return analyse(AbuttingFit, "fit", locals())
     return analyse(Fit, "fit", locals())

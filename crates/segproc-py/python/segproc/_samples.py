@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from ._bridge import Request
 from ._keywords import keyword
-from ._sources import trace_sources, window_source
+from ._sources import Source, trace_sources, window_source
 from ._types import Traces, Window
 
 _NUMBERS = ("scale", "min_length", "size", "trend", "plunge")
@@ -35,7 +35,15 @@ class Sample:
 Samples = Sequence[Sample | Traces] | Mapping[str, Sequence[Sample | Traces]]
 
 
-def described(samples: Any, request: Request, names_columns: bool) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class Described:
+    """One sample, as a request describes it."""
+
+    body: dict[str, Any]
+    sources: list[Source]
+
+
+def described(samples: Any, request: Request, names_columns: bool) -> list[Described]:
     return [_described(it, request, names_columns) for it in _listed(samples)]
 
 
@@ -50,10 +58,10 @@ def _listed(samples: Any) -> Iterable[Sample]:
         raise TypeError("samples must be a manifest's path, a list of maps, or lists by group")
 
 
-def _described(sample: Sample, request: Request, names_columns: bool) -> dict[str, Any]:
+def _described(sample: Sample, request: Request, names_columns: bool) -> Described:
     sources = trace_sources(sample.traces, request, names_columns)
     origin = sources[0].origin
-    return {
+    body = {
         "sources": [source.body for source in sources],
         "window": window_source(sample.window, request),
         "origin": origin and {"toml": origin.toml},
@@ -62,6 +70,7 @@ def _described(sample: Sample, request: Request, names_columns: bool) -> dict[st
         "kind": sample.kind,
         **{name: _number(name, getattr(sample, name)) for name in _NUMBERS},
     }
+    return Described(body, sources)
 
 
 def _number(name: str, value: Any) -> Any:

@@ -115,6 +115,10 @@ def _source(data: Any, name: str, request: Request, names_columns: bool = False)
         attributes = data.drop(columns=data.geometry.name)
         return _features(data.geometry, attributes, name, request)
     if is_a(data, "pandas", "DataFrame"):
+        # A merge can leave a plain DataFrame whose geometries still know their system.
+        shaped = [heading for heading, column in data.items() if _holds_geometries(column)]
+        if shaped:
+            return _features(data[shaped[0]], data.drop(columns=shaped[0]), name, request)
         return _table(data, name, request, names_columns)
     geometries = _geometries(data)
     if geometries is not None:
@@ -122,11 +126,15 @@ def _source(data: Any, name: str, request: Request, names_columns: bool = False)
     return _lines(data, name, request)
 
 
+def _holds_geometries(column: Any) -> bool:
+    return is_a(getattr(column, "array", column), "geopandas.array", "GeometryArray")
+
+
 def _geometries(data: Any) -> Any:
     """A series or list of shapely geometries, or ``None`` if ``data`` is something else."""
     if is_a(data, "shapely", "Geometry"):
         return [data]
-    if is_a(data, "geopandas", "GeoSeries") or is_a(data, "geopandas.array", "GeometryArray"):
+    if _holds_geometries(data):
         return data
     may_hold_objects = isinstance(data, list | tuple) or getattr(data, "dtype", None) == "O"
     if not may_hold_objects or getattr(data, "ndim", 1) != 1:
@@ -149,7 +157,7 @@ def _features(geometries: Any, attributes: Any, name: str, request: Request) -> 
     records = [record or b"" for record in need("shapely").to_wkb(shapes)]
     offsets = np.cumsum([0, *map(len, records)])
     data = {"bytes": request.add(b"".join(records)), "offsets": request.add_offsets(offsets)}
-    system = getattr(geometries, "crs", None)
+    system = getattr(getattr(geometries, "array", geometries), "crs", None)
     labels = _labels(geometries)
     columns = () if attributes is None else attributes.items()
     body = {

@@ -73,4 +73,4 @@ class Clean(Result):
             _plots.lines(ax, traces.shapes.lines(), "0.5")
         if changes.shapes:
             _plots.changes(ax, changes.shapes.vertices(), changes.values()["kind"])
-        return _plots.finish_map(ax, self._kept.y_down)
+        return _plots.finish_map(ax, self._kept.y_down, self._kept.is_geographic)

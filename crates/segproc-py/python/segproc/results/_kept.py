@@ -45,6 +45,7 @@ class Kept:
     """The command's JSON, with arrays for its long lists."""
     summary: str
     crs: str | None
+    is_geographic: bool
     is_local: bool
     y_down: bool
     unit: str | None
@@ -62,7 +63,8 @@ class Kept:
             labels=labels,
             inputs=tuple(map(os.path.abspath, request.paths)),
             _bulk=Postponed(call, request) if call["is_brief"] else Bulk.received(reply),
-            **{key: reply.body[key] for key in ("summary", "crs", "is_local", "y_down", "unit")},
+            **{key: reply.body[key] for key in ("summary", "y_down", "unit")},
+            **{key: reply.body[key] for key in ("crs", "is_geographic", "is_local")},
         )
 
     def has_bulk(self) -> bool:

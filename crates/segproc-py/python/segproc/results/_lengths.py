@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import SegprocError
+from .._errors import SegprocError, warn_caller
 from .._optional import need
 from .._types import Floats, GeoDataFrame
 from . import _plots
@@ -56,17 +56,25 @@ class LawFit:
         """The law as a frozen distribution of ``scipy.stats``.
 
         It is the whole law, from zero up. With ``min_length``, the result's ``mean`` and curves
-        describe only the traces above that length, so they differ from it.
+        describe only the traces above that length, so they differ from it. A law that
+        has no ``mean`` here brings a warning.
         """
+        self._warn_if_wild()
         law = _LAWS[self.law]
         arguments = {theirs: self.parameters[ours] for theirs, ours in law.scipy_arguments.items()}
         return getattr(need("scipy.stats"), law.scipy_name)(**arguments)
 
     def to_law(self) -> str:
         """The whole law as ``simulate(lengths=...)`` takes it."""
+        self._warn_if_wild()
         values = [self.parameters[name] for name in _LAWS[self.law].scipy_arguments.values()]
         lower_end = [0.0] if self.law == "uniform" else []
         return self.law + ":" + ",".join(map(repr, lower_end + values))
+
+    def _warn_if_wild(self) -> None:
+        if self.mean is None:
+            cure = "its mean and its tail cannot be trusted, so prefer another of the fits"
+            warn_caller([f"the {self.law} law was not well determined: {cure}"])
 
 
 @dataclass(frozen=True)

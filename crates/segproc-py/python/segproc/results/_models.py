@@ -105,7 +105,7 @@ class Simulation(Result):
         _plots.lines(ax, list(self.segments.reshape(-1, 2, dimension)), "C0")
         outline = self._kept.bulk.tables["window"].shapes
         _plots.lines(ax, outline.lines() if outline else [], "black")
-        return _plots.finish_map(ax, self._kept.y_down)
+        return _plots.finish_map(ax, self._kept.y_down, self._kept.is_geographic)
 
 
 @dataclass(frozen=True)

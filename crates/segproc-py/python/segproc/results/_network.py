@@ -112,4 +112,4 @@ class Network(Result, Described):
         if branches.shapes and nodes.shapes:
             _plots.lines(ax, branches.shapes.lines(), "0.3")
             _plots.nodes(ax, nodes.shapes.vertices(), nodes.values()["kind"])
-        return _plots.finish_map(ax, self._kept.y_down)
+        return _plots.finish_map(ax, self._kept.y_down, self._kept.is_geographic)

@@ -68,8 +68,12 @@ def name_places(ax: "Axes", names: list[str]) -> None:
     ax.set_xticks(range(len(names)), [_literal(name) for name in names], rotation=90)
 
 
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({_literal(unit)})" if unit else name
+
+
 def finish_curves(ax: "Axes", unit: str | None) -> "Axes":
-    ax.set_xlabel(f"True length ({_literal(unit)})" if unit else "True length")
+    ax.set_xlabel(with_unit("True length", unit))
     ax.set_ylabel("Cumulative share of traces")
     return with_legend(ax, loc="lower right")
 
@@ -95,9 +99,10 @@ def changes(ax: "Axes", points: Floats, kinds: NDArray[Any]) -> None:
         with_legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
 
-def finish_map(ax: "Axes", y_down: bool) -> "Axes":
+def finish_map(ax: "Axes", y_down: bool, is_geographic: bool) -> "Axes":
     ax.autoscale_view()
-    ax.set_aspect("equal")
+    latitude = np.mean(ax.get_ylim()) if is_geographic else 0.0
+    ax.set_aspect(float(1 / abs(np.cos(np.radians(latitude)))))
     ax.ticklabel_format(useOffset=False, style="plain")
     # Map coordinates have many digits.
     ax.locator_params(nbins=4)

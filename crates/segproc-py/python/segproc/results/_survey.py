@@ -1,8 +1,9 @@
 """The result of ``survey``."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from .._errors import SegprocError
 from .._types import Floats
 from . import _plots
 from ._base import Result
@@ -110,9 +111,28 @@ class Survey(Result, SurveyEstimates):
     shared_intensity: bool
     sets: dict[str, SurveyEstimates]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each sample's mean with its interval, by group, and return the axes."""
+    def plot(
+        self, ax: "Axes | None" = None, *, show: Literal["means", "curves"] | None = None
+    ) -> "Axes":
+        """Draw the samples' means by group, or the corrected curves, and return the axes.
+
+        By default it is the means where samples were compared, and otherwise the curves.
+        """
+        if show not in (None, "means", "curves"):
+            raise SegprocError('show= must be "means" or "curves"')
         ax = _plots.axes(ax)
+        if show == "curves" or (show is None and self.compared_above is None):
+            return self._plot_curves(ax)
+        return self._plot_means(ax)
+
+    def _plot_curves(self, ax: "Axes") -> "Axes":
+        own = {name: it.curve for name, it in self.samples.items() if it.curve is not None}
+        for name, curve in (self.curves | own).items():
+            _plots.curve(ax, curve.t, curve.cdf, curve.lower, curve.upper, name)
+        ax.set_xscale("log")
+        return _plots.finish_curves(ax, self._kept.unit)
+
+    def _plot_means(self, ax: "Axes") -> "Axes":
         groups = list(dict.fromkeys(it.group for it in self.samples.values()))
         for colour, group in enumerate(groups):
             label = group
@@ -124,5 +144,5 @@ class Survey(Result, SurveyEstimates):
                     _plots.estimate(ax, place, sample.mean.estimate, ends, colour, label)
                     label = None
         _plots.name_places(ax, list(self.samples))
-        ax.set_ylabel("Mean length")
+        ax.set_ylabel(_plots.with_unit("Mean length", self._kept.unit))
         return _plots.with_legend(ax)
