@@ -80,7 +80,10 @@ impl Report {
 
     /// Adds a figure. On a wide screen, neighbouring ones stand side by side, except maps and grids.
     pub fn figure(&mut self, figure: &Figure, caption: &str) -> &mut Self {
-        let class = (figure.width() > crate::canvas::WIDTH).then_some("wide");
+        let class = match figure.width() / crate::canvas::WIDTH {
+            2.0.. => Some("wide panels"),
+            charts => (charts > 1.0).then_some("wide"),
+        };
         let caption = element("figcaption", None, caption);
         self.add(element("figure", class, joined([Html::from(figure), caption])))
     }
