@@ -149,4 +149,15 @@ fn a_field_sheet_s_own_headings_can_be_named() {
     let folder = sample_with("L,hidden\n1,0\n2,0\n3,1\n4,0\n5,0\n");
     let got = json(folder.path(), "lengths m.csv --kind table --columns length=L,censored=hidden");
     close(number(&got["mean"]["estimate"]), 30.0 / 9.0, 1e-12, "2Y/E");
+    refuses(
+        folder.path(),
+        "lengths m.csv --kind table --columns length=X,censored=hidden",
+        &["hidden"],
+    );
+    std::fs::write(folder.path().join("both.csv"), "traces\nm.csv\njoints.csv\n").unwrap();
+    let both = json(folder.path(), "survey both.csv --fit none --columns length=L,censored=hidden");
+    assert_eq!(
+        [&both["samples"]["m"]["kind"], &both["samples"]["joints"]["kind"]],
+        ["table", "map"]
+    );
 }

@@ -37,8 +37,14 @@ impl SegmentGrid {
         cells_each: f64,
     ) -> Self {
         let unit_square = Bounds::between(Point::origin(), [1.0, 1.0].into());
-        let bounds =
-            segments.iter().map(Segment::bounds).reduce(Bounds::union).unwrap_or(unit_square);
+        let thick_bounds =
+            |(index, segment): (usize, &Segment<2>)| segment.bounds().padded(margin(index));
+        let bounds = segments
+            .iter()
+            .enumerate()
+            .map(thick_bounds)
+            .reduce(Bounds::union)
+            .unwrap_or(unit_square);
         let slack = bounds.resolution();
         let bounds = bounds.padded(2.0 * slack);
         let target = cells_each * segments.len().max(1) as f64;

@@ -7,9 +7,6 @@ use crate::{Input, ReadOptions, ReadWarning, SetKey, formats};
 
 const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2; rename the columns or say which is which";
 
-/// Those that the options may give to other headings.
-const ROLES: &[&str] = &["length", "censored"];
-
 const LENGTHS: &[&str] = &["length", "tracelength", "semilength", "persistence"];
 const CUT_ENDS: &[&str] = &["censored", "censoring", "cutends", "unodes"];
 const DISTANCES: &[&str] = &["distance", "chainage", "position", "station"];
@@ -57,6 +54,9 @@ pub struct LengthTable {
 }
 
 impl LengthTable {
+    /// The roles that [`ReadOptions::columns`] can give to its headings.
+    pub const ROLES: &[&str] = &["length", "censored"];
+
     /// Reads text or a workbook. Of the options, `scale`, `layer` and a column in `by` apply.
     ///
     /// # Errors
@@ -109,11 +109,15 @@ struct Columns {
 }
 
 impl Columns {
+    fn is_role(role: &str) -> bool {
+        LengthTable::ROLES.contains(&role)
+    }
+
     fn recognise(header: &mut Header, options: &ReadOptions) -> Option<Self> {
         // Other roles are for the maps of the same survey.
-        for (role, heading) in options.columns.iter().filter(|(role, _)| ROLES.contains(&&**role)) {
-            let column = find_name(header.headings.iter().map(String::as_str), heading);
-            column.into_iter().for_each(|column| header.assign(column, role));
+        for (role, heading) in options.columns.iter().filter(|(role, _)| Self::is_role(role)) {
+            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
+            header.assign(column, role);
         }
         Some(Self {
             length: header.find(LENGTHS)?,

@@ -74,7 +74,7 @@ pub(super) fn at_scale(args: &Args, folder: &Path, released: &Path, page: &mut P
     let map = scale::million(folder)?;
     let both = |verb: &str| -> Result<[Measured; 2]> {
         let run =
-            |mut command: Command| measure_run(command.current_dir(folder).arg(verb).args(&map));
+            |mut command: Command| measure_run(command.current_dir(folder).arg(verb).args(map));
         Ok([run(Command::new(released))?, run(segproc(folder))?])
     };
     let [old_lengths, lengths] = both("lengths")?;

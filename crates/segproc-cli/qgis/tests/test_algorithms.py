@@ -79,7 +79,8 @@ def test_the_sample_is_the_quarry(quarry_zip):
     assert [it.label() for it in traces.renderer().categories()] == ["joints", "veins", "others"]
     expected = command("lengths", quarry_zip)
     assert traces.featureCount() == expected["counts"]["traces"]
-    assert traces.crs().isValid()
+    # It must be neither taken for degrees, nor in a system that QGIS tries to transform.
+    assert not traces.crs().isValid()
     assert run("lengths", TRACES=traces, AREA=area)["MEAN"] == pytest.approx(
         expected["mean"]["estimate"], rel=1e-12
     )

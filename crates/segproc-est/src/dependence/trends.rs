@@ -51,25 +51,27 @@ fn symmetric_means<const D: usize>([xx, yy, zz]: [f64; 3]) -> Trend {
 
 impl<const D: usize> Trends<D> {
     pub(crate) fn new(observation: &Observation<D>) -> Self {
-        Self::for_paths(observation, observation.fragments().iter().map(Fragment::path))
+        let fragments = observation.fragments().iter();
+        let cut = fragments.clone().filter(|it| it.cut_ends() > 0).count();
+        Self::for_paths(observation, fragments.map(Fragment::path), cut)
     }
 
-    /// With no window, the trends are centred on these `paths`.
+    /// For other `paths` than the fragments, of which so many are `cut`.
     pub(crate) fn for_paths<'a>(
         observation: &Observation<D>,
         paths: impl ExactSizeIterator<Item = &'a Trace<D>>,
+        cut: usize,
     ) -> Self {
         let bounds = observation.bounds();
         // Traces that lie in one line have no trend across it.
         let scale = bounds.map_or(Vector::zeros(), |bounds| {
             bounds.sides().map(|side| if side > bounds.resolution() { 2.0 / side } else { 0.0 })
         });
-        let fragments = observation.fragments();
         let mut trends = Self {
             centre: bounds.map_or(Point::origin(), |bounds| bounds.centre()),
             scale,
             means: Trend::zeros(),
-            few_are_cut: fragments.iter().filter(|it| it.cut_ends() > 0).count() < FEW_CUT,
+            few_are_cut: cut < FEW_CUT,
         };
         trends.means = match observation.window().map(|window| window.outline()) {
             Some(Outline::Box) => symmetric_means::<D>([1.0 / 3.0; 3]),

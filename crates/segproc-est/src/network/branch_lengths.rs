@@ -83,10 +83,15 @@ impl Connectivity<'_> {
         let sample = LengthSample::of_items(self.observation, items)?.with_stop(stop);
         let mean = sample.mean(level)?;
 
-        let trends = match inner {
-            Some(inner) => Trends::new(&self.observation.within(inner)),
-            None => Trends::for_paths(self.observation, branches.iter().map(Branch::path)),
-        };
+        let [_, cut_once, cut_twice] = sample.censored();
+        // Of this the trends need only the window.
+        let in_inner = inner.map(|inner| self.observation.select(|_| false).within(inner));
+        let paths = branches.iter().map(Branch::path);
+        let trends = Trends::for_paths(
+            in_inner.as_ref().unwrap_or(self.observation),
+            paths,
+            cut_once + cut_twice,
+        );
         let amounts =
             |piece: &Fragment<2>| Amounts { along: piece.length(), at_ends: -mean.value() / 2.0 };
         let tally_of = |_, part: &[Branch]| {

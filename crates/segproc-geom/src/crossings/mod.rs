@@ -417,6 +417,18 @@ mod tests {
     }
 
     #[test]
+    fn a_bulge_is_found_far_from_every_chord() {
+        let arch = Trace::new([[0.0, 0.0], [1.0, 9.0], [2.0, 0.0]].map(Point::from)).unwrap();
+        let short = |k: i32| Trace::straight([f64::from(k), 0.0], [f64::from(k), 0.1]).unwrap();
+        let traces: Vec<Trace<2>> = [arch].into_iter().chain((3..400).map(short)).collect();
+        // It crosses the tip, and is far to the right at the height of the chords.
+        let slant = Trace::straight([0.0, 8.6], [399.0, -31.3]).unwrap();
+        let mut found = Vec::new();
+        TraceIndex::new(&traces, 1e-9).crossings(&slant, |other| other == 0, &mut found);
+        assert_eq!(found.len(), 2);
+    }
+
+    #[test]
     fn the_runs_find_what_a_search_of_all_legs_does() {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         let mut crossings = 0;

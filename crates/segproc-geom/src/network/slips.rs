@@ -84,8 +84,10 @@ pub(super) fn find_at_end(
     let Some(&Nearest { trace: other, distance, along }) = nearest else { return };
     let kind = if distance > tolerance {
         let mut crossings = Vec::new();
-        let later = own.max(other);
-        index.crossings(fragments[own.min(other)].path(), |it| it == later, &mut crossings);
+        // A long host may have thousands of near misses, so the search is along the simpler path.
+        let mut pair = [own, other];
+        pair.sort_by_key(|number| fragments[*number].path().vertices().len());
+        index.crossings(fragments[pair[0]].path(), |it| it == pair[1], &mut crossings);
         let reach = SHALLOWEST_MISS * NEAR_MISS * tolerance;
         let has_crossed = crossings.iter().any(|crossing| (crossing.point() - end).norm() <= reach);
         if has_crossed { SlipKind::Overshoot } else { SlipKind::Undershoot }

@@ -20,9 +20,12 @@ struct Part<'a> {
 
 /// [`Reader::each_feature`], for rows that give nothing but lines.
 pub(super) fn read_lines(reader: &Reader, content: &mut Content, add: AddLine) -> Result<()> {
-    // Only within quotation marks can a row run on past the end of its line.
+    // Only within quotation marks can a row run on past the end of its line. And the parser would
+    // pass over a byte-order mark that starts a part.
     let parts = match reader.body.table {
-        Table::Text(text) if parallel::threads() > 1 && !text.contains('"') => {
+        Table::Text(text)
+            if parallel::threads() > 1 && !text.contains('"') && !text.contains('\u{feff}') =>
+        {
             split(text, PART_BYTES)
         }
         _ => Vec::new(),

@@ -215,9 +215,14 @@ impl<'a> Reading<'a> {
         if entry.kind.is_some_and(|kind| kind != SampleKind::Map) {
             return self.sheet().map(Content::Sheet);
         }
+        let mut for_map = options.clone();
+        // Only a sheet has cut ends, so the length that is named with them is a sheet's too.
+        if options.columns.iter().any(|(role, _)| role == "censored") {
+            for_map.columns.retain(|(role, _)| !LengthTable::ROLES.contains(&role.as_str()));
+        }
         let map = match self.by {
-            Some(by) => Dataset::read_by(&entry.traces, options, by, run),
-            None => Dataset::read_on(&entry.traces, options, run),
+            Some(by) => Dataset::read_by(&entry.traces, &for_map, by, run),
+            None => Dataset::read_on(&entry.traces, &for_map, run),
         };
         let may_be_sheet = entry.kind.is_none() && !map.as_ref().is_ok_and(Dataset::has_positions);
         if may_be_sheet && entry.traces.iter().any(|input| LengthTable::is_in(input, options)) {

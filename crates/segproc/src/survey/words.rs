@@ -88,9 +88,9 @@ impl Words<'_> {
     /// What the laws that fit about as well as the best give, to end a sentence.
     fn other_means(self) -> String {
         let mean = |(fit, figures): (&LawFit, &LawFigures)| {
-            format!("{} by {}", figures.mean.map_or("none".to_owned(), number), fit.family().name())
+            Some(format!("{} by {}", number(figures.mean?), fit.family().name()))
         };
-        let others: Vec<String> = self.estimates.contenders().skip(1).map(mean).collect();
+        let others: Vec<String> = self.estimates.contenders().skip(1).filter_map(mean).collect();
         if others.is_empty() {
             return String::new();
         }
