@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -202,6 +203,10 @@ class Algorithm(Described):
         loaded: dict[int, str] = {}
         for place, (destination, styles) in enumerate(self.delivered.items()):
             if context.willLoadLayerOnCompletion(destination):
+                # QGIS complains as it adds a layer, which is before it calls the dresser.
+                layer = QgsProcessingUtils.mapLayerFromString(destination, context)
+                if layer is not None:
+                    results.drop_undefined_system(layer)
                 details = context.layerToLoadOnCompletionDetails(destination)
                 details.setPostProcessor(results.Dresser(styles, place, loaded))
                 # From QGIS 3.32, this orders the layers.

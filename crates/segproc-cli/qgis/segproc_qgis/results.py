@@ -109,9 +109,6 @@ class Dresser(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _apply(layer, self.styles)
-        if not layer.crs().authid() and not layer.crs().toProj():
-            # QGIS would look for a transformation from GeoPackage's "undefined", and complain.
-            layer.setCrs(QgsCoordinateReferenceSystem())
         self.loaded[self.place] = layer.id()
         if context.project() is not None:
             in_order = [self.loaded[place] for place in sorted(self.loaded)]
@@ -121,6 +118,12 @@ class Dresser(QgsProcessingLayerPostProcessorInterface):
                 utils.iface.setActiveLayer(context.project().mapLayer(in_order[0]))
         if self in Dresser._waiting:
             Dresser._waiting.remove(self)
+
+
+def drop_undefined_system(layer: QgsMapLayer) -> None:
+    """QGIS would look for a transformation from GeoPackage's "undefined", and complain."""
+    if not layer.crs().authid() and not layer.crs().toProj():
+        layer.setCrs(QgsCoordinateReferenceSystem())
 
 
 def _apply(layer: QgsMapLayer, styles: list[Style]) -> None:
