@@ -212,6 +212,22 @@ impl<'a> TraceIndex<'a> {
         );
     }
 
+    /// Visits each run of `path` with each that it may meet, of the traces that `among` accepts.
+    #[inline]
+    fn runs_that_may_meet(
+        &self,
+        path: &Trace<2>,
+        among: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(&Run, &Filed, &Run),
+    ) {
+        for own in runs(path) {
+            let may_meet = |other| own.thick().may_meet(other);
+            self.runs_near(&own.chord(), own.margin, &among, may_meet, |filed, other| {
+                visit(&own, filed, other);
+            });
+        }
+    }
+
     /// `may_cross` is given a leg of `path` and one that meets it.
     fn search(
         &self,
@@ -221,12 +237,9 @@ impl<'a> TraceIndex<'a> {
         found: &mut Vec<Crossing>,
     ) {
         found.clear();
-        for own in runs(path) {
-            let may_meet = |other| own.thick().may_meet(other);
-            self.runs_near(&own.chord(), own.margin, &among, may_meet, |filed, other| {
-                self.crossings_of_runs(path, &own, filed, other, &may_cross, |it| found.push(it));
-            });
-        }
+        self.runs_that_may_meet(path, among, |own, filed, other| {
+            self.crossings_of_runs(path, own, filed, other, &may_cross, |it| found.push(it));
+        });
         found
             .sort_unstable_by(|a, b| a.other.cmp(&b.other).then(a.along[0].total_cmp(&b.along[0])));
         found.dedup_by(|next, last| {
@@ -274,29 +287,15 @@ impl<'a> TraceIndex<'a> {
     /// It is quicker than [`TraceIndex::crossings`], since it seldom needs to find the places.
     pub fn crossed_by(&self, path: &Trace<2>, found: &mut Vec<usize>) {
         found.clear();
-        for own in runs(path) {
-            let may_meet = |other| own.thick().may_meet(other);
-            self.runs_near(
-                &own.chord(),
-                own.margin,
-                |_| true,
-                may_meet,
-                |filed, other| {
-                    if own.thick().surely_crosses(other.thick(), self.tolerance) {
-                        found.push(filed.trace as usize);
-                    } else {
-                        self.crossings_of_runs(
-                            path,
-                            &own,
-                            filed,
-                            other,
-                            |_| true,
-                            |it| found.push(it.other),
-                        );
-                    }
-                },
-            );
-        }
+        let visit = |own: &Run, filed: &Filed, other: &Run| {
+            if own.thick().surely_crosses(other.thick(), self.tolerance) {
+                found.push(filed.trace as usize);
+            } else {
+                let keep = |crossing: Crossing| found.push(crossing.other);
+                self.crossings_of_runs(path, own, filed, other, |_| true, keep);
+            }
+        };
+        self.runs_that_may_meet(path, |_| true, visit);
         found.sort_unstable();
         found.dedup();
     }
