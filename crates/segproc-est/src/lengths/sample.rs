@@ -194,12 +194,12 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// For each item, the room that the cut-off length has in its direction.
     pub(super) fn rooms(&self) -> Result<&[Room], EstimateError> {
         let window = self.window()?;
-        if self.rooms.get().is_none() {
+        let rooms = self.rooms.get().unwrap_or_else(|| {
             // Not under the cell's lock: while it waits for its helpers, this thread may take up other
             // work that needs the rooms.
-            _ = self.rooms.set(self.rooms_for(window, self.min_length));
-        }
-        let rooms = self.rooms.get().map_or(&[][..], Vec::as_slice);
+            let rooms = self.rooms_for(window, self.min_length);
+            self.rooms.get_or_init(|| rooms)
+        });
         if rooms.iter().all(|room| room.size > 0.0) {
             Ok(rooms)
         } else {
