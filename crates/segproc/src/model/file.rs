@@ -124,16 +124,6 @@ impl Model {
 
 impl File {
     fn into_model(self) -> Result<Model> {
-        let Self {
-            window,
-            scale,
-            y_down,
-            crs,
-            axis_scales,
-            projected: is_projected,
-            on_face: is_on_face,
-            ..
-        } = self;
         if self.traces.is_some() && self.kind != Kind::Abutting {
             return Err(Error::input("[traces] is only for the abutting model; remove it"));
         }
@@ -145,13 +135,13 @@ impl File {
             directions: one_law("direction", self.directions, self.direction_table)?,
             traces: self.traces.map(StoredTraces::read).transpose()?,
             site: Site::Stored(StoredSite {
-                window,
-                scale,
-                y_down,
-                crs,
-                axis_scales,
-                is_projected,
-                is_on_face,
+                window: self.window,
+                scale: self.scale,
+                y_down: self.y_down,
+                crs: self.crs,
+                axis_scales: self.axis_scales,
+                is_projected: self.projected,
+                is_on_face: self.on_face,
             }),
             origin: None,
         })
