@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Bounds, Point, Segment};
+use crate::{Bounds, Point, Segment, Vector};
 
 /// Lists each segment in the cells along it, not in all those of its bounding box, so a few long
 /// segments among many short ones stay cheap.
@@ -19,9 +19,15 @@ pub(crate) struct SegmentGrid {
 pub(crate) struct Cells {
     bounds: Bounds<2>,
     side: f64,
-    per_unit: f64,
+    pub(crate) per_unit: f64,
     pub(crate) columns: usize,
     pub(crate) rows: usize,
+}
+
+/// That a segment is listed in a cell.
+struct Entry {
+    cell: u32,
+    segment: u32,
 }
 
 impl SegmentGrid {
@@ -68,24 +74,23 @@ impl SegmentGrid {
             rows: count(bounds.sides().y),
         };
 
-        let mut starts = vec![0; cells.columns * cells.rows + 1];
+        let mut entries = Vec::new();
         for (index, segment) in segments.iter().enumerate() {
             cells.along(segment, slack + margin(index), |run| {
-                starts[run.start + 1..run.end + 1].iter_mut().for_each(|count| *count += 1);
+                entries.extend(run.map(|cell| Entry { cell: cell as u32, segment: index as u32 }));
             });
         }
+        // Each start is first its cell's end, and filling the cell from the back moves it into place.
+        let mut starts = vec![0; cells.columns * cells.rows + 1];
+        entries.iter().for_each(|entry| starts[entry.cell as usize] += 1);
         for cell in 1..starts.len() {
             starts[cell] += starts[cell - 1];
         }
-        let mut members = vec![0; starts[starts.len() - 1]];
-        let mut next = starts.clone();
-        for (index, segment) in segments.iter().enumerate() {
-            cells.along(segment, slack + margin(index), |run| {
-                for cell in run {
-                    members[next[cell]] = index as u32;
-                    next[cell] += 1;
-                }
-            });
+        let mut members = vec![0; entries.len()];
+        for entry in entries.iter().rev() {
+            let start = &mut starts[entry.cell as usize];
+            *start -= 1;
+            members[*start] = entry.segment;
         }
         Self { segments, cells, starts, members }
     }
@@ -98,7 +103,7 @@ impl SegmentGrid {
         &self.cells
     }
 
-    /// The segments listed in a run of cells; one that is in several is repeated.
+    /// The segments listed in a run of cells. Each cell's rise, and one that is in several is repeated.
     #[inline]
     pub(crate) fn members(&self, run: Range<usize>) -> &[u32] {
         &self.members[self.starts[run.start]..self.starts[run.end]]
@@ -128,42 +133,26 @@ impl SegmentGrid {
         });
     }
 
-    /// [`Self::near`] for the segments that pass a `quick` test and then a `finer` one, each seldom
-    /// more than once.
+    /// The members of all the cells, one cell after another.
     #[inline]
-    pub(crate) fn sifted(
+    pub(crate) fn all_members(&self) -> &[u32] {
+        &self.members
+    }
+
+    /// [`Self::near`] as a range of [`Self::all_members`] for each row of cells.
+    #[inline(always)]
+    pub(crate) fn rows_near(
         &self,
         query: &Segment<2>,
         margin: f64,
-        quick: impl Fn(usize, &Segment<2>) -> bool,
-        finer: impl Fn(usize, &Segment<2>) -> bool,
-        mut visit: impl FnMut(usize),
+        mut visit: impl FnMut(Range<usize>),
     ) {
-        // Sifting into a batch needs no branch on the erratic outcome of each test.
-        let mut batch = [0_u32; 32];
-        let mut count = 0;
-        let mut empty = |batch: &mut [u32]| {
-            let mut kept = 0;
-            for place in 0..batch.len() {
-                let index = batch[place];
-                batch[kept] = index;
-                kept += usize::from(finer(index as usize, &self.segments[index as usize]));
-            }
-            let batch = &batch[..kept];
-            for (place, &index) in batch.iter().enumerate() {
-                if !batch[..place].iter().fold(false, |seen, other| seen | (*other == index)) {
-                    visit(index as usize);
-                }
-            }
-        };
-        self.near(query, margin, |index, segment| {
-            batch[count] = index as u32;
-            count += usize::from(quick(index, segment));
-            if count == batch.len() {
-                empty(&mut batch[..std::mem::take(&mut count)]);
-            }
-        });
-        empty(&mut batch[..count]);
+        self.cells.along(
+            query,
+            margin,
+            #[inline(always)]
+            |run| visit(self.starts[run.start]..self.starts[run.end]),
+        );
     }
 
     /// [`Self::near`] for a point.
@@ -195,13 +184,18 @@ impl Cells {
         (self.row(local.y), self.column(local.x))
     }
 
+    /// The offset of `point` from the grid's corner, in cells.
+    #[inline]
+    pub(crate) fn place(&self, point: Point<2>) -> Vector<2> {
+        (point - self.bounds.min()) * self.per_unit
+    }
+
     pub(crate) fn centre(&self, row: usize, column: usize) -> Point<2> {
-        self.bounds.min()
-            + crate::Vector::<2>::new(column as f64 + 0.5, row as f64 + 0.5) * self.side
+        self.bounds.min() + Vector::<2>::new(column as f64 + 0.5, row as f64 + 0.5) * self.side
     }
 
     /// Visits, row by row, the run of cells that comes within `margin` of `segment`.
-    #[inline]
+    #[inline(always)]
     fn along(&self, segment: &Segment<2>, margin: f64, mut visit: impl FnMut(Range<usize>)) {
         let a = segment.start() - self.bounds.min();
         let b = segment.end() - self.bounds.min();

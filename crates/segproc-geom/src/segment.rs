@@ -12,8 +12,7 @@ use crate::{Axis, Bounds, GeomError, Point, Vector};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Segment<const D: usize> {
-    start: Point<D>,
-    end: Point<D>,
+    ends: [Point<D>; 2],
 }
 
 impl<const D: usize> Segment<D> {
@@ -37,17 +36,21 @@ impl<const D: usize> Segment<D> {
 
     /// For points that are known to be valid.
     pub(crate) fn between(start: Point<D>, end: Point<D>) -> Self {
-        Self { start, end }
+        Self { ends: [start, end] }
     }
 
     /// The first end.
     pub fn start(&self) -> Point<D> {
-        self.start
+        self.ends[0]
     }
 
     /// The second end.
     pub fn end(&self) -> Point<D> {
-        self.end
+        self.ends[1]
+    }
+
+    pub(crate) fn ends(&self) -> &[Point<D>; 2] {
+        &self.ends
     }
 
     /// The midpoint.
@@ -57,7 +60,7 @@ impl<const D: usize> Segment<D> {
 
     /// The displacement from start to end.
     pub fn vector(&self) -> Vector<D> {
-        self.end - self.start
+        self.end() - self.start()
     }
 
     /// The distance between the ends.
@@ -72,23 +75,23 @@ impl<const D: usize> Segment<D> {
 
     /// The least box that holds the segment.
     pub fn bounds(&self) -> Bounds<D> {
-        Bounds::between(self.start, self.end)
+        Bounds::between(self.start(), self.end())
     }
 
     /// The point at `fraction` of the way from start to end; exactly the ends at 0 and 1.
     pub fn at(&self, fraction: f64) -> Point<D> {
-        if fraction == 1.0 { self.end } else { self.start + self.vector() * fraction }
+        if fraction == 1.0 { self.end() } else { self.start() + self.vector() * fraction }
     }
 
     /// The fraction, in `[0, 1]`, at which the segment is nearest to `point`.
     pub fn nearest(&self, point: Point<D>) -> f64 {
         let along = self.vector();
-        ((point - self.start).dot(&along) / along.norm_squared()).clamp(0.0, 1.0)
+        ((point - self.start()).dot(&along) / along.norm_squared()).clamp(0.0, 1.0)
     }
 
     /// The distance from `point` to the nearest point of the segment.
     pub fn distance_to(&self, point: Point<D>) -> f64 {
-        (point - self.start - self.vector() * self.nearest(point)).norm()
+        (point - self.start() - self.vector() * self.nearest(point)).norm()
     }
 }
 
@@ -97,7 +100,7 @@ impl Segment<2> {
     #[inline]
     pub(crate) fn side(&self, point: Point<2>) -> f64 {
         let coord = |p: Point<2>| robust::Coord { x: p.x, y: p.y };
-        robust::orient2d(coord(self.start), coord(self.end), coord(point))
+        robust::orient2d(coord(self.start()), coord(self.end()), coord(point))
     }
 
     /// Whether the closed segments share a point. Exact, also for touching and collinear ones.
@@ -116,10 +119,10 @@ impl Segment<2> {
     #[inline]
     pub(crate) fn boxes_within(&self, other: &Self, gap: f64) -> bool {
         let below = |a: &Self, b: &Self, k: usize| {
-            let p = a.start[k];
-            let q = a.end[k];
-            let r = b.start[k];
-            let s = b.end[k];
+            let p = a.start()[k];
+            let q = a.end()[k];
+            let r = b.start()[k];
+            let s = b.end()[k];
             (if r < s { r } else { s }) - (if p > q { p } else { q }) > gap
         };
         !(below(self, other, 0)
@@ -131,8 +134,8 @@ impl Segment<2> {
     #[inline]
     fn straddles(&self, other: &Self) -> bool {
         let apart = |a: &Self, b: &Self| {
-            let p = a.side(b.start);
-            let q = a.side(b.end);
+            let p = a.side(b.start());
+            let q = a.side(b.end());
             ((p > 0.0) & (q > 0.0)) | ((p < 0.0) & (q < 0.0))
         };
         !(apart(self, other) | apart(other, self))
@@ -144,8 +147,8 @@ impl Segment<2> {
         if !self.meets(other) {
             return None;
         }
-        let from = other.side(self.start);
-        let to = other.side(self.end);
+        let from = other.side(self.start());
+        let to = other.side(self.end());
         (from != to).then(|| (from / (from - to)).clamp(0.0, 1.0))
     }
 
@@ -154,7 +157,7 @@ impl Segment<2> {
         if self.meets(other) {
             return 0.0;
         }
-        let to_ends = |a: &Self, b: &Self| a.distance_to(b.start).min(a.distance_to(b.end));
+        let to_ends = |a: &Self, b: &Self| a.distance_to(b.start()).min(a.distance_to(b.end()));
         to_ends(self, other).min(to_ends(other, self))
     }
 }

@@ -1,9 +1,11 @@
 //! The one rule for what is a crossing on a digitised map.
 
 mod run;
+mod sieve;
 
 pub(crate) use self::run::Leg;
 use self::run::{Run, Thick, runs};
+use self::sieve::Sieve;
 use crate::grid::SegmentGrid;
 use crate::{Bounds, Point, Segment, Trace};
 
@@ -11,7 +13,7 @@ use crate::{Bounds, Point, Segment, Trace};
 pub(crate) const LEAST_LOOP: f64 = 10.0;
 
 /// The grid's cells for each run. It is a tuning choice.
-const CELLS_EACH: f64 = 0.5;
+const CELLS_EACH: f64 = 0.25;
 
 /// Planar traces indexed for finding what a path crosses.
 ///
@@ -33,8 +35,10 @@ pub struct TraceIndex<'a> {
     /// The traces' indices in an order that keeps neighbours together, and so in the cache.
     pub(crate) tour: Vec<usize>,
     /// The chords of the traces' runs.
-    grid: SegmentGrid,
+    sieve: Sieve,
     runs: Vec<Filed>,
+    /// Where each trace's runs start.
+    first_runs: Vec<u32>,
     pub(crate) tolerance: f64,
 }
 
@@ -114,7 +118,9 @@ impl<'a> TraceIndex<'a> {
         let tour = tour(&traces);
         let mut chords = Vec::with_capacity(traces.len());
         let mut filed = Vec::with_capacity(traces.len());
+        let mut first_runs = vec![0; traces.len()];
         for &index in &tour {
+            first_runs[index] = filed.len() as u32;
             for run in runs(traces[index]) {
                 chords.push(run.chord());
                 filed.push(Filed {
@@ -127,8 +133,10 @@ impl<'a> TraceIndex<'a> {
                 });
             }
         }
-        let grid = SegmentGrid::with_margins(chords, |run| filed[run].margin, CELLS_EACH);
-        Self { traces, tour, grid, runs: filed, tolerance: tolerance.max(0.0) }
+        let margin = |run: usize| filed[run].margin;
+        let grid = SegmentGrid::with_margins(chords, margin, CELLS_EACH);
+        let sieve = Sieve::new(grid, margin, |run| filed[run].trace);
+        Self { traces, tour, sieve, runs: filed, first_runs, tolerance: tolerance.max(0.0) }
     }
 
     /// Replaces the contents of `found` by the crossings of `path` with the traces whose index
@@ -139,7 +147,24 @@ impl<'a> TraceIndex<'a> {
         among: impl Fn(usize) -> bool,
         found: &mut Vec<Crossing>,
     ) {
-        self.search(path, among, |_| true, found);
+        found.clear();
+        for run in runs(path) {
+            self.add_crossings(path, &run, 0, &among, |_| true, found);
+        }
+        self.merge(found);
+    }
+
+    /// [`TraceIndex::crossings`] of the trace at `index` with those after it. Asked of each trace, it
+    /// gives every crossing once.
+    ///
+    /// # Panics
+    /// If there is no such trace.
+    pub fn later_crossings(&self, index: usize, found: &mut Vec<Crossing>) {
+        found.clear();
+        for run in self.runs_of(index) {
+            self.add_crossings(self.traces[index], &run, index + 1, |_| true, |_| true, found);
+        }
+        self.merge(found);
     }
 
     /// Replaces the contents of `found` by the places where trace `own` crosses itself.
@@ -150,40 +175,48 @@ impl<'a> TraceIndex<'a> {
             return;
         }
         let is_later_leg = |[own, other]: [&Leg; 2]| other.number > own.number + 1;
-        self.search(self.traces[own], |trace| trace == own, is_later_leg, found);
+        for run in self.runs_of(own) {
+            self.add_crossings(self.traces[own], &run, own, |it| it == own, is_later_leg, found);
+        }
+        self.merge(found);
         found
             .retain(|crossing| crossing.along[1] - crossing.along[0] > LEAST_LOOP * self.tolerance);
     }
 
-    /// Visits, with its trace, each run that `among` accepts, whose box may come within `reach`
-    /// of that of `query`, and that passes the `finer` test; seldom more than once.
+    /// The run at `place` in the index.
+    #[inline]
+    fn run(&self, place: usize) -> Run<'_> {
+        let Filed { trace, first_leg, legs, before, margin, .. } = self.runs[place];
+        let first_leg = first_leg as usize;
+        // The chord is at hand, where the trace may be far off in memory.
+        let vertices = match legs as usize {
+            1 => self.sieve.grid().segments()[place].ends(),
+            legs => &self.traces[trace as usize].vertices()[first_leg..=first_leg + legs],
+        };
+        Run { vertices, first_leg, before, margin }
+    }
+
+    fn runs_of(&self, trace: usize) -> impl Iterator<Item = Run<'_>> {
+        let places = self.first_runs[trace] as usize..self.runs.len();
+        let own = places.take_while(move |place| self.runs[*place].trace as usize == trace);
+        own.map(|place| self.run(place))
+    }
+
+    /// Visits each run that may meet `query`, of the traces from `first` on that `among` accepts; seldom
+    /// more than once.
     #[inline]
     fn runs_near(
         &self,
-        query: &Segment<2>,
-        reach: f64,
+        query: Thick,
+        first: usize,
         among: impl Fn(usize) -> bool,
-        finer: impl Fn(Thick) -> bool,
         mut visit: impl FnMut(&Filed, &Run),
     ) {
-        let is_wanted = |index: usize, chord: &Segment<2>| {
-            let filed = &self.runs[index];
-            among(filed.trace as usize) & query.boxes_within(chord, reach + filed.margin)
-        };
-        let passes = |index: usize, chord: &Segment<2>| {
-            finer(Thick { chord: *chord, margin: self.runs[index].margin })
-        };
-        self.grid.sifted(query, reach, is_wanted, passes, |index| {
-            let filed = &self.runs[index];
-            let chord = self.grid.segments()[index];
-            let ends = [chord.start(), chord.end()];
-            let first_leg = filed.first_leg as usize;
-            // The chord is at hand, where the trace may be far off in memory.
-            let vertices = match filed.legs as usize {
-                1 => &ends,
-                legs => &self.traces[filed.trace as usize].vertices()[first_leg..=first_leg + legs],
-            };
-            visit(filed, &Run { vertices, first_leg, before: filed.before, margin: filed.margin });
+        self.sieve.sift(query, first, &mut |place| {
+            let filed = &self.runs[place];
+            if among(filed.trace as usize) {
+                visit(filed, &self.run(place));
+            }
         });
     }
 
@@ -198,48 +231,32 @@ impl<'a> TraceIndex<'a> {
     ) {
         // Twice the reach, so that rounding in a box cannot lose a leg.
         let gap = 2.0 * reach;
-        self.runs_near(
-            query,
-            gap,
-            among,
-            |_| true,
-            |filed, run| {
-                let is_near = |leg: &usize| query.boxes_within(&run.segment(*leg), gap);
-                for leg in (0..filed.legs as usize).filter(is_near) {
-                    visit(filed.trace as usize, run.leg(leg));
-                }
-            },
-        );
+        self.runs_near(Thick { chord: *query, margin: gap }, 0, among, |filed, run| {
+            let is_near = |leg: &usize| query.boxes_within(&run.segment(*leg), gap);
+            for leg in (0..filed.legs as usize).filter(is_near) {
+                visit(filed.trace as usize, run.leg(leg));
+            }
+        });
     }
 
-    /// Visits each run of `path` with each that it may meet, of the traces that `among` accepts.
-    #[inline]
-    fn runs_that_may_meet(
-        &self,
-        path: &Trace<2>,
-        among: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(&Run, &Filed, &Run),
-    ) {
-        for own in runs(path) {
-            let may_meet = |other| own.thick().may_meet(other);
-            self.runs_near(&own.chord(), own.margin, &among, may_meet, |filed, other| {
-                visit(&own, filed, other);
-            });
-        }
-    }
-
+    /// Adds the crossings of one run of `path` with the traces from `first` on that `among` accepts.
     /// `may_cross` is given a leg of `path` and one that meets it.
-    fn search(
+    fn add_crossings(
         &self,
         path: &Trace<2>,
+        own: &Run,
+        first: usize,
         among: impl Fn(usize) -> bool,
         may_cross: impl Fn([&Leg; 2]) -> bool,
         found: &mut Vec<Crossing>,
     ) {
-        found.clear();
-        self.runs_that_may_meet(path, among, |own, filed, other| {
+        self.runs_near(own.thick(), first, among, |filed, other| {
             self.crossings_of_runs(path, own, filed, other, &may_cross, |it| found.push(it));
         });
+    }
+
+    /// Sorts one path's crossings, and leaves one of those that coincide.
+    fn merge(&self, found: &mut Vec<Crossing>) {
         found
             .sort_unstable_by(|a, b| a.other.cmp(&b.other).then(a.along[0].total_cmp(&b.along[0])));
         found.dedup_by(|next, last| {
@@ -287,15 +304,17 @@ impl<'a> TraceIndex<'a> {
     /// It is quicker than [`TraceIndex::crossings`], since it seldom needs to find the places.
     pub fn crossed_by(&self, path: &Trace<2>, found: &mut Vec<usize>) {
         found.clear();
-        let visit = |own: &Run, filed: &Filed, other: &Run| {
-            if own.thick().surely_crosses(other.thick(), self.tolerance) {
-                found.push(filed.trace as usize);
-            } else {
-                let keep = |crossing: Crossing| found.push(crossing.other);
-                self.crossings_of_runs(path, own, filed, other, |_| true, keep);
-            }
-        };
-        self.runs_that_may_meet(path, |_| true, visit);
+        for own in runs(path) {
+            let visit = |filed: &Filed, other: &Run| {
+                if own.thick().surely_crosses(other.thick(), self.tolerance) {
+                    found.push(filed.trace as usize);
+                } else {
+                    let keep = |crossing: Crossing| found.push(crossing.other);
+                    self.crossings_of_runs(path, &own, filed, other, |_| true, keep);
+                }
+            };
+            self.runs_near(own.thick(), 0, |_| true, visit);
+        }
         found.sort_unstable();
         found.dedup();
     }
@@ -335,7 +354,7 @@ impl<'a> TraceIndex<'a> {
         let mut all = Vec::new();
         let mut found = Vec::new();
         for &index in &self.tour {
-            self.crossings(self.traces[index], |other| other > index, &mut found);
+            self.later_crossings(index, &mut found);
             all.extend(found.iter().map(|crossing| (index, *crossing)));
         }
         all.sort_by_key(|(index, _)| *index);
@@ -446,6 +465,11 @@ mod tests {
                 index.crossings(path, |other| other != own, &mut found);
                 assert!(found.iter().map(Crossing::other).eq(others().flat_map(meetings)));
                 crossings += found.len();
+
+                found.retain(|crossing| crossing.other > own);
+                let mut later = Vec::new();
+                index.later_crossings(own, &mut later);
+                assert_eq!(later, found);
 
                 let moved = path.moved(Vector::<2>::new(0.3, 0.2)).unwrap();
                 let mut crossed = Vec::new();

@@ -30,41 +30,20 @@ pub(super) struct Thick {
 }
 
 impl Thick {
-    /// How far two chords are from just touching, against how far their runs may be from them.
+    /// Whether each run's ends lie on both sides of the other, and over `clearance` from it.
     ///
     /// With `d` between the centres and the half vectors `h`, the chords meet if both `|d × hᵢ|` are at
-    /// most `|h₁ × h₂|`. The runs reach `margins·|hᵢ|` further.
+    /// most `|h₁ × h₂|`. The runs stray from that by up to `margins·|hᵢ|`.
     #[inline]
-    fn gaps(self, other: Self, extra: f64) -> [Gap; 2] {
+    pub(super) fn surely_crosses(self, other: Self, clearance: f64) -> bool {
         let halves = [self, other].map(|it| it.chord.vector() / 2.0);
         let apart = other.chord.start() - self.chord.start() + (halves[1] - halves[0]);
         let touching = halves[0].perp(&halves[1]).abs();
         let sizes = halves.map(|half| half.x.abs() + half.y.abs());
-        let margins = self.margin + other.margin + extra + ROUNDING * (sizes[0] + sizes[1]);
-        [0, 1].map(|k| Gap {
-            gap: apart.perp(&halves[k]).abs() - touching,
-            doubt: margins * sizes[k],
-        })
+        let margins = self.margin + other.margin + clearance + ROUNDING * (sizes[0] + sizes[1]);
+        let is_clear = |k: usize| apart.perp(&halves[k]).abs() - touching < -margins * sizes[k];
+        is_clear(0) & is_clear(1)
     }
-
-    /// Free of branches, since a search asks it of many runs and the answers are erratic.
-    #[inline]
-    pub(super) fn may_meet(self, other: Self) -> bool {
-        let [first, second] = self.gaps(other, 0.0);
-        (first.gap <= first.doubt) & (second.gap <= second.doubt)
-    }
-
-    /// Whether each run's ends lie on both sides of the other, and over `clearance` from it.
-    #[inline]
-    pub(super) fn surely_crosses(self, other: Self, clearance: f64) -> bool {
-        let [first, second] = self.gaps(other, clearance);
-        (first.gap < -first.doubt) & (second.gap < -second.doubt)
-    }
-}
-
-struct Gap {
-    gap: f64,
-    doubt: f64,
 }
 
 /// One leg of a path.
@@ -148,6 +127,10 @@ impl Run<'_> {
     #[inline]
     pub(super) fn legs_near(&self, other: &Self) -> Bits {
         let legs = self.vertices.len() - 1;
+        if legs == 1 {
+            // The search has tested its chord already.
+            return Bits(1);
+        }
         let chord = other.chord();
         let along = chord.vector();
         let size = |run: &Self| run.chord().vector().abs().sum() + run.margin;

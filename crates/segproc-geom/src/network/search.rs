@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         let Self { fragments, index, .. } = *self;
         let fragment = &fragments[own];
         let first_crossing = self.found.crossings.len();
-        index.crossings(fragment.path(), |other| other > own, &mut self.crossings);
+        index.later_crossings(own, &mut self.crossings);
         self.keep_crossings(own);
         index.own_crossings(own, &mut self.crossings);
         self.keep_crossings(own);
