@@ -77,10 +77,18 @@ impl GeomError {
 }
 
 /// Bounding coordinates keeps every area, volume and cross product finite.
+const FARTHEST: f64 = 1e50;
+
+/// Free of branches, and false for NaN.
+#[inline]
+pub(crate) fn is_in_range<const D: usize>(point: crate::Point<D>) -> bool {
+    point.iter().fold(true, |all, x| all & (x.abs() < FARTHEST))
+}
+
 pub(crate) fn check_point<const D: usize>(
     point: crate::Point<D>,
 ) -> Result<crate::Point<D>, GeomError> {
-    match point.iter().find(|x| x.is_nan() || x.abs() >= 1e50) {
+    match point.iter().find(|x| x.is_nan() || x.abs() >= FARTHEST) {
         Some(&bad) => Err(GeomError::Coordinate(bad)),
         None => Ok(point),
     }

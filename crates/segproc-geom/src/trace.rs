@@ -1,4 +1,4 @@
-use crate::error::check_point;
+use crate::error::{check_point, is_in_range};
 use crate::{Axis, Bounds, GeomError, Point, Segment, Vector};
 
 /// A path of straight legs: a mapped fracture or fibre.
@@ -43,8 +43,13 @@ impl<const D: usize> Trace<D> {
     }
 
     fn of(mut vertices: Vec<Point<D>>) -> Result<Self, GeomError> {
-        vertices.iter().try_for_each(|vertex| check_point(*vertex).map(drop))?;
-        vertices.dedup_by(|next, last| (*next - *last).norm_squared() == 0.0);
+        // Most paths are sound, and a pass with no branches shows that soonest.
+        let is_sound = |pair: &[Point<D>]| is_in_range(pair[1]) & !coincide(pair[0], pair[1]);
+        let has_sound_start = vertices.first().is_some_and(|first| is_in_range(*first));
+        if !vertices.windows(2).fold(has_sound_start, |all, pair| all & is_sound(pair)) {
+            vertices.iter().try_for_each(|vertex| check_point(*vertex).map(drop))?;
+            vertices.dedup_by(|next, last| coincide(*last, *next));
+        }
         match vertices[..] {
             [] | [_] => Err(GeomError::ZeroLength),
             [start, end] => Ok(Self(Vertices::Straight([start, end]))),
@@ -145,6 +150,10 @@ impl<const D: usize> Trace<D> {
         }
         Bounds::between(min, max)
     }
+}
+
+fn coincide<const D: usize>(a: Point<D>, b: Point<D>) -> bool {
+    (b - a).norm_squared() == 0.0
 }
 
 impl<const D: usize> From<Segment<D>> for Trace<D> {

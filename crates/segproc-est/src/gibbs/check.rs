@@ -2,7 +2,7 @@
 
 use rand::Rng;
 use rand::rngs::ChaCha8Rng;
-use segproc_geom::{Bounds, Fragment, GeomError, Observation, Segment, Stop, Trace};
+use segproc_geom::{Bounds, Fragment, GeomError, Observation, Segment, Stop, Trace, Window};
 use segproc_sim::{SimError, stream};
 
 use super::map::{moved_inside, shifts};
@@ -141,17 +141,9 @@ impl EnvelopeTest {
         if observation.censored()[0] < 2 {
             return Err(EstimateError::TooFew("at least two traces with neither end cut"));
         }
-        let fragments = observation.fragments();
-        let rooms: Vec<Bounds<2>> = fragments.iter().map(|it| shifts(it.path(), window)).collect();
+        let movables = Movable::all(observation.fragments(), window);
         Self::run(observation, options, rng, |rng| {
-            let place = |(fragment, room): (&Fragment<2>, &Bounds<2>)| {
-                let path = fragment.path();
-                let tries = if fragment.cut_ends() == 0 { MOST_TRIES } else { 0 };
-                let copy =
-                    (0..tries).find_map(|_| moved_inside(path, room.sample(rng).coords, window));
-                copy.unwrap_or_else(|| path.clone())
-            };
-            Ok(fragments.iter().zip(&rooms).map(place).collect())
+            Ok(movables.iter().map(|movable| movable.placed(window, rng)).collect())
         })
     }
 
@@ -265,6 +257,33 @@ impl EnvelopeTest {
     /// The three summaries with their envelopes.
     pub fn envelopes(&self) -> &[Envelope] {
         &self.envelopes
+    }
+}
+
+/// A fragment as the test of independence moves it.
+struct Movable {
+    path: Trace<2>,
+    shifts: Bounds<2>,
+    tries: usize,
+}
+
+impl Movable {
+    /// Like paths come together, since loops over them are then seldom mispredicted. They are copied in
+    /// that order, so that each simulation reads its way straight through memory.
+    fn all(fragments: &[Fragment<2>], window: &Window<2>) -> Vec<Self> {
+        let mut sorted: Vec<&Fragment<2>> = fragments.iter().collect();
+        sorted.sort_by_key(|it| (it.path().vertices().len(), it.length().to_bits()));
+        let movable = |fragment: &Fragment<2>| Self {
+            path: fragment.path().clone(),
+            shifts: shifts(fragment.path(), window),
+            tries: if fragment.cut_ends() == 0 { MOST_TRIES } else { 0 },
+        };
+        sorted.into_iter().map(movable).collect()
+    }
+
+    fn placed(&self, window: &Window<2>, rng: &mut ChaCha8Rng) -> Trace<2> {
+        let attempt = |_| moved_inside(&self.path, self.shifts.sample(rng).coords, window);
+        (0..self.tries).find_map(attempt).unwrap_or_else(|| self.path.clone())
     }
 }
 

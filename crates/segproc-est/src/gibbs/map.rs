@@ -243,8 +243,8 @@ pub(super) fn moved_inside(
     shift: Vector<2>,
     window: &Window<2>,
 ) -> Option<Trace<2>> {
-    // One end settles most misses, and spares the copy.
-    if !window.contains(path.ends()[0] + shift) {
+    // The ends settle most misses, and spare the copy.
+    if !path.ends().iter().all(|end| window.contains(end + shift)) {
         return None;
     }
     path.moved(shift).ok().filter(|moved| window.holds(moved))

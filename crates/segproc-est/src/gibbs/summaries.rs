@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use segproc_geom::{Observation, Point, Trace, TraceIndex, Window};
+use segproc_geom::{Bounds, Observation, Point, Trace, TraceIndex, Window};
 
 /// One of the curves of an [`super::EnvelopeTest`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,9 @@ const MOST_LEVELS: u32 = 8;
 /// Ten radii reach the mean spacing, within which 1 − e^−π, or 96%, of Poisson points have a neighbour.
 const RADII: u32 = 10;
 const RADIUS_STEP: f64 = 0.1;
+
+/// The search for neighbours has at most about this many cells for each point, which bounds its memory.
+const MOST_CELLS_EACH: f64 = 8.0;
 
 /// Where each summary is evaluated. It depends on the data only through their count and length.
 pub(super) struct Grids {
@@ -68,8 +71,8 @@ impl Grids {
         let index = TraceIndex::new(paths.iter().copied(), tolerance);
         // One path's crossings at a time, since those of a dense map would not fit in memory.
         let mut found = Vec::new();
-        for (first, path) in paths.iter().enumerate() {
-            index.crossings(path, |other| other > first, &mut found);
+        for first in 0..paths.len() {
+            index.later_crossings(first, &mut found);
             for crossing in &found {
                 crossed[first] += 1.0;
                 crossed[crossing.other()] += 1.0;
@@ -90,40 +93,56 @@ impl Grids {
     }
 }
 
-/// A point, with the number of the level strip that holds it.
-struct InStrip {
-    strip: i64,
-    point: Point<2>,
-}
-
 /// Each point's distance to its nearest neighbour, in some order; exact up to `reach`.
 fn nearest_distances(points: &[Point<2>], reach: f64) -> Vec<f64> {
-    // Sorted by strip and then along it, the neighbours in each strip are a short run.
-    let in_strip = |&point: &Point<2>| InStrip {
-        strip: ((point.y - points[0].y) / reach).floor() as i64,
-        point,
+    let Some(bounds) = Bounds::of(points.iter().copied()) else { return Vec::new() };
+    // Cells are no narrower than the reach, and never far more than the points.
+    let most_cells = MOST_CELLS_EACH * points.len() as f64;
+    let side =
+        reach.max((bounds.size() / most_cells).sqrt()).max(bounds.sides().max() / most_cells);
+    // An empty column on each side, and an empty row above, spare the search any cases.
+    let columns = (bounds.sides().x / side) as usize + 3;
+    let rows = (bounds.sides().y / side) as usize + 2;
+    let cell_of = |point: &Point<2>| {
+        let place = (point - bounds.min()) / side;
+        place.y as u32 as usize * columns + place.x as u32 as usize + 1
     };
-    let mut sorted: Vec<InStrip> = points.iter().map(in_strip).collect();
-    sorted.sort_unstable_by(|a, b| a.strip.cmp(&b.strip).then(a.point.x.total_cmp(&b.point.x)));
-    let key = |other: &InStrip| (other.strip, other.point.x);
-    let mut squares = vec![f64::INFINITY; sorted.len()];
-    // Where the run in the strip above starts. It only moves on.
-    let mut above = 0;
-    for (own, &InStrip { strip, point }) in sorted.iter().enumerate() {
-        while sorted.get(above).is_some_and(|other| key(other) < (strip + 1, point.x - reach)) {
-            above += 1;
-        }
+
+    // A counting sort, after which cell `c` holds `sorted[starts[c]..starts[c + 1]]`.
+    let cells: Vec<usize> = points.iter().map(cell_of).collect();
+    let mut starts = vec![0; rows * columns + 1];
+    cells.iter().for_each(|cell| starts[*cell] += 1);
+    for cell in 1..starts.len() {
+        starts[cell] += starts[cell - 1];
+    }
+    let mut sorted = vec![InCell::default(); points.len()];
+    for (&point, cell) in points.iter().zip(cells) {
+        starts[cell] -= 1;
+        sorted[starts[cell]] = InCell { point, cell };
+    }
+
+    let mut squares = vec![f64::INFINITY; points.len()];
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    for (own, &InCell { point, cell }) in sorted.iter().enumerate() {
         // Each pair is met once, from its earlier point.
-        for (start, strip) in [(own + 1, strip), (above, strip + 1)] {
-            let is_near = |other: &usize| key(&sorted[*other]) <= (strip, point.x + reach);
-            for other in (start..sorted.len()).take_while(is_near) {
-                let square = (sorted[other].point - point).norm_squared();
-                squares[own] = squares[own].min(square);
-                squares[other] = squares[other].min(square);
+        let above = cell + columns;
+        let mut least = squares[own];
+        for others in [own + 1..starts[cell + 2], starts[above - 1]..starts[above + 2]] {
+            for (other, its_least) in sorted[others.clone()].iter().zip(&mut squares[others]) {
+                let square = (other.point - point).norm_squared();
+                least = lesser(least, square);
+                *its_least = lesser(*its_least, square);
             }
         }
+        squares[own] = least;
     }
     squares.into_iter().map(f64::sqrt).collect()
+}
+
+#[derive(Clone, Copy, Default)]
+struct InCell {
+    point: Point<2>,
+    cell: usize,
 }
 
 #[cfg(test)]
@@ -133,7 +152,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_strips_find_the_neighbours_that_a_search_of_all_pairs_does() {
+    fn the_cells_find_the_neighbours_that_a_search_of_all_pairs_does() {
         let window = Window::aligned_box([0.0, 0.0], [1.0, 1.0]).unwrap();
         let mut rng = segproc_sim::stream(1, 0);
         let points: Vec<Point<2>> = (0..200).map(|_| window.sample(&mut rng)).collect();

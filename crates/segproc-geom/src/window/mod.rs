@@ -235,17 +235,17 @@ impl<const D: usize> Window<D> {
 
     /// Whether the whole of `trace` lies in the window.
     pub fn holds(&self, trace: &Trace<D>) -> bool {
-        let is_convex = !matches!(self.outline(), Outline::Polygons(_));
-        if !is_convex && self.shape.surely_contains(trace.bounds()) {
-            return true;
+        if !matches!(self.outline(), Outline::Polygons(_)) {
+            // The other windows are convex.
+            return trace.vertices().iter().all(|vertex| self.contains(*vertex));
         }
         let mut spans = Vec::new();
-        let stays_in = |leg: Segment<D>| {
+        let mut stays_in = |leg: Segment<D>| {
             self.clip(&leg, &mut spans);
-            spans == [[0.0, 1.0]]
+            spans == [[0.0, 1.0]] && self.contains(leg.start()) && self.contains(leg.end())
         };
-        trace.vertices().iter().all(|vertex| self.contains(*vertex))
-            && (is_convex || trace.legs().all(stays_in))
+        self.shape.surely_contains(trace.bounds())
+            || trace.legs().all(|leg| self.shape.surely_contains(leg.bounds()) || stays_in(leg))
     }
 
     /// The total projection `w(u)`: the measure of the lines along `axis`, each counted once for

@@ -17,6 +17,11 @@ const EXACT_VERTICES: usize = 200_000;
 /// The most vertices swept, over all directions, for the table. It bounds the table's memory.
 const TABLE_VERTICES: usize = 2_000_000;
 
+/// The grid's cells for each edge, and in all where the edges are few. With so many, most of the interior
+/// is free of edges. Both are tuning choices.
+const CELLS_EACH: f64 = 16.0;
+const LEAST_CELLS: f64 = 4096.0;
+
 #[derive(Debug)]
 pub(in crate::window) struct Region {
     polygons: Vec<Polygon>,
@@ -24,8 +29,8 @@ pub(in crate::window) struct Region {
     area: f64,
     perimeter: f64,
     edges: SegmentGrid,
-    /// For each cell of the grid that holds no edge, whether it is inside.
-    interior: Vec<bool>,
+    /// For each cell of the grid, whether it is inside; `None` if it holds an edge.
+    interior: Vec<Option<bool>>,
     projection: Projection,
     /// The chords at evenly spaced midpoint angles, each made when first needed.
     table: Vec<OnceLock<Chords>>,
@@ -37,8 +42,7 @@ impl Region {
         let polygons = merge::union(&merge::stitch(parts, reach));
         let edges: Vec<Segment<2>> = polygons.iter().flat_map(Polygon::edges).collect();
         let bounds = Bounds::of(edges.iter().map(Segment::start)).ok_or(super::empty_ring(&[]))?;
-        // Few edges still get many cells, so that most of the interior is free of them.
-        let cells_each = (4096.0 / edges.len() as f64).max(8.0);
+        let cells_each = (LEAST_CELLS / edges.len() as f64).max(CELLS_EACH);
         let mut region = Self {
             bounds,
             area: polygons.iter().map(Polygon::area).sum(),
@@ -52,12 +56,13 @@ impl Region {
             polygons,
         };
         let cells = *region.edges.cells();
-        region.interior = vec![false; cells.rows * cells.columns];
+        region.interior = vec![None; cells.rows * cells.columns];
         for cell in (0..region.interior.len()).rev() {
             let row = cell / cells.columns;
             let column = cell % cells.columns;
             if region.edges.members(cell..cell + 1).is_empty() {
-                region.interior[cell] = region.cast_ray(cells.centre(row, column), row, column + 1);
+                region.interior[cell] =
+                    Some(region.cast_ray(cells.centre(row, column), row, column + 1));
             }
         }
         Ok(region)
@@ -68,24 +73,25 @@ impl Region {
     fn cast_ray(&self, point: Point<2>, row: usize, column: usize) -> bool {
         let cells = self.edges.cells();
         let first = row * cells.columns;
-        let clear = (column..cells.columns)
-            .find(|c| self.edges.members(first + c..first + c + 1).is_empty());
-        let known = clear.is_some_and(|c| self.interior[first + c]);
-        let stop = clear.unwrap_or(cells.columns);
-        if stop == column {
-            return known;
-        }
+        let clear = (column..cells.columns).find_map(|c| Some((c, self.interior[first + c]?)));
+        let (stop, known) = clear.unwrap_or((cells.columns, false));
         let target = Point::<2>::new(cells.centre(row, stop).x, point.y);
-        let is_crossed = |index: &u32| {
-            let edge = &self.edges.segments()[*index as usize];
+        let is_crossed = |index: u32| {
+            let edge = &self.edges.segments()[index as usize];
             (edge.start().y > point.y) != (edge.end().y > point.y)
                 && (edge.side(point) > 0.0) != (edge.side(target) > 0.0)
         };
-        let members = self.edges.members(first + column..first + stop);
-        let mut crossed: Vec<u32> = members.iter().copied().filter(is_crossed).collect();
-        crossed.sort_unstable();
-        crossed.dedup();
-        known != (crossed.len() % 2 == 1)
+        let mut is_inside = known;
+        // An edge's cells in a row are side by side, and it counts in the first of them.
+        let mut before: &[u32] = &[];
+        for cell in first + column..first + stop {
+            let members = self.edges.members(cell..cell + 1);
+            for index in members {
+                is_inside ^= is_crossed(*index) && before.binary_search(index).is_err();
+            }
+            before = members;
+        }
+        is_inside
     }
 
     fn tabulated(&self, index: usize) -> &Chords {
@@ -146,14 +152,16 @@ impl Shape<2> for Region {
     }
 
     fn contains(&self, point: Point<2>) -> bool {
-        let (row, column) = self.edges.cells().locate(point);
-        self.bounds.contains(point) && self.cast_ray(point, row, column)
+        let cells = self.edges.cells();
+        let (row, column) = cells.locate(point);
+        let known = self.interior[row * cells.columns + column];
+        self.bounds.contains(point) && known.unwrap_or_else(|| self.cast_ray(point, row, column))
     }
 
     fn surely_contains(&self, bounds: Bounds<2>) -> bool {
         let cells = self.edges.cells();
         let (row, column) = cells.locate(bounds.min());
-        self.interior[row * cells.columns + column]
+        self.interior[row * cells.columns + column] == Some(true)
             && self.bounds.contains(bounds.min())
             && self.bounds.contains(bounds.max())
             && self.edges.is_clear(bounds)
