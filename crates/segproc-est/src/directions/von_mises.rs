@@ -48,11 +48,12 @@ pub(crate) fn doubled(
 /// The kernel estimate at `at` with this concentration.
 pub(crate) fn smooth(doubled: &[(f64, Vector<2>)], concentration: f64, at: Axis<2>) -> f64 {
     let at = at.doubled();
-    peak(concentration)
-        * doubled
-            .iter()
-            .map(|(weight, datum)| weight * libm::exp(concentration * (datum.dot(&at) - 1.0)))
-            .sum::<f64>()
+    // Rounding may take a cosine past 1.
+    let exponent = |(_, datum): &(f64, Vector<2>)| concentration * (datum.dot(&at) - 1.0).min(0.0);
+    let mut kernels: Vec<f64> = doubled.iter().map(exponent).collect();
+    segproc_sim::dense::exp_each(&mut kernels);
+    let weighted = doubled.iter().zip(kernels).map(|((weight, _), kernel)| weight * kernel);
+    peak(concentration) * weighted.sum::<f64>()
 }
 
 #[cfg(test)]

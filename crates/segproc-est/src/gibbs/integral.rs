@@ -1,6 +1,7 @@
 //! The integral `Z(θ) = ∫exp(θ·z) du` by quadrature, with its first two derivatives.
 
 use nalgebra::{DMatrix, DVector};
+use segproc_sim::dense::exp_each;
 
 /// [`Nodes::tally`] looks no further, so that it stays cheap where every `z` differs. The value is a
 /// tuning choice.
@@ -42,16 +43,29 @@ impl Nodes {
     }
 
     pub(super) fn moments(&self, theta: &[f64]) -> Moments {
-        let size = theta.len();
+        // Where the size is known, the compiler unrolls the loops over it.
+        match theta.len() {
+            1 => self.moments_of_size(theta, 1),
+            2 => self.moments_of_size(theta, 2),
+            3 => self.moments_of_size(theta, 3),
+            size => self.moments_of_size(theta, size),
+        }
+    }
+
+    #[inline(always)]
+    fn moments_of_size(&self, theta: &[f64], size: usize) -> Moments {
         let nodes = || self.0.chunks_exact(size + 1);
         let exponent =
             |node: &[f64]| theta.iter().zip(&node[1..]).map(|(theta, z)| theta * z).sum::<f64>();
+        let mut factors: Vec<f64> = nodes().map(exponent).collect();
         // Taking out the largest exponent keeps the sums from overflowing.
-        let top = nodes().map(exponent).fold(f64::MIN, f64::max);
+        let top = factors.iter().copied().fold(f64::MIN, f64::max);
+        factors.iter_mut().for_each(|exponent| *exponent -= top);
+        exp_each(&mut factors);
         // The sums of weight × (1, z)(1, z)ᵀ, in their lower triangle.
         let mut sums = vec![0.0; (size + 1) * (size + 1)];
-        for node in nodes() {
-            let weight = node[0] * (exponent(node) - top).exp();
+        for (node, factor) in nodes().zip(factors) {
+            let weight = node[0] * factor;
             sums[0] += weight;
             for (row, (sums, z)) in sums.chunks_exact_mut(size + 1).zip(node).enumerate().skip(1) {
                 sums[0] += weight * z;

@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use segproc_geom::Stop;
+use segproc_sim::dense::dot;
 
 /// The steps discarded, and those between draws, as in the paper.
 const BURN_IN: usize = 5000;
@@ -42,13 +43,17 @@ impl Metropolis<'_> {
         mut visit: impl FnMut(&DVector<f64>),
     ) -> f64 {
         let size = self.design.ncols();
-        let mut means = self.counts.clone();
-        let mut log_likelihood = |intensity: f64, weights: &DVector<f64>| -> f64 {
-            means.gemv(intensity, self.design, weights, 0.0);
-            means.iter().zip(self.counts).map(|(mean, count)| count * libm::log(*mean) - mean).sum()
+        // Plain slices, since nalgebra's set-up outweighs the sums on so few values.
+        let by_probe = self.design.transpose();
+        let log_likelihood = |intensity: f64, weights: &[f64]| -> f64 {
+            let term = |(exposures, count): (&[f64], &f64)| {
+                let mean = intensity * dot(exposures, weights);
+                count * libm::log(mean) - mean
+            };
+            by_probe.as_slice().chunks_exact(size).zip(self.counts.as_slice()).map(term).sum()
         };
         let mut intensity = self.start;
-        let mut weights = DVector::from_element(size, 1.0 / size as f64);
+        let mut weights = vec![1.0 / size as f64; size];
         let mut height = log_likelihood(intensity, &weights);
         let mut proposal = weights.clone();
         let mut accepted = 0;
@@ -58,10 +63,18 @@ impl Metropolis<'_> {
             }
             let proposed = intensity + self.intensity_step * rng.sample::<f64, _>(StandardNormal);
             // Noise with its mean taken out keeps the sum of the weights at 1.
-            proposal.iter_mut().for_each(|z| *z = rng.sample(StandardNormal));
-            let drift = proposal.mean();
-            proposal.zip_apply(&weights, |z, weight| *z = weight + self.weight_step * (*z - drift));
-            if proposed > 0.0 && proposal.iter().all(|weight| *weight > 0.0) {
+            let mut total = 0.0;
+            for noise in &mut proposal {
+                *noise = rng.sample(StandardNormal);
+                total += *noise;
+            }
+            let drift = total / size as f64;
+            let mut is_inside = proposed > 0.0;
+            for (next, weight) in proposal.iter_mut().zip(&weights) {
+                *next = weight + self.weight_step * (*next - drift);
+                is_inside &= *next > 0.0;
+            }
+            if is_inside {
                 let new_height = log_likelihood(proposed, &proposal);
                 let log_uniform = -rng.sample::<f64, _>(Exp1);
                 if new_height - height > log_uniform {
@@ -72,7 +85,7 @@ impl Metropolis<'_> {
                 }
             }
             if step > BURN_IN && step % THINNING == 0 {
-                visit(&(&weights * intensity));
+                visit(&(DVector::from_column_slice(&weights) * intensity));
             }
         }
         accepted as f64 / (draws * THINNING) as f64

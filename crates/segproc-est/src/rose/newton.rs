@@ -81,10 +81,12 @@ fn solve_directly(b: &DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f64>
     let columns: Vec<&[f64]> = b.as_slice().chunks(b.nrows()).collect();
     let size = columns.len();
     let products = products_in_fours(&columns);
-    let entry =
-        |row: usize, column: usize| f64::from(row == column) + products[row / 4][column][row % 4];
+    let fill = |row: usize, entries: &mut [f64]| {
+        entries.iter_mut().zip(&products[row / 4]).for_each(|(entry, four)| *entry = four[row % 4]);
+        entries[row] += 1.0;
+    };
     // The lower factor's rows are the upper one's columns.
-    let upper = dense::cholesky(size, entry)?;
+    let upper = dense::cholesky(size, &fill)?;
     let upper = DMatrix::from_vec(size, size, upper);
     upper.solve_upper_triangular(&upper.tr_solve_upper_triangular(right)?)
 }

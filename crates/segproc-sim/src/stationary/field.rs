@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use segproc_geom::{Point, Stop, Vector};
 
-use crate::dense::cholesky;
+use crate::dense::{cholesky, cos_each, dot, exp_each};
 
 /// The Cholesky factor takes `n³/3` operations, about 10⁹ for this many points.
 const MOST_EXACT_POINTS: usize = 1500;
@@ -18,6 +18,7 @@ const WAVES: usize = 1024;
 const NUGGET: f64 = 1e-10;
 
 struct Wave<const D: usize> {
+    /// It and the phase are in turns.
     frequency: Vector<D>,
     phase: f64,
     amplitude: f64,
@@ -29,12 +30,7 @@ impl<const D: usize> Wave<D> {
         let numerator = Vector::from_fn(|_, _| rng.sample::<f64, _>(StandardNormal));
         let denominator = range * rng.sample::<f64, _>(StandardNormal).abs().max(1e-12);
         let amplitude = (2.0 * rng.sample::<f64, _>(Exp1) / WAVES as f64).sqrt();
-        let phase = TAU * rng.random::<f64>();
-        Self { frequency: numerator / denominator, phase, amplitude }
-    }
-
-    fn at(&self, offset: &Vector<D>) -> f64 {
-        self.amplitude * libm::cos(self.frequency.dot(offset) + self.phase)
+        Self { frequency: numerator / (TAU * denominator), phase: rng.random(), amplitude }
     }
 }
 
@@ -55,14 +51,17 @@ fn by_cholesky<const D: usize, R: Rng + ?Sized>(
     range: f64,
     rng: &mut R,
 ) -> Option<Vec<f64>> {
-    let covariance = |i: usize, j: usize| match i == j {
-        true => 1.0 + NUGGET,
-        false => libm::exp(-(points[i] - points[j]).norm() / range),
+    let per_range = range.recip();
+    let covariances = |own: usize, row: &mut [f64]| {
+        for (entry, other) in row.iter_mut().zip(points) {
+            *entry = -(points[own] - other).norm() * per_range;
+        }
+        exp_each(row);
+        row[own] = 1.0 + NUGGET;
     };
     let noise: Vec<f64> = points.iter().map(|_| rng.sample(StandardNormal)).collect();
-    let lower = cholesky(points.len(), covariance)?;
-    let value = |row: &[f64]| row.iter().zip(&noise).map(|(weight, noise)| weight * noise).sum();
-    Some(lower.chunks(points.len().max(1)).map(value).collect())
+    let lower = cholesky(points.len(), &covariances)?;
+    Some(lower.chunks(points.len().max(1)).map(|row| dot(row, &noise)).collect())
 }
 
 /// The spectral method: a sum of plane waves whose frequencies follow the covariance's spectrum, a
@@ -75,12 +74,16 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
     stop: &Stop,
 ) -> Vec<f64> {
     let waves: Vec<Wave<D>> = (0..WAVES).map(|_| Wave::draw(range, rng)).collect();
+    let amplitudes: Vec<f64> = waves.iter().map(|wave| wave.amplitude).collect();
     let value = |point: &Point<D>| {
         if stop.is_requested() {
             return 0.0;
         }
         let offset = point - points[0];
-        waves.iter().map(|wave| wave.at(&offset)).sum()
+        let mut heights: Vec<f64> =
+            waves.iter().map(|wave| wave.frequency.dot(&offset) + wave.phase).collect();
+        cos_each(&mut heights);
+        dot(&amplitudes, &heights)
     };
     crate::parallel::map(points, value)
 }

@@ -11,6 +11,7 @@
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use segproc_geom::{Axis, Probe, Stop};
+use segproc_sim::dense;
 
 use super::features::Features;
 use crate::EstimateError;
@@ -27,6 +28,8 @@ const MOST_HALVINGS: i32 = 30;
 pub(super) struct Problem {
     /// A column for each grid axis.
     pub(super) features: DMatrix<f64>,
+    /// Its transpose.
+    by_feature: DMatrix<f64>,
     /// `C`, with a column for each direction of probes.
     exposures: DMatrix<f64>,
     counts: Vec<f64>,
@@ -78,8 +81,10 @@ impl Problem {
         pools: &[(Probe<D>, f64)],
     ) -> Self {
         let values = grid.iter().flat_map(|axis| features.at(*axis));
+        let features = DMatrix::from_iterator(features.count(), grid.len(), values);
         Self {
-            features: DMatrix::from_iterator(features.count(), grid.len(), values),
+            by_feature: features.transpose(),
+            features,
             exposures: DMatrix::from_fn(grid.len(), pools.len(), |j, i| {
                 pools[i].0.exposure(grid[j])
             }),
@@ -129,13 +134,28 @@ impl Problem {
         }
     }
 
-    fn slope(&self, state: &State) -> Result<Slope, EstimateError> {
-        let of_direction = |(exposures, mean): (_, &f64)| {
-            let met = state.weights.component_mul(&exposures);
-            &self.features * met * (state.length_intensity / mean)
+    /// Each `mᵢ`.
+    fn met_features(&self, state: &State) -> Vec<DVector<f64>> {
+        let shares = |(exposures, mean): (_, &f64)| {
+            state.weights.component_mul(&exposures) * (state.length_intensity / mean)
         };
-        let met: Vec<DVector<f64>> =
-            self.exposures.column_iter().zip(&state.means).map(of_direction).collect();
+        let features: Vec<&[f64]> =
+            self.by_feature.as_slice().chunks(self.by_feature.nrows()).collect();
+        let mut directions = self.exposures.column_iter().zip(&state.means);
+        let mut met = Vec::new();
+        loop {
+            let four: Vec<DVector<f64>> = directions.by_ref().take(4).map(shares).collect();
+            let Some(last) = four.last() else { return met };
+            let padded = [0, 1, 2, 3].map(|k| four.get(k).unwrap_or(last).as_slice());
+            let products = dense::products(&features, padded);
+            met.extend(
+                (0..four.len()).map(|k| DVector::from_fn(features.len(), |f, _| products[f][k])),
+            );
+        }
+    }
+
+    fn slope(&self, state: &State) -> Result<Slope, EstimateError> {
+        let met = self.met_features(state);
         let size = self.features.nrows();
         let mut mean_feature = DVector::zeros(size);
         met.iter()

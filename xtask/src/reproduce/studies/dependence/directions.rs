@@ -10,6 +10,7 @@ use segproc_est::Level;
 use segproc_est::dependence::Homogeneity;
 use segproc_est::directions::{DirectionSample, DirectionsBeyond};
 use segproc_geom::{Axis, Observation, Point, Segment, Vector, Window};
+use segproc_sim::dense::cos_each;
 
 use super::super::{Cell, Outcome, isotropic_poisson, unit_box};
 use super::{BEYOND, MAP, OPENING, both, cell_name, opening, record_test};
@@ -30,6 +31,7 @@ const RANGES: [f64; 3] = [INDEPENDENT, 0.1, 0.25];
 const WAVES: usize = 512;
 
 struct Wave<const D: usize> {
+    /// It and the phase are in turns.
     frequency: Vector<D>,
     phase: f64,
 }
@@ -40,16 +42,18 @@ struct Field<const D: usize>(Vec<Wave<D>>);
 impl<const D: usize> Field<D> {
     fn new(range: f64, rng: &mut ChaCha8Rng) -> Self {
         let wave = |_| {
-            let divisor = range * rng.sample::<f64, _>(StandardNormal).abs();
+            let divisor = TAU * range * rng.sample::<f64, _>(StandardNormal).abs();
             let frequency = Vector::from_fn(|_, _| rng.sample::<f64, _>(StandardNormal) / divisor);
-            Wave { frequency, phase: TAU * rng.random::<f64>() }
+            Wave { frequency, phase: rng.random() }
         };
         Self((0..WAVES).map(wave).collect())
     }
 
     fn at(&self, place: Point<D>) -> f64 {
-        let height = |wave: &Wave<D>| (wave.frequency.dot(&place.coords) + wave.phase).cos();
-        self.0.iter().map(height).sum::<f64>() * (2.0 / WAVES as f64).sqrt()
+        let turns = |wave: &Wave<D>| wave.frequency.dot(&place.coords) + wave.phase;
+        let mut heights: Vec<f64> = self.0.iter().map(turns).collect();
+        cos_each(&mut heights);
+        heights.iter().sum::<f64>() * (2.0 / WAVES as f64).sqrt()
     }
 }
 
