@@ -269,8 +269,8 @@ fn von_mises_cosine<R: Rng + ?Sized>(kappa: f64, envelope: f64, rng: &mut R) -> 
         if draw >= 1.0 {
             continue;
         }
-        let z = (x - y) / draw;
-        let cos = (1.0 + envelope * z) / (envelope + z);
+        // (1 + rz)/(r + z), where z = (x − y)/draw is that cosine.
+        let cos = (draw + envelope * (x - y)) / (envelope * draw + (x - y));
         let c = kappa * (envelope - cos);
         if c * (2.0 - c) > draw || log(c / draw) + 1.0 >= c {
             return cos.clamp(-1.0, 1.0);

@@ -39,6 +39,8 @@ pub struct BirthDeath<'a, M, const K: usize> {
     pattern: Configuration,
     /// `ln(M/n)` for each `n` from 1 to at least one past the count.
     log_odds: Vec<f64>,
+    /// The next birth's proposal, once one has been drawn; `None` within if it is outside the state space.
+    next_proposal: Option<Option<Segment<2>>>,
     steps: u64,
     trace: Vec<Checkpoint>,
     stop: Stop,
@@ -76,6 +78,7 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
             process,
             pattern: process.empty_pattern(),
             log_odds: vec![libm::log(process.proposals())],
+            next_proposal: None,
             steps: 0,
             trace: Vec::new(),
             stop: Stop::never().clone(),
@@ -87,6 +90,14 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
     #[must_use]
     pub fn with_stop(self, stop: &Stop) -> Self {
         Self { stop: stop.clone(), ..self }
+    }
+
+    /// Starts from these segments too, which must lie in the model's state space. From the pattern of a
+    /// like process, the chain settles much sooner than from nothing.
+    #[must_use]
+    pub fn with_segments(mut self, segments: &[Segment<2>]) -> Self {
+        segments.iter().for_each(|segment| self.add(*segment));
+        self
     }
 
     /// Makes `steps` more steps. Rejections count.
@@ -124,14 +135,24 @@ impl<'a, M: GibbsModel<K>, const K: usize> BirthDeath<'a, M, K> {
         if needed >= bound {
             return;
         }
-        let Some(segment) = process.propose(rng) else { return };
-        let own = process.own_energy(&segment);
-        if needed < own && !process.pair_energy_is_below(needed - own, &segment, self.pattern.all())
-        {
-            self.pattern.insert(segment);
-            if self.log_odds.len() == count + 1 {
-                self.log_odds.push(libm::log(process.proposals() / (count + 2) as f64));
-            }
+        let proposal = self.next_proposal.unwrap_or_else(|| process.propose(rng));
+        let born = proposal.filter(|segment| {
+            let own = process.own_energy(segment);
+            needed < own && !process.pair_energy_is_below(needed - own, segment, self.pattern.all())
+        });
+        // Drawn here, it keeps the processor busy while that waits for the search's answer.
+        self.next_proposal = Some(process.propose(rng));
+        if let Some(segment) = born {
+            self.add(segment);
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, segment: Segment<2>) {
+        self.pattern.insert(segment);
+        let count = self.pattern.segments().len();
+        if self.log_odds.len() == count {
+            self.log_odds.push(libm::log(self.process.proposals() / (count + 1) as f64));
         }
     }
 
@@ -242,6 +263,24 @@ mod tests {
         assert_eq!(plain.pattern(), traced.pattern());
         assert_eq!((plain.drift(), plain.is_drifting()), (None, false));
         assert_eq!((traced.drift(), traced.is_drifting()), (Some(true), true));
+    }
+
+    /// So few segments seldom cross, and the count is nearly Poisson with mean 100.
+    #[test]
+    fn a_chain_that_starts_settled_stays_so() {
+        const CHAINS: u64 = 200;
+        let process = process(100.0);
+        let mut total = 0.0;
+        for index in 0..CHAINS {
+            let rng = &mut stream(1, index);
+            let start = process.sample_exact(rng).unwrap();
+            let mut chain = BirthDeath::new(&process).with_segments(&start);
+            assert_eq!(chain.pattern(), start);
+            chain.run(100, rng);
+            total += chain.pattern().len() as f64 - start.len() as f64;
+        }
+        // A hundred steps change the count by at most one each.
+        assert!(total.abs() < 4.0 * (100.0 * CHAINS as f64).sqrt(), "{total}");
     }
 
     #[test]

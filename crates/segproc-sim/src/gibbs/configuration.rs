@@ -27,7 +27,7 @@ const CELL_SIDE: f64 = 2.01;
 /// Cells are large enough to expect half a block, since a block costs the same full or empty.
 const SEGMENTS_PER_CELL: f64 = LANES as f64 / 2.0;
 
-/// At 328 bytes for each, this keeps a tier to about 650 MB.
+/// At 336 bytes for each, this keeps a tier to about 670 MB.
 const MOST_CELLS: f64 = 2e6;
 
 /// A generous bound on the relative rounding of a packed coordinate, after the few operations of a test.
@@ -58,6 +58,8 @@ pub struct Configuration {
     heads: Vec<Head>,
     /// The segment in each lane.
     members: Vec<u32>,
+    /// Blocks of overflow that have emptied.
+    spare: Vec<u32>,
     tiers: Vec<Tier>,
     bounds: Bounds<2>,
     /// The reciprocal of the length that packs as 1.
@@ -77,6 +79,8 @@ struct Head {
     occupied: u16,
     /// The block that this one overflows into; 0 for none.
     next: u32,
+    /// The block that overflows into this one, if any does.
+    previous: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -125,6 +129,7 @@ impl Configuration {
             blocks: Vec::new(),
             heads: Vec::new(),
             members: Vec::new(),
+            spare: Vec::new(),
             tiers: Vec::new(),
             bounds,
             zoom,
@@ -220,7 +225,9 @@ impl Configuration {
         let mut block = tier.first_block + row * tier.columns + column;
         while self.heads[block].occupied == u16::MAX {
             if self.heads[block].next == 0 {
-                self.heads[block].next = self.add_blocks(1) as u32;
+                let next = self.spare.pop().unwrap_or_else(|| self.add_blocks(1) as u32);
+                self.heads[block].next = next;
+                self.heads[next as usize].previous = Some(block as u32);
             }
             block = self.heads[block].next as usize;
         }
@@ -241,6 +248,17 @@ impl Configuration {
         if let Some(&moved) = self.slots.get(index) {
             self.members[moved] = index as u32;
         }
+        self.release_overflow(slot / LANES);
+    }
+
+    /// Cuts off the empty end of a cell's overflow. Left there, it would slow every search nearby, and
+    /// in a long chain most cells overflow at some time.
+    fn release_overflow(&mut self, mut block: usize) {
+        while let Head { previous: Some(previous), occupied: 0, next: 0 } = self.heads[block] {
+            self.spare.push(block as u32);
+            block = previous as usize;
+            self.heads[block].next = 0;
+        }
     }
 }
 
@@ -254,7 +272,14 @@ impl Neighbours<'_> {
     /// The same, but it may stop counting once the number is over `enough`.
     #[inline]
     pub(super) fn count_meeting_up_to(&self, segment: &Segment<2>, enough: u32) -> u32 {
-        dispatch!(self.pattern.simd, simd => self.count_meeting_with(simd, segment, enough))
+        let level = self.pattern.simd;
+        let quick = match &self.pattern.tiers[..] {
+            [tier] => dispatch!(level, simd => self.count_in_nine_cells(simd, tier, segment)),
+            _ => None,
+        };
+        quick.unwrap_or_else(
+            || dispatch!(level, simd => self.count_in_any_cells(simd, segment, enough)),
+        )
     }
 
     /// Visits, with its index, every segment within `range` of `segment` and perhaps a few more.
@@ -281,11 +306,8 @@ impl Neighbours<'_> {
     }
 
     #[inline(always)]
-    fn count_meeting_with<S: Simd>(&self, simd: S, segment: &Segment<2>, enough: u32) -> u32 {
+    fn count_in_any_cells<S: Simd>(&self, simd: S, segment: &Segment<2>, enough: u32) -> u32 {
         let query = self.pattern.pack(segment);
-        if let Some(count) = self.count_in_nine_cells(simd, query) {
-            return count;
-        }
         let mut count = 0;
         self.each_block(
             query,
@@ -307,9 +329,14 @@ impl Neighbours<'_> {
     /// The usual search, among like segments, with no branch until its end: the others' loops over
     /// cells are mispredicted more often than not. `None` if it needs more cells, or exact predicates.
     #[inline(always)]
-    fn count_in_nine_cells<S: Simd>(&self, simd: S, query: Packed) -> Option<u32> {
+    fn count_in_nine_cells<S: Simd>(
+        &self,
+        simd: S,
+        tier: &Tier,
+        segment: &Segment<2>,
+    ) -> Option<u32> {
         let pattern = self.pattern;
-        let [tier] = &pattern.tiers[..] else { return None };
+        let query = pattern.pack(segment);
         let size = query.half_x.abs() + query.half_y.abs() + tier.longest;
         let rounding = ROUNDING * (pattern.extent + size);
         let reach = query.half_x.abs().max(query.half_y.abs()) + tier.longest + 2.0 * rounding;
@@ -325,22 +352,26 @@ impl Neighbours<'_> {
         for first in [0, 1, 2].map(|row| (low + row) * tier.columns + left) {
             let blocks = &pattern.blocks[first..first + 3];
             let heads = &pattern.heads[first..first + 3];
+            let mut row = Meetings { sure: 0, possible: 0 };
             for step in 0..3 {
                 let Meetings { sure, possible } =
                     blocks[step].meeting(simd, query, rounding * size);
-                let wanted = self.wanted(first + step);
-                count += (sure & wanted).count_ones();
-                doubtful |= (possible ^ sure) & wanted;
+                row.sure |= sure << (step * LANES);
+                row.possible |= possible << (step * LANES);
                 overflow |= heads[step].next;
             }
+            let wanted = self.wanted(first);
+            count += (row.sure & wanted).count_ones();
+            doubtful |= (row.possible ^ row.sure) & wanted;
         }
         (overflow == 0 && doubtful == 0).then_some(count)
     }
 
-    /// The mask of a block's lanes that count.
+    /// The mask of the lanes that count, in a block and in the three after it.
     #[inline(always)]
     fn wanted(&self, block: usize) -> u64 {
-        !(u64::from(self.skipped / LANES == block) << (self.skipped % LANES))
+        let lane = self.skipped.wrapping_sub(block * LANES);
+        !(u64::from(lane < 64) << (lane % 64))
     }
 
     #[inline(always)]
@@ -418,6 +449,18 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+
+    #[test]
+    fn a_cell_gives_up_its_overflow_and_takes_it_again() {
+        let segment = Segment::new([0.0, 0.0], [1.0, 1.0]).unwrap();
+        let mut pattern = Configuration::of(&[segment; 3 * LANES]);
+        let blocks = pattern.heads.len();
+        (0..3 * LANES).for_each(|_| pattern.swap_remove(0));
+        assert!(pattern.heads.iter().all(|head| head.next == 0));
+        (0..3 * LANES).for_each(|_| pattern.insert(segment));
+        assert_eq!(pattern.all().count_meeting(&segment), 3 * LANES as u32);
+        assert_eq!(pattern.heads.len(), blocks);
+    }
 
     /// The scalar twin tries every pair with the exact predicates. Lattice coordinates make many
     /// pairs touch or lie in line, and the tiny shifts make them just miss.
