@@ -35,6 +35,10 @@ const MOST_ROUNDS: usize = 12;
 /// The birth–death steps of all rounds together: about ten seconds of one processor.
 const MOST_STEPS: f64 = 5e7;
 
+/// The first round's chains start empty, and run this many times [`Gibbs::least_steps`]. Each later one
+/// goes on from the last round's pattern, which is already close, and runs them once.
+const FROM_EMPTY: f64 = 2.0;
+
 /// A cut trace is longer than it looks, so the law is taken to this multiple of the longest one.
 /// The value is a choice, and the rounds set the weight of that tail.
 const BEYOND_CUT: f64 = 1.5;
@@ -86,14 +90,16 @@ impl GibbsFit {
         let mut trial = self.clone();
         let mut steps_left = MOST_STEPS;
         let mut damping = Damping::default();
+        let mut patterns = vec![Vec::new(); target.patterns];
         for round in 1..=MOST_ROUNDS {
             let process = trial.process(target.model(&trial)?)?;
-            let Ok(steps) = process.default_steps() else { break };
-            steps_left -= steps as f64 * target.patterns as f64;
+            let steps = process.least_steps() * if round == 1 { FROM_EMPTY } else { 1.0 };
+            steps_left -= steps * target.patterns as f64;
             if steps_left < 0.0 {
                 break;
             }
-            let simulated = target.simulate(&process, steps, rng.next_u64())?;
+            patterns = target.simulate(&process, &patterns, steps.ceil() as u64, rng.next_u64())?;
+            let simulated = target.view_of(&patterns)?;
             (options.progress)(round, MOST_ROUNDS);
             let gap = simulated.gap_from(&target.view);
             if gap < least_gap {
@@ -157,27 +163,31 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// What each of the `last` patterns becomes under `process`.
     fn simulate(
         &self,
         process: &Gibbs<Directional, 1>,
+        last: &[Vec<Segment<2>>],
         steps: u64,
         seed: u64,
-    ) -> Result<View, EstimateError> {
+    ) -> Result<Vec<Vec<Segment<2>>>, EstimateError> {
         let stop = self.options.stop;
         let draw = |index: usize| -> Result<Vec<Segment<2>>, EstimateError> {
             let rng = &mut stream(seed, index as u64);
             if process.theta() == [0.0] {
                 return Ok(process.sample_exact_with_stop(rng, stop)?);
             }
-            let mut chain = BirthDeath::new(process).with_stop(stop);
+            let mut chain = BirthDeath::new(process).with_segments(&last[index]).with_stop(stop);
             chain.run(steps, rng);
             Ok(chain.pattern().to_vec())
         };
-        let mut traces = Vec::new();
-        for pattern in parallel::map_with_progress(self.patterns, parallel::UNWATCHED, stop, draw)?
-        {
-            traces.extend(pattern?.into_iter().map(Trace::from));
-        }
+        parallel::map_with_progress(last.len(), parallel::UNWATCHED, stop, draw)?
+            .into_iter()
+            .collect()
+    }
+
+    fn view_of(&self, patterns: &[Vec<Segment<2>>]) -> Result<View, GeomError> {
+        let traces = patterns.iter().flatten().copied().map(Trace::from).collect();
         let seen = Observation::with_tolerance(traces, self.window, self.observation.tolerance())?;
         Ok(View::new(&seen, self.patterns, &self.classes, self.concentration))
     }
