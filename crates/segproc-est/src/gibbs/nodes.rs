@@ -15,10 +15,11 @@ use super::objective::Pair;
 pub(super) const MOST_NODES: u32 = 1 << 16;
 
 /// The positions that the data of a profile fit share, and the bounds on each one's part. All three
-/// are choices between time and quadrature error.
+/// are choices between time and quadrature error. Each datum is itself one position, so 2048 add little
+/// to an estimate's variance.
 const POSITIONS_IN_ALL: usize = 30_000_000;
 const LEAST_POSITIONS: usize = 256;
-const MOST_POSITIONS: usize = 8192;
+const MOST_POSITIONS: usize = 2048;
 
 /// Nodes each way in [`turned`]: a tuning choice, which relies on the integrands being smooth.
 const TURNED_NODES: usize = 16;
@@ -67,6 +68,20 @@ pub(super) fn sobol(count: u32, seed: u32) -> impl Iterator<Item = [f64; 4]> {
     })
 }
 
+/// The golden lattice in the unit square, at a random shift. It is as even as [`sobol`]'s points, and
+/// costs next to nothing, but only the whole of it is even.
+fn lattice(count: u32, seed: u32) -> impl Iterator<Item = [f64; 2]> {
+    /// `2³²/φ`.
+    const GOLDEN_STEP: u32 = 0x9e37_79b9;
+    const WHOLE: f64 = (1_u64 << 32) as f64;
+    let [across, along, ..] = sobol_burley::sample_4d(0, 0, seed).map(f64::from);
+    let start = (along * WHOLE) as u32;
+    (0..count).map(move |index| {
+        let turned = start.wrapping_add(index.wrapping_mul(GOLDEN_STEP));
+        [(f64::from(index) + across) / f64::from(count), f64::from(turned) / WHOLE]
+    })
+}
+
 /// Positions for each datum of a profile fit: thousands, but fewer where the data are very many.
 /// Sobol points are most even in powers of two.
 pub(super) fn positions_each(data: usize) -> u32 {
@@ -96,8 +111,8 @@ pub(super) fn shifted(
 ) -> impl Iterator<Item = (f64, Segment<2>)> {
     let length = like.length();
     let axis = like.axis();
-    sobol(count, seed).filter_map(move |[u, v, ..]| {
-        let (centre, area) = centre(window, [u, v])?;
+    lattice(count, seed).filter_map(move |point| {
+        let (centre, area) = centre(window, point)?;
         Some((area / f64::from(count), Segment::centred(centre, length, axis).ok()?))
     })
 }
