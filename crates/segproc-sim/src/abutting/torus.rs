@@ -51,9 +51,10 @@ pub(super) struct Torus {
     cells: Vec<Vec<Entry>>,
     /// Room for a search, each with the index of its ray.
     passages: Vec<(usize, Passage)>,
+    found: Vec<Meeting>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Meeting {
     pub(super) ray: usize,
     pub(super) trace: usize,
@@ -67,7 +68,12 @@ impl Torus {
         let counts = [0, 1].map(|k| ((sides[k] / cell_side) as i64).max(1));
         let cell_sides = Vector::<2>::from_fn(|k, _| sides[k] / counts[k] as f64);
         let cells = vec![Vec::new(); (counts[0] * counts[1]) as usize];
-        Self { lattice: Lattice { counts, cell_sides }, cells, passages: Vec::new() }
+        Self {
+            lattice: Lattice { counts, cell_sides },
+            cells,
+            passages: Vec::new(),
+            found: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, ray: &Ray, trace: usize) {
@@ -91,30 +97,40 @@ impl Torus {
             self.lattice.walk(&ray, |passage| self.passages.push((index, passage)));
         }
         let cell = |(_, passage): &(usize, Passage)| &self.cells[passage.cell];
-        black_box(self.passages.iter().map(|it| cell(it).len()).sum::<usize>());
+        let entries: usize = self.passages.iter().map(|it| cell(it).len()).sum();
         let ends = |entries: &Vec<Entry>| Some(entries.first()?.trace ^ entries.last()?.trace);
         black_box(self.passages.iter().filter_map(|it| ends(cell(it))).fold(0, |a, b| a ^ b));
 
+        // Each answer is erratic, so all are written, and only a meeting moves the place on.
+        self.found.resize(self.found.len().max(entries), Meeting::default());
+        let mut count = 0;
         for (ray, passage) in &self.passages {
             for entry in &self.cells[passage.cell] {
-                if let Some(distance) = passage.distance_to(entry) {
-                    visit(Meeting { ray: *ray, trace: entry.trace, distance });
-                }
+                let distance = passage.distance_to_line(entry);
+                self.found[count] = Meeting { ray: *ray, trace: entry.trace, distance };
+                count += usize::from(passage.holds(distance) & passage.parts_ends_of(entry));
             }
         }
+        self.found[..count].iter().for_each(|meeting| visit(*meeting));
     }
 }
 
 impl Passage {
+    #[inline]
+    fn distance_to_line(&self, entry: &Entry) -> f64 {
+        (entry.start - self.start).perp(&entry.span) / self.heading.perp(&entry.span)
+    }
+
     /// A meeting counts only in the cell where it lies, so none is found twice.
-    fn distance_to(&self, entry: &Entry) -> Option<f64> {
-        let offset = entry.start - self.start;
-        let across = self.heading.perp(&entry.span);
-        let first_side = self.heading.perp(&offset);
-        let distance = offset.perp(&entry.span) / across;
-        // With no branch, since each answer is erratic.
-        let is_here = (self.from <= distance) & (distance < self.to);
-        (is_here & (first_side * (first_side + across) < 0.0)).then_some(distance)
+    #[inline]
+    fn holds(&self, distance: f64) -> bool {
+        (self.from <= distance) & (distance < self.to)
+    }
+
+    #[inline]
+    fn parts_ends_of(&self, entry: &Entry) -> bool {
+        let first_side = self.heading.perp(&(entry.start - self.start));
+        first_side * (first_side + self.heading.perp(&entry.span)) < 0.0
     }
 }
 
