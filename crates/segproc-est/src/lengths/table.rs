@@ -103,6 +103,10 @@ impl LogSum {
         }
     }
 
+    pub(super) fn add_logarithm(&mut self, logarithm: f64) {
+        self.sum += logarithm;
+    }
+
     pub(super) fn total(&self) -> f64 {
         self.sum + libm::log(self.product)
     }

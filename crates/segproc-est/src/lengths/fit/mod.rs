@@ -1,5 +1,6 @@
 //! Parametric laws fitted by the window-exact likelihood.
 
+mod cut;
 mod dome;
 mod family;
 mod influence;

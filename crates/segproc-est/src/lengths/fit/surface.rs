@@ -3,6 +3,7 @@
 use segproc_geom::{LengthLaw, Stop};
 
 use super::Family;
+use super::cut::CutLengths;
 use super::family::Parameters;
 use super::whole::WholeLengths;
 use crate::lengths::LengthLikelihood;
@@ -25,6 +26,7 @@ pub(super) struct Surface {
     cut_once: Terms,
     cut_twice: Terms,
     whole_moments: WholeLengths,
+    cut_logs: CutLengths,
     /// In order of their cut-offs.
     parts: Vec<Part>,
     share_intensity: bool,
@@ -109,6 +111,7 @@ impl Surface {
             shortest_whole: whole.first().map_or(longest, |(y, _)| *y),
             typical: total_length / likelihood.count(),
             whole_moments: WholeLengths::new(&whole),
+            cut_logs: CutLengths::new(&cut_once),
             whole,
             cut_once,
             cut_twice,
@@ -158,7 +161,10 @@ impl Surface {
         }
         let Ok(law) = &family.law(parameters) else { return f64::NEG_INFINITY };
         let mut sum = LogSum::new();
-        self.cut_once.iter().for_each(|&(y, count)| sum.add(count, law.survival(y)));
+        match self.cut_logs.ln_survival_sum(family, parameters) {
+            Some(logarithm) => sum.add_logarithm(logarithm),
+            None => self.cut_once.iter().for_each(|&(y, count)| sum.add(count, law.survival(y))),
+        }
         self.cut_twice.iter().for_each(|&(y, count)| sum.add(count, law.excess(y)));
         if self.share_intensity {
             let (count, rate) =

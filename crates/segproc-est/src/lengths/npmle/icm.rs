@@ -25,6 +25,7 @@
 //! `mⱼgⱼ` is the expected number of the fragments that are due to mass `j`, and `eⱼ` the number that
 //! a unit of it gives. So `mⱼ ← mⱼgⱼ/eⱼ`, which never lowers `ℓ`.
 
+use super::polish::Polish;
 use super::problem::{Masses, Pass, Problem, Tail, ratio};
 
 /// The certificate at which to stop. At 10⁻⁴, EM's curve can still be 0.04 off.
@@ -36,6 +37,9 @@ const ROUNDING: f64 = 1e-13;
 /// A tuning choice: a millionth of the ICM step is not worth taking, and the round is left to EM.
 const MOST_HALVINGS: i32 = 20;
 
+/// Above this certificate a Newton step is seldom safe, and is not tried. It is a tuning choice.
+const NEAR: f64 = 0.1;
+
 /// Improves `masses` until the certificate is at most [`TARGET`], `rounds` are used up or a stop
 /// is requested, and returns the certificate.
 pub(super) fn maximise(problem: &Problem, masses: &mut Masses, rounds: usize) -> f64 {
@@ -43,12 +47,17 @@ pub(super) fn maximise(problem: &Problem, masses: &mut Masses, rounds: usize) ->
     let mut pass = Pass::default();
     let mut target = Masses::new();
     let mut trial = Masses::new();
+    let mut polish = Polish::default();
     problem.rescale(masses, count);
     for round in 0.. {
         problem.differentiate(masses, &mut pass);
         let certificate = problem.certificate(&pass);
         if certificate <= TARGET || round == rounds || problem.stop.is_requested() {
             return certificate;
+        }
+        if certificate <= NEAR && polish.step(problem, masses, &pass, certificate) {
+            problem.rescale(masses, count);
+            continue;
         }
         convex_minorant(problem, masses, &pass, &mut target);
         if line_search(problem, count, masses, &target, &mut trial) {

@@ -4,6 +4,7 @@ mod band;
 mod gather;
 mod icm;
 mod newton;
+mod polish;
 pub(super) mod pooled;
 mod problem;
 mod profile;

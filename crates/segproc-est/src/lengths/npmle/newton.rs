@@ -25,6 +25,8 @@
 //! The barrier costs at most `μ` of log likelihood for each barred mass, so `μ` is lowered to the
 //! allowed gap over their number. The decrement `δmᵀHδm` is twice the gain that is still expected.
 
+use segproc_sim::dense::dot;
+
 use super::problem::{Masses, Pass, Problem};
 use super::riccati::System;
 
@@ -215,17 +217,6 @@ impl<'a> Solver<'a> {
 fn safe_share(steepest: f64, kept: f64) -> f64 {
     let allowed = kept - 1.0;
     if steepest < allowed { allowed / steepest } else { 1.0 }
-}
-
-/// In four running sums, so that no addition waits on the one before.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (a_fours, a_rest) = a.as_chunks::<4>();
-    let (b_fours, b_rest) = b.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (a, b) in a_fours.iter().zip(b_fours) {
-        sums = std::array::from_fn(|k| sums[k] + a[k] * b[k]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Meets the constraint by scaling the masses on its positive side.

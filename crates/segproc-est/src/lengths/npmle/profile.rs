@@ -17,8 +17,8 @@ const GROUPS: usize = 2000;
 /// Up to this many rows, gathering them for each `F(x)` would save little.
 const MOST_UNGATHERED_ROWS: usize = 200;
 
-/// The error allowed in a constrained log likelihood: negligible beside the `z²/2` that is sought.
-const GAP: f64 = 1e-5;
+/// The error allowed in a constrained log likelihood. It moves an end by under 0.003% of its distance.
+const GAP: f64 = 1e-4;
 
 /// A root deviance this near to `z` ends the search, after one more Newton step.
 const NEAR_ENOUGH: f64 = 0.01;
