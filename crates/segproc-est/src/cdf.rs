@@ -70,7 +70,9 @@ impl StepCdf {
 
     /// From `(t, value)` pairs in order of `t`; the last of equal `t` holds.
     pub(crate) fn from_steps(steps: impl IntoIterator<Item = (f64, f64)>, slack: f64) -> Self {
-        let mut cdf = Self { jumps: Vec::new(), values: Vec::new(), slack };
+        let steps = steps.into_iter();
+        let room = || Vec::with_capacity(steps.size_hint().0);
+        let mut cdf = Self { jumps: room(), values: room(), slack };
         for (t, value) in steps {
             if cdf.jumps.last() == Some(&t) {
                 cdf.jumps.pop();

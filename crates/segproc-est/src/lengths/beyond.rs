@@ -2,7 +2,7 @@
 
 use super::closed_forms::true_ends;
 use super::fit::Influence;
-use super::sample::Item;
+use super::item::Item;
 use super::{Band, Family, LawFit, LengthLikelihood, LengthSample, Npmle, Ranking};
 use crate::dependence::{Amounts, DesignEffect, Homogeneity, Trends};
 use crate::{Estimate, EstimateError, Level};
@@ -31,7 +31,7 @@ pub struct LengthsBeyond<'a, const D: usize> {
     homogeneity: Homogeneity,
     trends: Trends<D>,
     /// In the order of their traces.
-    terms: Vec<Term<'a, D>>,
+    terms: Vec<Term>,
     /// For each of the sample's items, `Σ 2/R²` over the uncut fragments that are no longer.
     hazards: Vec<f64>,
 }
@@ -39,8 +39,8 @@ pub struct LengthsBeyond<'a, const D: usize> {
 /// A fragment with its part in the Kaplan–Meier curve from both ends. That curve's influences stand
 /// in for the NPMLE's, which have no closed form. `R` counts the true ends still at risk.
 #[derive(Debug)]
-struct Term<'a, const D: usize> {
-    item: Item<'a, D>,
+struct Term {
+    item: Item,
     /// `1/R` if it is uncut.
     event: f64,
     hazard: f64,
@@ -74,22 +74,23 @@ impl<const D: usize> LengthSample<'_, D> {
         let mut at_risk = self.totals().true_ends;
         let mut hazard = 0.0;
         for tie in self.items.chunk_by(|a, b| a.length == b.length) {
-            let event = |item: &Item<D>| if item.cut_ends == 0 { at_risk.recip() } else { 0.0 };
+            let event = |item: &Item| if item.cut_ends() == 0 { at_risk.recip() } else { 0.0 };
             hazard += tie.iter().map(|item| 2.0 * event(item).powi(2)).sum::<f64>();
             terms.extend(tie.iter().map(|item| Term { item: *item, event: event(item), hazard }));
             at_risk -= tie.iter().map(true_ends).sum::<f64>();
         }
         let hazards = terms.iter().map(|term| term.hazard).collect();
-        // Fragments are stored in the order of their traces, and their addresses save reading them.
-        terms.sort_unstable_by_key(|term| std::ptr::from_ref(term.item.fragment));
+        terms.sort_unstable_by_key(|term| term.item.fragment());
         let trends = Trends::new(self.observation);
         LengthsBeyond { sample: self, homogeneity, trends, terms, hazards }
     }
 }
 
 impl<const D: usize> LengthsBeyond<'_, D> {
-    fn effect_of(&self, amounts: impl Fn(&Term<D>) -> Amounts) -> DesignEffect {
-        self.trends.design_effect(self.terms.iter().map(|term| (term.item.fragment, amounts(term))))
+    fn effect_of(&self, amounts: impl Fn(&Term) -> Amounts) -> DesignEffect {
+        self.trends.design_effect(
+            self.terms.iter().map(|term| (self.sample.fragment(&term.item), amounts(term))),
+        )
     }
 
     /// An estimate's design effect, whether or not the map fails its test.
@@ -223,7 +224,8 @@ impl<const D: usize> LengthsBeyond<'_, D> {
                 return self.design_effect(Quantity::Mean);
             };
             let amounts = influences.iter().map(|&at_ends| Amounts { along: 0.0, at_ends });
-            self.trends.design_effect(self.terms.iter().map(|it| it.item.fragment).zip(amounts))
+            let fragments = self.terms.iter().map(|term| self.sample.fragment(&term.item));
+            self.trends.design_effect(fragments.zip(amounts))
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Estimates that are ratios of sums, and the check of the window's edge.
 
 use super::interval::Influences;
-use super::sample::{Item, LengthSample};
+use super::item::Item;
+use super::sample::LengthSample;
 use crate::{Estimate, EstimateError, Level};
 
 /// Whether traces meet the boundary as often as those of a stationary pattern would.
@@ -39,8 +40,8 @@ impl EdgeCheck {
     }
 }
 
-pub(super) fn true_ends<const D: usize>(item: &Item<D>) -> f64 {
-    (2 - item.cut_ends) as f64
+pub(super) fn true_ends(item: &Item) -> f64 {
+    (2 - item.cut_ends()) as f64
 }
 
 /// The sums of which the closed forms are ratios.
@@ -102,7 +103,7 @@ impl<const D: usize> LengthSample<'_, D> {
     pub fn length_intensity(&self, level: Level) -> Result<Estimate, EstimateError> {
         // Unlike a count's, this sum's variance is estimated from the lengths.
         let degrees = self.items.len() as f64;
-        let amount = |item: &Item<D>| self.excess(item) + self.min_length * true_ends(item) / 2.0;
+        let amount = |item: &Item| self.excess(item) + self.min_length * true_ends(item) / 2.0;
         let intensity = self.intensity(amount, level, degrees)?;
         Ok(match self.power_tail(level) {
             Some(tail) => {
@@ -116,13 +117,13 @@ impl<const D: usize> LengthSample<'_, D> {
     /// A Poisson sum's variance is the sum of its squared terms, one term for each trace.
     fn intensity(
         &self,
-        amount: impl Fn(&Item<D>) -> f64,
+        amount: impl Fn(&Item) -> f64,
         level: Level,
         degrees: f64,
     ) -> Result<Estimate, EstimateError> {
         let mut by_trace = vec![0.0; self.observation.traces().len()];
         for (item, room) in self.items.iter().zip(self.rooms()?) {
-            by_trace[item.fragment.trace()] += amount(item) / room.size;
+            by_trace[self.fragment(item).trace()] += amount(item) / room.size;
         }
         let total: f64 = by_trace.iter().sum();
         let influences: Influences = by_trace.iter().map(|term| term / total).collect();
@@ -149,9 +150,9 @@ impl<const D: usize> LengthSample<'_, D> {
         let mut least_variance = 0.0;
         for (item, room) in self.items.iter().zip(self.rooms()?) {
             let due = 2.0 * self.excess(item) * room.kappa / room.size;
-            cut_ends += item.cut_ends;
+            cut_ends += item.cut_ends();
             expected += due;
-            variance += (item.cut_ends as f64 - due).powi(2);
+            variance += (item.cut_ends() as f64 - due).powi(2);
             least_variance += (due * (1.0 - due)).max(0.0);
         }
         let variance = f64::max(variance, least_variance);

@@ -27,8 +27,9 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// # Errors
     /// Fails if there is no window or no uncut fragment, or one of those has no room to move.
     pub fn minus_sampling(&self) -> Result<StepCdf, EstimateError> {
-        let complete = || self.items.iter().filter(|item| item.cut_ends == 0);
-        let sticks: Vec<Stick<D>> = complete().map(|item| stick(item.fragment.path())).collect();
+        let complete = || self.items.iter().filter(|item| item.cut_ends() == 0);
+        let sticks: Vec<Stick<D>> =
+            complete().map(|item| stick(self.fragment(item).path())).collect();
         let mut atoms = Vec::with_capacity(sticks.len());
         for (item, erosion) in complete().zip(self.window()?.erosions(&sticks)) {
             if erosion.size() <= 0.0 {

@@ -3,8 +3,9 @@
 use segproc_geom::{Axis, Stick, Stop};
 
 use super::closed_forms::Totals;
+use super::item::Item;
 use super::npmle::{Masses, Npmle};
-use super::sample::{Item, LengthSample, Room};
+use super::sample::{LengthSample, Room};
 use super::table::{Counts, Row};
 use crate::EstimateError;
 
@@ -137,7 +138,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// The size that makes `E/(2A)` agree with the weighted count of ends.
     fn size_by_ends(&self) -> Result<f64, EstimateError> {
         let each = self.items.iter().zip(self.rooms()?);
-        Ok(Room::mean(each.map(|(item, room)| ((2 - item.cut_ends) as f64 / room.size, *room)))
+        Ok(Room::mean(each.map(|(item, room)| ((2 - item.cut_ends()) as f64 / room.size, *room)))
             .size)
     }
 
@@ -170,7 +171,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// Each of the `groups` makes one row, at its middle length.
     fn likelihood_of<'b>(
         &'b self,
-        groups: impl Iterator<Item = &'b [Item<'b, D>]>,
+        groups: impl Iterator<Item = &'b [Item]>,
         exposure: Exposure,
     ) -> Result<LengthLikelihood, EstimateError> {
         self.stop.check()?;
@@ -184,7 +185,7 @@ impl<const D: usize> LengthSample<'_, D> {
         }
         let rows = groups.map(|group| {
             let count =
-                |cut_ends| group.iter().filter(|item| item.cut_ends == cut_ends).count() as f64;
+                |cut_ends| group.iter().filter(|item| item.cut_ends() == cut_ends).count() as f64;
             Row::new(group[group.len() / 2].length - self.min_length, Counts::by_cut_ends(count))
         });
         let mut likelihood = LengthLikelihood::of_rows(
@@ -279,7 +280,7 @@ impl<const D: usize> LengthSample<'_, D> {
         let weights = self.direction_weights((npmle.mean() - self.min_length).max(0.0))?;
         let law: Vec<(f64, Axis<D>)> = weights
             .zip(&self.items)
-            .filter_map(|(weight, item)| Some((weight, item.fragment.axis()?)))
+            .filter_map(|(weight, item)| Some((weight, self.fragment(item).axis()?)))
             .collect();
         let total: f64 = law.iter().map(|atom| atom.0).sum();
         Ok(law.into_iter().map(|(weight, axis)| (weight / total, axis)).collect())

@@ -1,10 +1,12 @@
 //! Estimators that follow each segment from one reference end. Taking only the segments whose
 //! reference end is seen removes the length bias, and leaves plain right censoring.
 
-use rand::{Rng, RngExt};
+use rand::Rng;
 use segproc_geom::{Point, Segment, Window};
 
-use super::sample::{Item, LengthSample};
+use super::item::Item;
+use super::restoration::restore;
+use super::sample::LengthSample;
 use crate::{EstimateError, StepCdf};
 
 /// The end from which a segment is followed, whatever the order of the ends in the data.
@@ -59,9 +61,10 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     }
 
     /// The items whose reference end is not cut.
-    fn followed(&self, greater: bool) -> impl Iterator<Item = &Item<'a, D>> {
-        self.items.iter().filter(move |item| match item.cut_ends {
-            1 => !item.fragment.cut()[self.reference(item.fragment.path().ends(), greater)],
+    fn followed(&self, greater: bool) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(move |item| match item.cut_ends() {
+            1 => !self.fragment(item).cut()
+                [self.reference(self.fragment(item).path().ends(), greater)],
             cut_ends => cut_ends == 0,
         })
     }
@@ -98,11 +101,11 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         self.product_limit(self.items.iter().collect()).ok_or(NO_REFERENCE_END)
     }
 
-    fn product_limit(&self, items: Vec<&Item<D>>) -> Option<StepCdf> {
+    fn product_limit(&self, items: Vec<&Item>) -> Option<StepCdf> {
         let mut at_risk = items.len();
         let mut survival = 1.0;
         let steps = items.chunk_by(|a, b| a.length == b.length).map(|tie| {
-            let ended = tie.iter().filter(|item| item.cut_ends == 0).count();
+            let ended = tie.iter().filter(|item| item.cut_ends() == 0).count();
             survival *= 1.0 - ended as f64 / at_risk as f64;
             at_risk -= tie.len();
             (tie[0].length, 1.0 - survival)
@@ -149,12 +152,12 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         let mut spans = Vec::new();
         let mut events = Vec::new();
         for item in self.followed(greater) {
-            let complete = item.cut_ends == 0;
+            let complete = item.cut_ends() == 0;
             // C.
             let mut reach = item.length;
             if complete {
                 events.push(Event { length: item.length, numerator: 1, denominator: 0 });
-                let ends = item.fragment.path().ends();
+                let ends = self.fragment(item).path().ends();
                 let near = self.reference(ends, greater);
                 reach += distance_onward(window, ends[near], ends[1 - near], &mut spans);
             }
@@ -203,36 +206,14 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         let curve = end.combine(|greater| {
             let lengths = |cut_ends| {
                 self.followed(greater)
-                    .filter(move |item| item.cut_ends == cut_ends)
+                    .filter(move |item| item.cut_ends() == cut_ends)
                     .map(|item| item.length)
             };
             let complete: Vec<f64> = lengths(0).collect();
             let cut: Vec<f64> = lengths(1).collect();
-            let first_long_enough: Vec<usize> =
-                cut.iter().map(|y| complete.partition_point(|x| x < y)).collect();
-            // One pool holds the complete lengths and then the restored ones.
-            let mut pool = [&complete[..], &cut].concat();
-            let mut restored = cut.clone();
-            for _ in 0..steps {
-                self.stop.check().ok()?;
-                for ((slot, &visible), &first) in
-                    restored.iter_mut().zip(&cut).zip(&first_long_enough)
-                {
-                    // Rejection ends, because a fragment's own last value is long enough.
-                    *slot = loop {
-                        let length =
-                            pool[rng.random_range(first as u32..pool.len() as u32) as usize];
-                        if length >= visible {
-                            break length;
-                        }
-                    };
-                }
-                pool[complete.len()..].copy_from_slice(&restored);
-            }
-            StepCdf::from_weighted(
-                pool.into_iter().map(|length| (length, 1.0)).collect(),
-                self.resolution,
-            )
+            let restored = restore(&complete, &cut, steps, rng, &self.stop).ok()?;
+            let atoms = complete.into_iter().chain(restored).map(|length| (length, 1.0));
+            StepCdf::from_weighted(atoms.collect(), self.resolution)
         });
         self.stop.check()?;
         curve
@@ -254,6 +235,7 @@ fn distance_onward<const D: usize>(
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
     use rand::SeedableRng;
     use rand::rngs::ChaCha8Rng;
 

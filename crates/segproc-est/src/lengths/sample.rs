@@ -2,6 +2,7 @@ use std::sync::OnceLock;
 
 use segproc_geom::{Fragment, GeomError, LengthLaw, Observation, Stick, Stop, Window};
 
+use super::item::Item;
 use crate::{EstimateError, StepCdf};
 
 /// An observation's fragments, sorted by length and ready for every length estimator.
@@ -10,29 +11,11 @@ use crate::{EstimateError, StepCdf};
 #[derive(Debug)]
 pub struct LengthSample<'a, const D: usize> {
     pub(super) observation: &'a Observation<D>,
-    pub(super) items: Vec<Item<'a, D>>,
+    pub(super) items: Vec<Item>,
     pub(super) min_length: f64,
     pub(super) resolution: f64,
     pub(super) stop: Stop,
     rooms: OnceLock<Vec<Room>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Item<'a, const D: usize> {
-    pub(super) length: f64,
-    /// The fragment's own, before tying. Items are in another order than fragments, so reading it
-    /// there would miss the cache.
-    untied_length: f64,
-    pub(super) cut_ends: usize,
-    pub(super) fragment: &'a Fragment<D>,
-}
-
-impl<'a, const D: usize> Item<'a, D> {
-    /// The length and cut ends of a `part` of `fragment`.
-    pub(crate) fn part_of(fragment: &'a Fragment<D>, part: &Fragment<D>) -> Self {
-        let length = part.length();
-        Self { length, untied_length: length, cut_ends: part.cut_ends(), fragment }
-    }
 }
 
 /// The size `A_c` and projection `κ_c` of the window eroded by a length `c`. Segments of length
@@ -86,7 +69,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// # Errors
     /// Fails if there are none.
     pub fn new(observation: &'a Observation<D>) -> Result<Self, EstimateError> {
-        let items = observation.fragments().iter().map(|it| Item::part_of(it, it));
+        let items =
+            observation.fragments().iter().enumerate().map(|(index, it)| Item::part_of(index, it));
         Self::of_items(observation, items.collect())
     }
 
@@ -94,7 +78,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// place are right.
     pub(crate) fn of_items(
         observation: &'a Observation<D>,
-        mut items: Vec<Item<'a, D>>,
+        mut items: Vec<Item>,
     ) -> Result<Self, EstimateError> {
         let bounds = observation.bounds().filter(|_| !items.is_empty());
         let resolution =
@@ -108,7 +92,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
             if item.length - run > resolution {
                 run = item.length;
             }
-            item.length = run;
+            *item = item.tied_at(run);
         }
         Ok(Self {
             observation,
@@ -137,9 +121,9 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         let min_length =
             GeomError::non_negative("the minimum length", min_length)?.max(self.min_length);
         let first = self.items.partition_point(|item| item.length < min_length - self.resolution);
-        let items: Vec<Item<D>> = self.items[first..]
+        let items: Vec<Item> = self.items[first..]
             .iter()
-            .map(|item| Item { length: item.length.max(min_length), ..*item })
+            .map(|item| item.tied_at(item.length.max(min_length)))
             .collect();
         if items.is_empty() {
             return Err(EstimateError::TooFew("a fragment as long as the minimum length"));
@@ -162,7 +146,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     /// The numbers of fragments with 0, 1 and 2 cut ends.
     pub fn censored(&self) -> [usize; 3] {
         let mut counts = [0; 3];
-        self.items.iter().for_each(|item| counts[item.cut_ends] += 1);
+        self.items.iter().for_each(|item| counts[item.cut_ends()] += 1);
         counts
     }
 
@@ -179,7 +163,11 @@ impl<'a, const D: usize> LengthSample<'a, D> {
 
     /// The mean of the visible lengths. As an estimate of the true one it is too short.
     pub fn visible_mean(&self) -> f64 {
-        self.items.iter().map(|item| item.untied_length).sum::<f64>() / self.items.len() as f64
+        self.items.iter().map(|item| item.untied_length()).sum::<f64>() / self.items.len() as f64
+    }
+
+    pub(super) fn fragment(&self, item: &Item) -> &'a Fragment<D> {
+        &self.observation.fragments()[item.fragment()]
     }
 
     pub(super) fn window(&self) -> Result<&'a Window<D>, EstimateError> {
@@ -187,8 +175,8 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     }
 
     /// `y − c`. Sums use the lengths before tying, which would only shorten them.
-    pub(super) fn excess(&self, item: &Item<D>) -> f64 {
-        (item.untied_length - self.min_length).max(0.0)
+    pub(super) fn excess(&self, item: &Item) -> f64 {
+        (item.untied_length() - self.min_length).max(0.0)
     }
 
     /// For each item, the room that the cut-off length has in its direction.
@@ -213,7 +201,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         if self.observation.holds_whole_traces() {
             return vec![Room { size: window.size(), kappa: 0.0 }; self.items.len()];
         }
-        let axes = || self.items.iter().map(|item| item.fragment.axis());
+        let axes = || self.items.iter().map(|item| self.fragment(item).axis());
         let mean = OnceLock::new();
         let or_mean = |room: Option<Room>| {
             room.filter(|room| room.size > 0.0)
@@ -221,9 +209,9 @@ impl<'a, const D: usize> LengthSample<'a, D> {
         };
         if length == 0.0 {
             let uneroded = |axis| Room { size: window.size(), kappa: window.projection(axis) };
-            let of_part = |_, items: &[Item<D>]| -> Vec<Room> {
+            let of_part = |_, items: &[Item]| -> Vec<Room> {
                 // In a loop of their own, the reads that miss the cache overlap.
-                let axes: Vec<_> = items.iter().map(|item| item.fragment.axis()).collect();
+                let axes: Vec<_> = items.iter().map(|item| self.fragment(item).axis()).collect();
                 axes.into_iter().map(|axis| or_mean(axis.map(uneroded))).collect()
             };
             let mut rooms = Vec::with_capacity(self.items.len());

@@ -4,7 +4,8 @@ use libm::log;
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::closed_forms::true_ends;
-use super::sample::{Item, LengthSample};
+use super::item::Item;
+use super::sample::LengthSample;
 use crate::{Estimate, Level};
 
 /// The tail holds this many times the root of the number of uncut fragments. It is a choice, made by
@@ -50,7 +51,7 @@ impl PowerTail {
 }
 
 /// Each true end follows its trace until that ends or is cut, and counts as half a trace.
-fn weight<const D: usize>(item: &Item<D>) -> f64 {
+fn weight(item: &Item) -> f64 {
     true_ends(item) / 2.0
 }
 
@@ -76,9 +77,9 @@ impl<const D: usize> LengthSample<'_, D> {
     pub fn power_tail(&self, level: Level) -> Option<PowerTail> {
         let [uncut, ..] = self.censored();
         let wanted = ((TAIL_FACTOR * (uncut as f64).sqrt()) as usize).min(uncut.checked_sub(1)?);
-        let start = self.items.iter().rev().filter(|item| item.cut_ends == 0).nth(wanted)?.length;
+        let start = self.items.iter().rev().filter(|item| item.cut_ends() == 0).nth(wanted)?.length;
         let (body, tail) = self.items.split_at(self.items.partition_point(|it| it.length <= start));
-        let whole = || tail.iter().filter(|item| item.cut_ends == 0);
+        let whole = || tail.iter().filter(|item| item.cut_ends() == 0);
         let count = whole().count();
         if count < FEWEST_IN_TAIL || tail.len() > 2 * count {
             return None;
@@ -107,11 +108,11 @@ impl<const D: usize> LengthSample<'_, D> {
     }
 
     /// By Kaplan–Meier from both ends, over the `items` that are no longer than `end`.
-    fn body(&self, items: &[Item<D>], end: f64) -> Body {
+    fn body(&self, items: &[Item], end: f64) -> Body {
         let mut at_risk: f64 = self.items.iter().map(weight).sum();
         let mut body = Body { mean: 0.0, survival: 1.0 };
         for item in items {
-            if item.cut_ends == 0 {
+            if item.cut_ends() == 0 {
                 let mass = body.survival / at_risk;
                 body.mean += mass * item.length;
                 body.survival -= mass;

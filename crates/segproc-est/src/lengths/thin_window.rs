@@ -167,7 +167,7 @@ impl<const D: usize> LengthSample<'_, D> {
     fn groups(&self, rates: &[f64], level: Level) -> Result<Vec<Group>, EstimateError> {
         let each_end = rates.iter().zip(&self.items);
         let mut ends: Vec<f64> = each_end
-            .flat_map(|(rate, item)| std::iter::repeat_n(*rate, 2 - item.cut_ends))
+            .flat_map(|(rate, item)| std::iter::repeat_n(*rate, 2 - item.cut_ends()))
             .collect();
         ends.sort_by(f64::total_cmp);
         let edges: Vec<f64> = (1..GROUPS).map(|group| ends[group * ends.len() / GROUPS]).collect();

@@ -66,16 +66,9 @@ impl Connectivity<'_> {
             Some(inner.map(|inner| seen.within(inner)).unwrap_or(seen))
         };
         let branches = self.network.branches();
-        let items_of = |_, part: &[Branch]| -> Option<Vec<Item<2>>> {
-            let whole =
-                |piece: &Fragment<2>| &self.observation.fragments()[part[piece.trace()].fragment()];
-            Some(
-                seen(part)?
-                    .fragments()
-                    .iter()
-                    .map(|piece| Item::part_of(whole(piece), piece))
-                    .collect(),
-            )
+        let items_of = |_, part: &[Branch]| -> Option<Vec<Item>> {
+            let item = |piece: &Fragment<2>| Item::part_of(part[piece.trace()].fragment(), piece);
+            Some(seen(part)?.fragments().iter().map(item).collect())
         };
         let mut items = Vec::with_capacity(branches.len());
         parallel::gather(branches, items_of, |part| items.extend(part.into_iter().flatten()));

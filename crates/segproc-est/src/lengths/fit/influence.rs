@@ -7,7 +7,7 @@ use segproc_geom::LengthLaw;
 use super::family::{Family, Parameters};
 use super::peak::Parameter;
 use crate::lengths::closed_forms::true_ends;
-use crate::lengths::sample::Item;
+use crate::lengths::item::Item;
 
 /// For central differences in the log parameters: about the cube root of the rounding error.
 const STEP: f64 = 1e-5;
@@ -51,13 +51,13 @@ impl Influence {
     /// `ln f(y)`, or of `ln S(y)` if the item is cut, and `G = Σggᵀ` over the true ends.
     ///
     /// `None` for the edge of a law's support, or if `G` is singular.
-    pub(in crate::lengths) fn of_ends<'a, const D: usize>(
+    pub(in crate::lengths) fn of_ends<'a>(
         self,
-        items: impl Iterator<Item = &'a Item<'a, D>> + Clone,
+        items: impl Iterator<Item = &'a Item> + Clone,
     ) -> Option<Vec<f64>> {
         let laws = Parameter::BOTH.map(|which| self.neighbours(which));
-        let gradient = |item: &Item<D>| {
-            let ln_chance = |law: &LengthLaw| match item.cut_ends {
+        let gradient = |item: &Item| {
+            let ln_chance = |law: &LengthLaw| match item.cut_ends() {
                 0 => law.ln_density(item.length),
                 1 => log(law.survival(item.length)),
                 _ => 0.0,

@@ -107,7 +107,7 @@ impl Sample {
         let design = Design::Window(map.observation.window().map(|window| window.size()));
         let fragments = map.items.iter().map(|item| Measured {
             length: item.length,
-            cut_ends: item.cut_ends,
+            cut_ends: item.cut_ends(),
             count: 1.0,
         });
         Ok(Self { resolution: map.resolution, ..Self::new(design, fragments, map.min_length)? })
