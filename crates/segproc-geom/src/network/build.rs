@@ -67,9 +67,12 @@ pub(super) fn network(
 ) -> Result<Network, Stopped> {
     let fragments = observation.fragments();
     let Found { crossings, landings, contacts: of_landings, slips } = found;
-    let mut stations = Stations::new(fragments.len(), &crossings, &landings);
+    // What is kept comes before what is soon freed, so that the freed memory is in one piece.
     let as_contact = |it: &Crossed| Contact::Crossing(it.fragments.map(|number| number as usize));
     let contacts: Vec<Contact> = crossings.iter().map(as_contact).chain(of_landings).collect();
+    let clusters = clusters(fragments.len(), &contacts);
+
+    let mut stations = Stations::new(fragments.len(), &crossings, &landings);
     let mut crossings: Vec<Point<2>> = crossings.into_iter().map(|it| it.point).collect();
     crossings.shrink_to_fit();
     let sites = Sites { fragments, crossings };
@@ -88,15 +91,17 @@ pub(super) fn network(
     drop(stations);
     let Splitter { groups, mut branches, .. } = splitter;
     let nodes = make_nodes(&sites, groups, &mut branches);
-    drop(sites);
+    Ok(Network { nodes, branches, contacts, clusters, slips })
+}
 
-    let mut clusters = Groups::new(fragments.len());
+fn clusters(fragments: usize, contacts: &[Contact]) -> Vec<usize> {
+    let mut groups = Groups::new(fragments);
     for &(Contact::Crossing([a, b]) | Contact::Abutment([a, b]) | Contact::EndToEnd([a, b])) in
-        &contacts
+        contacts
     {
-        clusters.merge(a, b);
+        groups.merge(a, b);
     }
-    Ok(Network { nodes, branches, contacts, clusters: clusters.numbered(), slips })
+    groups.numbered()
 }
 
 struct Sites<'a> {

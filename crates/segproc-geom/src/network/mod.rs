@@ -70,6 +70,8 @@ impl NodeKind {
 
 /// A place where branches end.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// Padding would be over a quarter of each of millions.
+#[repr(Rust, packed)]
 pub struct Node {
     point: Point<2>,
     kind: NodeKind,

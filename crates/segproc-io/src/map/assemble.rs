@@ -4,7 +4,7 @@ use segproc_geom::{Bounds, GeomError, Observation, Segment, Trace, Window};
 
 use super::Map;
 use super::checks::{check_observation, drawn_window};
-use super::features::{Features, Label, NO_SET};
+use super::features::{Details, Features, Label, NO_SET};
 use super::heights::Heights;
 use crate::content::{Content, Depth, Feature, Names, Vertex};
 use crate::error::{ReadError, Result, show_point};
@@ -183,9 +183,8 @@ impl<'a, const D: usize> Assembly<'a, D> {
             let name = key.map(|key| set_name(key, &feature, &file.content, short_name));
             let set = pool.features.number_set(name);
             let cells = first_cell + feature.cells.start..first_cell + feature.cells.end;
-            let label =
-                Label { file: index as u32, number: feature.number, id: feature.id, set, cells };
-            pool.features.add(label, pool.traces.len() - before);
+            let label = Label { file: index as u32, number: feature.number, set };
+            pool.features.add(label, Details { id: feature.id, cells }, pool.traces.len() - before);
         }
         if skipped > 0 {
             let noun = if skipped == 1 { "feature" } else { "features" };

@@ -15,6 +15,8 @@ pub(super) struct Features {
     /// For each trace, its index in `labels`.
     feature_of: Vec<u32>,
     labels: Vec<Label>,
+    /// In the order of `labels`, as far as the last that has any. A million bare segments need none.
+    details: Vec<Details>,
     file_names: Vec<String>,
     sets: Names,
     cells: Cells,
@@ -51,8 +53,13 @@ pub(super) struct Label {
     pub(super) file: u32,
     /// The feature's place in its file, from 1.
     pub(super) number: u32,
-    pub(super) id: Option<Box<str>>,
     pub(super) set: u32,
+}
+
+/// What a file says of a feature, besides its set.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Details {
+    pub(super) id: Option<Box<str>>,
     pub(super) cells: Range<usize>,
 }
 
@@ -73,8 +80,7 @@ impl Features {
         for index in 0..count {
             let name = sets.map(|sets| if sets[index].is_empty() { NO_SET } else { &sets[index] });
             let set = features.number_set(name);
-            features
-                .add(Label { file: 0, number: index as u32 + 1, id: None, set, cells: 0..0 }, 1);
+            features.add(Label { file: 0, number: index as u32 + 1, set }, Details::default(), 1);
         }
         Ok(features)
     }
@@ -85,7 +91,11 @@ impl Features {
     }
 
     /// Adds a feature that gave the next `traces` traces.
-    pub(super) fn add(&mut self, label: Label, traces: usize) {
+    pub(super) fn add(&mut self, label: Label, details: Details, traces: usize) {
+        if details.id.is_some() || !details.cells.is_empty() {
+            self.details.resize_with(self.labels.len(), Details::default);
+            self.details.push(details);
+        }
         self.feature_of.extend(std::iter::repeat_n(self.labels.len() as u32, traces));
         self.labels.push(label);
     }
@@ -102,7 +112,7 @@ impl Features {
     }
 
     pub(super) fn attribute_of(&self, trace: usize, column: usize) -> Option<Value> {
-        let mut cells = self.cells.get(self.labels[self.feature_of(trace)?].cells.clone());
+        let mut cells = self.cells.get(self.details.get(self.feature_of(trace)?)?.cells.clone());
         let (_, text) = cells.find(|(own, _)| *own == column)?;
         Some(match self.kinds.get_or_init(|| self.find_kinds())[column] {
             Kind::Integer => Value::Integer(text.parse().ok()?),
@@ -124,8 +134,10 @@ impl Features {
     }
 
     pub(super) fn id_of(&self, trace: usize) -> Option<String> {
-        let label = &self.labels[self.feature_of(trace)?];
-        let id = label.id.as_deref().map_or_else(|| label.number.to_string(), String::from);
+        let feature = self.feature_of(trace)?;
+        let label = &self.labels[feature];
+        let own_id = self.details.get(feature).and_then(|details| details.id.as_deref());
+        let id = own_id.map_or_else(|| label.number.to_string(), String::from);
         Some(if self.file_names.len() > 1 {
             format!("{}:{id}", self.file_names[label.file as usize])
         } else {

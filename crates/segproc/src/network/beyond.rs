@@ -25,16 +25,33 @@ pub(super) struct Ground {
     pub(super) connections: Option<Estimate>,
 }
 
-impl Grounds {
-    pub(super) fn new(
-        data: &Dataset,
-        connectivity: &Connectivity,
-        inner_window: Option<&Window<2>>,
-        level: Level,
-    ) -> Self {
+/// The tests of the whole map and of each set. They need no network, and each copies the map, so they are
+/// made while the network has yet to fill the memory.
+pub(super) struct Tests {
+    whole: Evenness,
+    sets: Vec<Evenness>,
+}
+
+impl Tests {
+    pub(super) fn new(data: &Dataset, inner_window: Option<&Window<2>>) -> Self {
         let view = data.known_planar();
         let evenness =
             |seen: &Observation<2>| Evenness::new(&rim::without_rim(seen, inner_window), data);
+        Self {
+            whole: evenness(view.observation()),
+            sets: parallel::map_indices(view.set_names().len(), |set| evenness(&view.select(set))),
+        }
+    }
+}
+
+impl Grounds {
+    pub(super) fn new(
+        data: &Dataset,
+        tests: &Tests,
+        connectivity: &Connectivity,
+        level: Level,
+    ) -> Self {
+        let view = data.known_planar();
         let mut branches: Vec<Vec<&Branch>> = vec![Vec::new(); view.set_names().len()];
         for branch in connectivity.network().branches() {
             if let Some(set) = view.set_of(&view.observation().fragments()[branch.fragment()]) {
@@ -42,13 +59,11 @@ impl Grounds {
             }
         }
         let of_set = |set: usize| Ground {
-            evenness: evenness(&view.select(set)),
+            evenness: tests.sets[set],
             connections: connectivity.connections_beyond_of(branches[set].iter().copied(), level),
         };
-        let whole = Ground {
-            evenness: evenness(view.observation()),
-            connections: connectivity.connections_beyond(level),
-        };
+        let whole =
+            Ground { evenness: tests.whole, connections: connectivity.connections_beyond(level) };
         Self { whole, sets: parallel::map_indices(branches.len(), of_set) }
     }
 }

@@ -15,7 +15,7 @@ use segproc_geom::{Fragment, Observation, Window};
 use segproc_sim::parallel;
 use serde::{Deserialize, Serialize};
 
-use self::beyond::Grounds;
+use self::beyond::{Grounds, Tests};
 pub(crate) use self::crowding::require_room_for_crossings;
 pub(crate) use self::tolerance::check_width;
 use crate::dataset::View;
@@ -91,21 +91,24 @@ pub fn network(data: &Dataset, options: &NetworkOptions, run: &Run) -> Result<Ne
         let advance = job.counter("building the network", 2);
         job.stop().check()?;
         let most_branches = options.max_branches.unwrap_or(MOST_BRANCHES);
-        let (connectivity, grid) = parallel::join(
+        let inner_window = rim::inner_window(observation);
+        let (connectivity, (tests, grid)) = parallel::join(
             || {
                 Connectivity::with_limit(observation, most_branches, job.stop())
                     .inspect(|_| advance(1))
             },
-            || intensity_grid(observation, options.cell).inspect(|_| advance(1)),
+            || {
+                let tests = Tests::new(data, inner_window.as_ref());
+                (tests, intensity_grid(observation, options.cell).inspect(|_| advance(1)))
+            },
         );
         let connectivity = connectivity.map_err(|cause| unbuilt(data, cause))?;
         let grid = grid.map_err(|cause| data.refusal(cause))?;
 
         job.stage("estimating branch lengths");
-        let inner_window = rim::inner_window(observation);
         let (branch_lengths, grounds) = parallel::join(
             || connectivity.branch_lengths(inner_window.as_ref(), options.level, job.stop()),
-            || Grounds::new(data, &connectivity, inner_window.as_ref(), options.level),
+            || Grounds::new(data, &tests, &connectivity, options.level),
         );
         job.stop().check()?;
         if let Err(error) = &branch_lengths {
