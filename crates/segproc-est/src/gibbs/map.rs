@@ -18,8 +18,8 @@ use crate::{EstimateError, parallel};
 /// Below this effective count, τ and the reference laws hang on a few traces.
 const LEAST_EFFECTIVE_COUNT: f64 = 20.0;
 
-/// Moving a path costs more than placing a segment, so a map gets half the positions of a complete
-/// pattern. This is a tuning choice.
+/// Moving a path costs more than placing a segment, so a map gets half the positions that a complete
+/// pattern may have. This is a tuning choice.
 const MOST_POSITIONS: u32 = 4096;
 
 /// A trace's integral is precise enough once this many positions fit, and as many again for each

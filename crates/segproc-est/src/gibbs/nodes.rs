@@ -15,11 +15,13 @@ use super::objective::Pair;
 pub(super) const MOST_NODES: u32 = 1 << 16;
 
 /// The positions that the data of a profile fit share, and the bounds on each one's part. All three
-/// are choices between time and quadrature error. Each datum is itself one position, so 2048 add little
-/// to an estimate's variance.
+/// are choices between time and quadrature error.
 const POSITIONS_IN_ALL: usize = 30_000_000;
 const LEAST_POSITIONS: usize = 256;
-const MOST_POSITIONS: usize = 2048;
+const MOST_POSITIONS: usize = 8192;
+
+/// Each datum is itself one position, so this many in the window add little to an estimate's variance.
+const ENOUGH_INSIDE: f64 = 2048.0;
 
 /// Nodes each way in [`turned`]: a tuning choice, which relies on the integrands being smooth.
 const TURNED_NODES: usize = 16;
@@ -87,6 +89,17 @@ fn lattice(count: u32, seed: u32) -> impl Iterator<Item = [f64; 2]> {
 pub(super) fn positions_each(data: usize) -> u32 {
     let part = POSITIONS_IN_ALL / data.max(1);
     part.clamp(LEAST_POSITIONS, MOST_POSITIONS).next_power_of_two() as u32
+}
+
+/// [`positions_each`] for [`shifted`], or fewer where enough of them are sure to count: to fall in
+/// `window`, with no `border` to leave some out.
+pub(super) fn shifts_each(data: usize, window: &Window<2>, border: f64) -> u32 {
+    if border > 0.0 {
+        return positions_each(data);
+    }
+    let is_disc = matches!(window.outline(), Outline::Disc);
+    let share_inside = if is_disc { 1.0 } else { window.size() / window.bounds().size() };
+    positions_each(data).min((ENOUGH_INSIDE / share_inside).round() as u32)
 }
 
 /// A centre from a point of the unit square, with the area that the square stands for. `None`
@@ -215,6 +228,20 @@ mod tests {
         let error = (exact * (PI * PI - exact) / 4096.0).sqrt();
         let by_sobol = volume(uniform(&domain, Lengths::Fixed(1.0), 4096, 1));
         assert!((by_sobol - exact).abs() < 4.0 * error);
+    }
+
+    #[test]
+    fn the_shifts_give_the_area_of_a_window_that_fills_little_of_its_box() {
+        let corners = [[0.0, 0.0], [0.01, 0.0], [1.01, 1.0], [1.0, 1.0]].map(Point::from);
+        let strip = segproc_geom::Polygon::new(corners.to_vec(), Vec::new()).unwrap();
+        let strip = Window::polygons(&[strip]).unwrap();
+        let count = shifts_each(100, &strip, 0.0);
+        assert_eq!(count, positions_each(100));
+        assert!(shifts_each(100, &unit_disc(), 0.0) < shifts_each(100, &unit_disc(), 0.1));
+        let like = Segment::new([0.0, 0.0], [0.001, 0.0]).unwrap();
+        // A lattice should do no worse than independent points.
+        let error = (0.01 / f64::from(count)).sqrt();
+        assert!((volume(shifted(&strip, &like, count, 1)) - 0.01).abs() < 4.0 * error);
     }
 
     #[test]

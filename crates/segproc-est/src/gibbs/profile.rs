@@ -54,7 +54,7 @@ pub fn profile<M: GibbsModel<K>, const K: usize, R: Rng + ?Sized>(
     let included = options.admit(domain, pattern)?;
     let indexed = Configuration::of(pattern);
 
-    let count = nodes::positions_each(included.len());
+    let count = nodes::shifts_each(included.len(), domain.window(), options.border);
     let integral = |place: usize| {
         let seed = seed.wrapping_add(place as u32);
         alike(model, &indexed, &pattern[included[place]], count, seed, options)

@@ -43,8 +43,8 @@ pub(super) struct Sieve {
 #[inline]
 fn pack(grid: &SegmentGrid, Thick { chord, margin }: Thick) -> Packed {
     let cells = grid.cells();
-    let centre = cells.place(chord.centre());
     let half = chord.vector() * (cells.per_unit / 2.0);
+    let centre = cells.place(chord.start()) + half;
     let margin = margin * cells.per_unit;
     // The one cell allows for the rounding of numbers that are too small for `f32`.
     let size = centre.abs().sum() + half.abs().sum() + margin + 1.0;

@@ -17,6 +17,10 @@ const WAVES: usize = 1024;
 /// Added to the variance, to keep the covariance factorable where points nearly coincide.
 const NUGGET: f64 = 1e-10;
 
+/// A range counts as at least this share of the points' extent. The values are as good as independent
+/// there, and far below it the waves' phases would be lost in rounding.
+const LEAST_RANGE: f64 = 1e-10;
+
 struct Wave<const D: usize> {
     /// It and the phase are in turns.
     frequency: Vector<D>,
@@ -73,6 +77,8 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
     rng: &mut R,
     stop: &Stop,
 ) -> Vec<f64> {
+    let extent = points.iter().map(|point| (point - points[0]).norm()).fold(0.0, f64::max);
+    let range = range.max(LEAST_RANGE * extent);
     let waves: Vec<Wave<D>> = (0..WAVES).map(|_| Wave::draw(range, rng)).collect();
     let amplitudes: Vec<f64> = waves.iter().map(|wave| wave.amplitude).collect();
     let value = |point: &Point<D>| {
@@ -91,6 +97,14 @@ fn by_waves<const D: usize, R: Rng + ?Sized>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_vanishing_range_gives_independent_values() {
+        let points: Vec<Point<1>> = (0..1000).map(|k| Point::from([f64::from(k).sqrt()])).collect();
+        let values = by_waves(&points, 1e-30, &mut crate::stream(1, 0), Stop::never());
+        let positive = values.iter().filter(|value| **value > 0.0).count() as f64;
+        assert!((positive - 500.0).abs() < 4.0 * 250_f64.sqrt(), "{positive}");
+    }
 
     #[test]
     fn both_methods_have_unit_variance_and_the_exponential_covariance() {
