@@ -135,7 +135,8 @@ fn definition(crs: &Crs) -> String {
 
 fn add_layer(database: &Connection, mut layer: Layer, system: i32) -> rusqlite::Result<()> {
     let first_rows: Vec<Record> = layer.rows.by_ref().take(TYPING_ROWS).collect();
-    let first = first_rows.first().map(|record| &record.geometry);
+    let geometries = || first_rows.iter().map(|record| &record.geometry);
+    let first = geometries().find(|it| it.kind().is_some()).or(geometries().next());
     let table = Table {
         name: &layer.name,
         kind: first.map_or(Some("Geometry"), Geometry::kind).map(str::to_ascii_uppercase),
@@ -271,5 +272,22 @@ impl Blob<'_> {
         let point = [vertex[0], vertex[1]].into();
         let own = Bounds::between(point, point);
         *self.extent = Some(self.extent.map_or(own, |extent| extent.union(own)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{AnyMap, Input, ReadOptions, read_map};
+
+    #[test]
+    fn a_first_row_with_no_geometry_does_not_lose_the_others() {
+        let line = Geometry::new(Shape::Line(vec![[0.0; 3], [3.0, 4.0, 0.0]]), false);
+        let rows = [Geometry::none(), line].map(|geometry| (geometry, vec!["a".into()]));
+        let mut bytes = Vec::new();
+        write(&mut bytes, vec![Layer::new("traces", &["kind"], rows.into_iter())], None).unwrap();
+        let map = read_map(&[Input::bytes("t.gpkg", bytes)], &ReadOptions::default()).unwrap();
+        let AnyMap::Planar(map) = map else { panic!("the layer is planar") };
+        assert_eq!(map.observation().fragments()[0].length(), 5.0);
     }
 }

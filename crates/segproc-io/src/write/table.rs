@@ -20,7 +20,7 @@ pub(super) fn write(out: &mut dyn Write, layer: Layer, separator: u8) -> Result<
     for Record { geometry, values } in rows {
         let numbers = |vertex: &[f64; 3]| vertex.map(show).into_iter().take(geometry.dimension);
         let cells: Vec<String> = match &geometry.shape {
-            Shape::None => Vec::new(),
+            Shape::None => vec![String::new(); geometry_columns.len()],
             Shape::Point(point) => numbers(point).collect(),
             Shape::Line(line) if layer.end_points.is_some() => {
                 numbers(&line[0]).chain(numbers(&line[line.len() - 1])).collect()
@@ -71,5 +71,15 @@ mod tests {
     fn formulas_are_made_inert_and_numbers_are_not() {
         let texts = [" =A1", "-inf", "-1.5", "N-S"].map(|text| inert(text.to_owned()));
         assert_eq!(texts, ["' =A1", "'-inf", "-1.5", "N-S"]);
+    }
+
+    #[test]
+    fn a_row_with_no_geometry_has_empty_cells_for_it() {
+        let frame = crate::Frame::default();
+        let row = |x: f64| (Geometry::point([x, 2.0].into(), &frame), vec!["a".into()]);
+        let layer = Layer::new("nodes", &["kind"], [1.0, f64::NAN].map(row).into_iter());
+        let mut csv = Vec::new();
+        write(&mut csv, layer, b',').unwrap();
+        assert_eq!(csv, b"x,y,kind\n1,2,a\n,,a\n");
     }
 }
