@@ -3,8 +3,8 @@
 use segproc_geom::{Axis, Probe};
 
 use crate::error::{ReadError, Result};
-use crate::table::{Body, Header, Row, Table};
-use crate::text::{find_name, normalise};
+use crate::names::normalise;
+use crate::table::{Body, DIP_DIRECTIONS, Header, Row, Table};
 use crate::{Angles, Input, ReadOptions, ReadWarning, ReadWarningKind, formats};
 
 /// Probes with their counts, in the order of the table's rows.
@@ -50,7 +50,9 @@ pub fn read_counts(
 /// degrees with x east, y north and z up; or `angle, length, count` for test lines.
 ///
 /// An angle is in degrees anticlockwise from +x unless `options.angles` says otherwise or its column
-/// is headed `azimuth`. `options.columns` gives other headings these [roles](ReadOptions::COUNT_ROLES). Warnings, as about the file's encoding, are added to `warnings`.
+/// is headed `azimuth`. A heading may name another unit, as in `angle (rad)` or `dip (gon)`.
+/// `options.columns` gives other headings these [roles](ReadOptions::COUNT_ROLES). Warnings, as about
+/// the file's encoding, are added to `warnings`.
 ///
 /// ```
 /// use segproc_io::{AnyCounts, Input, ReadOptions, read_counts_typed};
@@ -97,7 +99,8 @@ fn read(
             columns.probes(body, |row| normal_of_dip(body, row, dip, direction))?,
         ),
         Facing::Line { angle, convention } => AnyCounts::Planar(columns.probes(body, |row| {
-            let radians = convention.to_radians(body.number(row, angle)?);
+            let unit = body.header.angle_factor(angle, convention);
+            let radians = convention.to_radians(body.number(row, angle)? * unit);
             Ok(Axis::from_angle(radians).perpendicular())
         })?),
     })
@@ -121,14 +124,14 @@ impl Columns {
     fn recognise(header: &mut Header, options: &ReadOptions) -> Option<Self> {
         let mut named = Vec::new();
         for (role, heading) in &options.columns {
-            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
+            let column = header.find_heading(heading)?;
             header.assign(column, &normalise(role));
             named.push(column);
         }
         let find = |keys: &[&str]| header.find(keys);
         let normal = || Some(Facing::Normal([find(&["nx"])?, find(&["ny"])?, find(&["nz"])?]));
         let dip = || {
-            let direction = find(&["dipdirection", "dipdir", "dipazimuth"])?;
+            let direction = find(DIP_DIRECTIONS)?;
             Some(Facing::Dip { dip: find(&["dip"])?, direction })
         };
         let line =
@@ -195,8 +198,9 @@ fn normal_of_components(body: &Body, row: &Row, [x, y, z]: [usize; 3]) -> Result
 }
 
 fn normal_of_dip(body: &Body, row: &Row, dip: usize, direction: usize) -> Result<Axis<3>> {
-    let slope = body.number(row, dip)?;
-    let (east, north) = body.number(row, direction)?.to_radians().sin_cos();
+    let slope = body.number(row, dip)? * body.header.degrees_in(dip);
+    let azimuth = body.number(row, direction)? * body.header.degrees_in(direction);
+    let (east, north) = azimuth.to_radians().sin_cos();
     let (out, up) = slope.to_radians().sin_cos();
     let normal = Axis::new([out * east, out * north, up]).filter(|_| (0.0..=90.0).contains(&slope));
     normal.ok_or_else(|| {
@@ -249,5 +253,21 @@ mod tests {
         assert_eq!(warnings("angle,length,count\n1,1,2\n"), 0);
         assert_eq!(warnings("azimuth,length,count\n1,1,2\n"), 1);
         assert_eq!(warnings("dip,dipdir,area,count\n30,90,1,2\n"), 1);
+    }
+
+    #[test]
+    fn a_heading_may_give_the_unit_of_its_angles() {
+        let read = |table: &str| {
+            let input = Input::bytes("c.csv", table);
+            read_counts(&input, &ReadOptions::default(), &mut Vec::new()).unwrap()
+        };
+        assert_eq!(
+            read("angle (rad),length,count\n1,1,2\n"),
+            read(&format!("angle,length,count\n{},1,2\n", 1f64.to_degrees()))
+        );
+        assert_eq!(
+            read("dip (gon),dipdir (gon),area,count\n50,200,1,2\n"),
+            read("dip,dipdir,area,count\n45,180,1,2\n")
+        );
     }
 }

@@ -7,7 +7,7 @@ use crate::Features;
 use crate::error::{ReadError, Result};
 
 /// The largest file, or unpacked archive. 10⁷ segments take about 0.8 GiB as CSV and 2 as GeoJSON.
-pub(crate) const MOST_BYTES: u64 = 8 << 30;
+const MOST_BYTES: u64 = 8 << 30;
 
 /// The most that is reserved on a source's word, since an archive may lie. The size is a choice.
 const MOST_RESERVED: u64 = 16 << 20;
@@ -63,6 +63,7 @@ impl Input {
 
     /// Names the features in order, in place of their own ids. It has no effect unless there is an id
     /// for each, so a table of vertices keeps its own when it is given one for each row.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_ids(self, ids: Vec<String>) -> Self {
         Self { ids: Some(ids.into()), ..self }
@@ -70,6 +71,7 @@ impl Input {
 
     /// Gives each trace its set, in order. Read it with [`ReadOptions::by`](crate::ReadOptions::by)
     /// naming any column, for which these labels then stand.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_sets(self, labels: Vec<Option<String>>) -> Self {
         Self { sets: Some(labels.into()), ..self }

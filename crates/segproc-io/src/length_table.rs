@@ -1,8 +1,9 @@
 //! Tables of lengths with their cut ends: a window's fragments, or a scanline sheet.
 
+use std::ops::RangeInclusive;
+
 use crate::error::{ReadError, Result, list};
-use crate::table::{Body, Header, Row, Table};
-use crate::text::find_name;
+use crate::table::{Body, DIP_DIRECTIONS, Header, Row, Table};
 use crate::{Input, ReadOptions, ReadWarning, SetKey, formats};
 
 const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2; rename the columns or say which is which";
@@ -13,6 +14,9 @@ const DISTANCES: &[&str] = &["distance", "chainage", "position", "station"];
 
 /// More traces than one row of a sheet could stand for.
 const MOST_QUANTITY: f64 = 1e6;
+
+/// A choice: beyond any survey, and small enough that powers of a length stay finite.
+const MOST_LENGTH: f64 = 1e50;
 
 /// One row of a [`LengthTable`].
 #[derive(Clone, Debug, PartialEq)]
@@ -57,7 +61,7 @@ impl LengthTable {
     /// The roles that [`ReadOptions::columns`] can give to its headings.
     pub const ROLES: &[&str] = &["length", "censored"];
 
-    /// Reads text or a workbook. Of the options, `scale`, `layer` and a column in `by` apply.
+    /// Reads text or a workbook. Of the options, `scale`, `layer`, `columns` and a column in `by` apply.
     ///
     /// # Errors
     /// Fails if the file cannot be read, lacks the two columns or has no rows; and names the cell if a
@@ -71,6 +75,7 @@ impl LengthTable {
     }
 
     /// Whether the input is a table that has the two columns.
+    #[doc(hidden)]
     pub fn is_in(input: &Input, options: &ReadOptions) -> bool {
         let has_columns = |table: Table| {
             Ok(Body::find(&table, |it, _| Columns::recognise(it, options)).is_some())
@@ -103,9 +108,16 @@ struct Columns {
     length: usize,
     cut_ends: usize,
     quantity: Option<usize>,
-    dip: Option<usize>,
-    dip_direction: Option<usize>,
-    strike: Option<usize>,
+    dip: Option<AngleColumn>,
+    dip_direction: Option<AngleColumn>,
+    strike: Option<AngleColumn>,
+}
+
+#[derive(Clone, Copy)]
+struct AngleColumn {
+    column: usize,
+    /// In one of its units.
+    degrees: f64,
 }
 
 impl Columns {
@@ -116,22 +128,27 @@ impl Columns {
     fn recognise(header: &mut Header, options: &ReadOptions) -> Option<Self> {
         // Other roles are for the maps of the same survey.
         for (role, heading) in options.columns.iter().filter(|(role, _)| Self::is_role(role)) {
-            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
+            let column = header.find_heading(heading)?;
             header.assign(column, role);
         }
+        let angles = |keys: &[&str]| {
+            let column = header.find(keys)?;
+            Some(AngleColumn { column, degrees: header.degrees_in(column) })
+        };
         Some(Self {
             length: header.find(LENGTHS)?,
             cut_ends: header.find(CUT_ENDS)?,
             quantity: header.find(&["quantity"]),
-            dip: header.find(&["dip"]),
-            dip_direction: header.find(&["dipdirection", "dipdir", "dipazimuth"]),
-            strike: header.find(&["strike", "azimuth"]),
+            dip: angles(&["dip"]),
+            dip_direction: angles(DIP_DIRECTIONS),
+            strike: angles(&["strike", "azimuth"]),
         })
     }
 
     fn all(&self) -> Vec<usize> {
-        let optional = [self.quantity, self.dip, self.dip_direction, self.strike];
-        [self.length, self.cut_ends].into_iter().chain(optional.into_iter().flatten()).collect()
+        let angles = [self.dip, self.dip_direction, self.strike].into_iter().flatten();
+        let optional = self.quantity.into_iter().chain(angles.map(|it| it.column));
+        [self.length, self.cut_ends].into_iter().chain(optional).collect()
     }
 
     fn row(&self, body: &Body, row: &Row, scale: f64) -> Result<LengthRow> {
@@ -140,7 +157,7 @@ impl Columns {
             if is_valid(value) { Ok(value) } else { Err(body.fault(row, column, fault)) }
         };
         let filled = |column: Option<usize>| column.filter(|column| !row.cell(*column).is_empty());
-        let is_length = |length: f64| length * scale > 0.0 && length * scale < 1e50;
+        let is_length = |length: f64| length * scale > 0.0 && length * scale < MOST_LENGTH;
         let length = checked(
             self.length,
             &is_length,
@@ -159,19 +176,19 @@ impl Columns {
         let quantity = filled(self.quantity).map(|column| {
             checked(column, &is_quantity, "a quantity must be a whole number from 1 to a million")
         });
-        let dip = filled(self.dip).map(|column| {
-            let fault = "a dip must be from 0 to 90 degrees; are two columns swapped?";
-            checked(column, &|dip| (0.0..=90.0).contains(&dip), fault)
-        });
-        let bearing = |column| {
-            checked(
-                column,
-                &|it| it.abs() <= 360.0,
-                "a direction must be within 360 degrees; leave the cell empty if it is not known",
-            )
+        let angle = |angles: Option<AngleColumn>, range: RangeInclusive<f64>, fault: &str| {
+            let AngleColumn { column, degrees } = angles?;
+            let value =
+                checked(filled(Some(column))?, &|it| range.contains(&(it * degrees)), fault);
+            Some(value.map(|it| it * degrees))
         };
-        let of_strike = || filled(self.strike).map(|column| Ok(bearing(column)? + 90.0));
-        let dip_direction = filled(self.dip_direction).map(bearing);
+        let fault = "a dip must be from 0 to 90 degrees; are two columns swapped?";
+        let dip = angle(self.dip, 0.0..=90.0, fault);
+        let fault =
+            "a direction must be within 360 degrees; leave the cell empty if it is not known";
+        let bearing = |angles| angle(angles, -360.0..=360.0, fault);
+        let of_strike = || Some(bearing(self.strike)?.map(|strike| strike + 90.0));
+        let dip_direction = bearing(self.dip_direction);
         Ok(LengthRow {
             length: length * scale,
             cut_ends: cut_ends as usize,
@@ -217,7 +234,7 @@ fn read(table: &Table, options: &ReadOptions) -> Result<LengthTable> {
 
 fn set_column(header: &Header, key: &SetKey) -> Result<usize> {
     let column = match key {
-        SetKey::Column(name) => find_name(header.headings.iter().map(String::as_str), name),
+        SetKey::Column(name) => header.find_heading(name),
         _ => None,
     };
     column.ok_or_else(|| {
@@ -259,5 +276,11 @@ mod tests {
             let error = table(&format!("length,censored,quantity,dip\n{row}\n")).unwrap_err();
             assert_eq!(error.place(), Some(format!("line 2, column {column}").as_str()));
         }
+    }
+
+    #[test]
+    fn a_heading_may_give_the_unit_of_its_angles() {
+        let table = table("length,censored,dip (gon),strike (gon)\n1,0,100,300\n").unwrap();
+        assert_eq!((table.rows()[0].dip, table.rows()[0].dip_direction), (90.0, Some(360.0)));
     }
 }

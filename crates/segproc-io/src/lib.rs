@@ -6,6 +6,8 @@
 //! | make a map of traces in memory | [`Map::from_traces`], or [`Features`] for the files' rules |
 //! | read a window alone | [`read_window_typed`] |
 //! | read counts on test planes or lines | [`read_counts_typed`] |
+//! | read lengths with their cut ends | [`LengthTable::read`] |
+//! | read a survey's list of samples | [`read_manifest`] |
 //! | write a table or GIS layers | [`write_layers`], [`write_atomically`] |
 
 #[cfg(any(feature = "dxf", feature = "shapefile"))]
@@ -23,6 +25,7 @@ mod input;
 mod length_table;
 mod manifest;
 mod map;
+mod names;
 mod options;
 mod placement;
 mod source;

@@ -8,8 +8,8 @@ use crate::{Input, ReadWarning, ReadWarningKind, WindowSource, formats};
 
 const ACCEPTED: &str = "a manifest needs a column traces, with a file in each row, and may have window, name, group, kind, scale, min_length, size, trend and plunge";
 
-const KEYS: [&str; 10] =
-    ["traces", "window", "name", "group", "kind", "scale", "minlength", "size", "trend", "plunge"];
+const TEXT_KEYS: &[&str] = &["traces", "window", "name", "group", "kind"];
+const NUMBER_KEYS: &[&str] = &["scale", "minlength", "size", "trend", "plunge"];
 
 /// How a sample was taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,10 +100,10 @@ pub fn read_manifest(
     let mut own = Vec::new();
     let mut unused = None;
     let entries = formats::read_table(input, &[], &mut own, |table: Table| {
-        let found = Body::find(&table, |header, _| header.find(&KEYS[..1]));
+        let found = Body::find(&table, |header, _| header.find(&["traces"]));
         let (mut body, _) = found.ok_or_else(|| Body::unrecognised(&table, ACCEPTED))?;
         let numeric: Vec<usize> =
-            KEYS[5..].iter().filter_map(|key| body.header.find(&[key])).collect();
+            NUMBER_KEYS.iter().filter_map(|key| body.header.find(&[key])).collect();
         if !numeric.is_empty() {
             body.prepare(&numeric)?;
         }
@@ -125,7 +125,8 @@ pub fn read_manifest(
 
 /// A misspelt heading would otherwise drop a cut-off or a group in silence.
 fn unused_columns(body: &Body) -> Option<ReadWarning> {
-    let mut used: Vec<usize> = KEYS.iter().filter_map(|key| body.header.find(&[key])).collect();
+    let keys = TEXT_KEYS.iter().chain(NUMBER_KEYS);
+    let mut used: Vec<usize> = keys.filter_map(|key| body.header.find(&[key])).collect();
     used.extend(body.header.find(&["notes", "note", "comment"]));
     let headings = body.header.headings.iter().enumerate();
     let unused: Vec<&String> = headings

@@ -26,8 +26,8 @@ pub struct ReadOptions {
     /// The layers or sheets to read. Each name selects among the lines or the polygons, whichever
     /// that layer holds.
     pub layer: Vec<String>,
-    /// `(role, heading)` pairs for a table whose headings are not recognised. The roles are `x1`,
-    /// `y1`, `z1`, `x2`, `y2`, `z2`; `wkt`; `id`, `x`, `y`, `z`, `vertex_index`; `length`, `angle`, `azimuth`.
+    /// `(role, heading)` pairs for a table whose headings are not recognised. The roles are
+    /// [`ReadOptions::COLUMN_ROLES`], or for counts [`ReadOptions::COUNT_ROLES`].
     pub columns: Vec<(String, String)>,
     /// Whether the caller takes the traces whole. The warnings about ends and traces near the
     /// boundary are then left out.
@@ -37,11 +37,13 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The roles that `columns` may give in a table of counts.
+    /// The roles that [`ReadOptions::columns`] can give in a table of counts.
     pub const COUNT_ROLES: &[&str] =
         &["nx", "ny", "nz", "dip", "dip_direction", "angle", "azimuth", "area", "length", "count"];
 
-    /// The roles that [`ReadOptions::columns`] can give.
+    /// The roles that [`ReadOptions::columns`] can give in a table of traces or of lengths: `x1`, `y1`,
+    /// `z1`, `x2`, `y2`, `z2`; `wkt`; `id`, `x`, `y`, `z`, `vertex_index`; `length`, `angle`, `azimuth`;
+    /// and `censored`.
     pub const COLUMN_ROLES: &[&str] = &[
         "x1",
         "y1",

@@ -30,7 +30,7 @@ pub enum ReadWarningKind {
     GuessedEncoding,
     /// Features with no line were left out.
     SkippedFeatures,
-    /// A drawing has entities that could be traces, of a kind that is not read.
+    /// Things that could be traces or outlines were left out, being hidden or of a kind that is not read.
     SkippedEntities,
     /// Rows that repeat the fibre above them were left out.
     RepeatedRows,
@@ -51,7 +51,7 @@ pub enum ReadWarningKind {
     /// Two coordinate systems that could not be compared were taken to be one.
     AssumedSameCrs,
     /// The coordinate system is a Mercator, which stretches lengths, so the map was projected anew.
-    WebMercator,
+    Mercator,
     /// No coordinate system is declared, and the coordinates look like degrees.
     LooksGeographic,
     /// A trace file's polygons were ignored, since another window was given.

@@ -14,7 +14,7 @@ use self::attributes::Kept;
 pub(crate) use self::attributes::{Cells, Columns, Names};
 use crate::error::{ReadError, Result};
 pub(crate) use crate::frame::Vertex;
-use crate::text::find_name;
+use crate::names::find_name;
 use crate::{Angles, Crs, ReadOptions, ReadWarning, ReadWarningKind};
 
 /// Ten times the vertices of 10⁷ segments.

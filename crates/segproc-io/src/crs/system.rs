@@ -2,7 +2,7 @@
 
 use super::globe::{Globe, Grid, Mercator};
 use super::node::Node;
-use crate::text::letters;
+use crate::names::letters;
 
 const WGS_84: Ellipsoid = Ellipsoid { radius: 6_378_137.0, inverse_flattening: 298.257_223_563 };
 

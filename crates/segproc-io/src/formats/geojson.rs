@@ -32,7 +32,7 @@ struct Reader<'a> {
     count: usize,
     /// The last feature's attribute names, which the next one most often repeats.
     names: Vec<String>,
-    labels: Columns,
+    columns: Columns,
 }
 
 pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Result<()> {
@@ -51,7 +51,7 @@ pub(super) fn read(text: &str, request: Request, content: &mut Content) -> Resul
         content,
         count: 0,
         names: Vec::new(),
-        labels: Columns::default(),
+        columns: Columns::default(),
     };
     if text.trim_start().starts_with('[') {
         return serde_json::from_str::<Vec<&RawValue>>(&text)
@@ -140,16 +140,16 @@ impl Reader<'_> {
             properties.map_or(Ok(BTreeMap::new()), serde_json::from_str).map_err(invalid)?;
         if !properties.keys().eq(&self.names) {
             self.names = properties.keys().map(|name| name.to_string()).collect();
-            self.labels = self.content.find_attributes(&self.names, self.request);
+            self.columns = self.content.find_attributes(&self.names, self.request);
         }
         if let Some(shape) = properties.get(EXACT_WINDOW) {
             self.content.exact_window = as_text(shape);
-            // Our first release wrote plain lengths with no system.
+            // If a window that we wrote names no system, it is in plain lengths.
             self.content.is_usually_degrees = false;
         }
         let values: Vec<&RawValue> = properties.into_values().collect();
         let own_id = object.id.and_then(as_text);
-        self.content.end_row(&self.labels, own_id.as_deref(), |index| {
+        self.content.end_row(&self.columns, own_id.as_deref(), |index| {
             as_text(values[index]).map(Into::into)
         });
         Ok(())

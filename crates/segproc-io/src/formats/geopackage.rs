@@ -8,7 +8,7 @@ use super::wkb;
 use crate::content::{Content, EXACT_WINDOW, ID_NAMES, Request};
 use crate::crs::Code;
 use crate::error::{ReadError, Result, list};
-use crate::text::find_name;
+use crate::names::find_name;
 use crate::write::{OUR_MARK, quote_identifier};
 use crate::{Crs, Input};
 

@@ -3,7 +3,7 @@
 #[cfg(any(feature = "geopackage", feature = "shapefile"))]
 use crate::content::{Content, Request};
 use crate::error::{ReadError, Result};
-use crate::text;
+use crate::names::find_name;
 #[cfg(any(feature = "geopackage", feature = "shapefile"))]
 use crate::write::WINDOW_LAYER;
 
@@ -16,7 +16,7 @@ pub(super) fn choose_layers(
     all_wanted: bool,
 ) -> Result<Vec<usize>> {
     let mut named: Vec<usize> =
-        wanted.iter().filter_map(|name| text::find_name(available.iter().copied(), name)).collect();
+        wanted.iter().filter_map(|name| find_name(available.iter().copied(), name)).collect();
     named.sort_unstable();
     named.dedup();
     match () {

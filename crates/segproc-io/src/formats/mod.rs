@@ -85,18 +85,15 @@ pub(crate) fn read_table<T>(
     warnings: &mut Vec<ReadWarning>,
     visit: impl FnOnce(Table) -> Result<T>,
 ) -> Result<T> {
-    with_bytes(input, |bytes| {
+    let table = input.load().and_then(|bytes| {
         if bytes.starts_with(b"PK") {
+            // Unused without the feature.
             let _ = sheets;
-            return with_feature!("xlsx", xlsx::one_sheet(bytes, sheets).and_then(visit));
+            return with_feature!("xlsx", xlsx::one_sheet(&bytes, sheets).and_then(visit));
         }
-        visit(Table::Text(&non_blank(text::decode(bytes, warnings)?)?))
-    })
-}
-
-/// Calls `parse` with the file's bytes, and names the file in any error.
-fn with_bytes<T>(input: &Input, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    input.load().and_then(|bytes| parse(&bytes)).map_err(|error| error.in_file(input.name()))
+        visit(Table::Text(&non_blank(text::decode(&bytes, warnings)?)?))
+    });
+    table.map_err(|error| error.in_file(input.name()))
 }
 
 fn non_blank(text: std::borrow::Cow<str>) -> Result<std::borrow::Cow<str>> {
@@ -159,6 +156,7 @@ fn dispatch_archive(bytes: &[u8], request: Request, content: &mut Content) -> Re
         maps.iter().try_for_each(|name| {
             let bytes = archive.unpack(name)?.unwrap_or_default();
             let text = text::decode(&bytes, &mut content.warnings)?;
+            // Unused without the feature.
             let _ = (&text, request);
             with_feature!("kml", kml::read(text.trim_start(), &maps, request, content))
         })

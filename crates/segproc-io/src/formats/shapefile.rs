@@ -105,8 +105,8 @@ fn read(
     if attributes.as_ref().is_some_and(|table| table.records.len() != count) {
         return Err(damaged("its .dbf and .shp files hold different numbers of records"));
     }
-    let labels = attributes.as_ref().map(|table| content.find_attributes(&table.names, request));
-    let labels = labels.unwrap_or_default();
+    let columns = attributes.as_ref().map(|table| content.find_attributes(&table.names, request));
+    let columns = columns.unwrap_or_default();
 
     let reader = guarded(FORMAT, || match &shx {
         Some(shx) => ShapeReader::with_shx(Cursor::new(shp), Cursor::new(shx)),
@@ -125,7 +125,7 @@ fn read(
         }
         shape.map_err(damaged).and_then(|shape| add_shape(&shape, content)).map_err(at_record)?;
         content
-            .end_row(&labels, None, |field| Some(attributes.as_ref()?.text(record, field).into()));
+            .end_row(&columns, None, |field| Some(attributes.as_ref()?.text(record, field).into()));
     }
     Ok(())
 }

@@ -23,6 +23,16 @@ const IN_LINE: f64 = 1e-12;
 /// The plane in which traces with heights are measured.
 ///
 /// It is seen from the side that it dips towards, with x to the right and y up the dip.
+///
+/// ```
+/// use segproc_io::{AnyMap, Input, ReadOptions, read_map};
+///
+/// let wall = Input::bytes("wall.wkt", "LINESTRING Z (0 0 0, 400 0 0)\nLINESTRING Z (0 0 0, 0 300 400)");
+/// let AnyMap::Planar(map) = read_map(&[wall], &ReadOptions::default())? else { panic!() };
+/// let face = map.frame().face().unwrap();
+/// assert_eq!([face.dip().round(), face.dip_direction().round()], [53.0, 180.0]);
+/// # Ok::<(), segproc_io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Face {
     origin: Point<3>,

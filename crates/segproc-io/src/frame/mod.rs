@@ -77,6 +77,7 @@ impl Frame {
     }
 
     /// The same, but passing on another coordinate system. Nothing is projected anew.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_crs(self, crs: Option<Crs>) -> Self {
         Self { crs, ..self }

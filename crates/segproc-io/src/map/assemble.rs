@@ -4,7 +4,7 @@ use segproc_geom::{Bounds, GeomError, Observation, Segment, Trace, Window};
 
 use super::Map;
 use super::checks::{check_observation, drawn_window};
-use super::features::{Details, Features, Label, NO_SET};
+use super::features::{Details, FeatureIndex, Label, NO_SET};
 use super::heights::Heights;
 use crate::content::{Content, Depth, Feature, Names, Vertex};
 use crate::error::{ReadError, Result, show_point};
@@ -35,7 +35,7 @@ pub(super) fn map<const D: usize>(
     let has_heights = D == 2 && files.iter().any(|file| file.content.depth != Depth::None);
     let mut pool = Pool {
         traces: Vec::new(),
-        features: Features::of_files(names.clone()),
+        features: FeatureIndex::of_files(names.clone()),
         heights: has_heights.then(Heights::default),
     };
     for (index, file) in files.into_iter().enumerate() {
@@ -88,7 +88,7 @@ fn short_names(files: &[File]) -> Vec<String> {
 /// The traces of the files so far.
 struct Pool<const D: usize> {
     traces: Vec<Trace<D>>,
-    features: Features,
+    features: FeatureIndex,
     heights: Option<Heights>,
 }
 
@@ -98,8 +98,8 @@ pub(super) struct Assembly<'a, const D: usize> {
     window: Option<&'a Window<D>>,
     tolerance: f64,
     frame: Frame,
-    suspicion: Suspicion,
-    has_positions: bool,
+    pub(super) suspicion: Suspicion,
+    pub(super) has_positions: bool,
     options: &'a ReadOptions,
     warnings: Vec<ReadWarning>,
 }
@@ -212,7 +212,7 @@ impl<'a, const D: usize> Assembly<'a, D> {
     }
 
     /// Clips the traces, and checks what is left.
-    pub(super) fn finish(self, traces: Vec<Trace<D>>, features: Features) -> Result<Map<D>> {
+    pub(super) fn finish(self, traces: Vec<Trace<D>>, features: FeatureIndex) -> Result<Map<D>> {
         let is_drawn =
             self.options.window.as_ref().is_some_and(WindowSource::is_drawn_round_traces);
         let observation = match self.window {
@@ -241,6 +241,7 @@ impl<'a, const D: usize> Assembly<'a, D> {
             frame,
             has_positions,
             has_default_tolerance: options.tolerance.is_none(),
+            suspicion,
             heights: None,
             formats: Vec::new(),
             features,

@@ -5,15 +5,15 @@ use segproc_geom::{Fragment, Observation, parallel};
 use super::damage;
 use crate::error::{ReadError, Result, list};
 use crate::file::File;
-use crate::text::find_name;
+use crate::names::find_name;
 use crate::{ReadOptions, ReadWarning, ReadWarningKind};
 
 /// Puts a suggested tolerance above the widest gap even if that is a round number. A choice: any
 /// margin that exceeds rounding and is lost in two digits would do.
 const GAP_MARGIN: f64 = 1.001;
 
-/// A band is crowded if it has this many times the ends that chance gives, and over so many. Both
-/// are as for the first alarm.
+/// A band along the boundary is crowded if it has this many times the ends that chance gives, and
+/// over so many. Both are as in `ShortEnds::is_suspicious`, which raises the warning.
 const CROWDED: f64 = 3.0;
 const FEWEST_CROWDED: f64 = 4.0;
 

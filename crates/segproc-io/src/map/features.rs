@@ -11,7 +11,7 @@ use crate::error::{ReadError, Result};
 pub(super) const NO_SET: &str = "(none)";
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Features {
+pub(super) struct FeatureIndex {
     /// For each trace, its index in `labels`.
     feature_of: Vec<u32>,
     labels: Vec<Label>,
@@ -63,7 +63,7 @@ pub(super) struct Details {
     pub(super) cells: Range<usize>,
 }
 
-impl Features {
+impl FeatureIndex {
     pub(super) fn of_files(file_names: Vec<String>) -> Self {
         Self { file_names, ..Self::default() }
     }

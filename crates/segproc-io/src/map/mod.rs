@@ -10,10 +10,11 @@ mod read;
 use segproc_geom::{Bounds, Observation, Point, Trace, Window};
 
 use self::assemble::Assembly;
-use self::features::Features;
+use self::features::FeatureIndex;
 use self::heights::Heights;
 pub use self::read::read_map;
 use crate::content::check_coordinates;
+use crate::placement::Suspicion;
 use crate::source::Source;
 use crate::{Frame, Geometry, ReadError, ReadOptions, ReadWarning, Shape, Value, WindowSource};
 
@@ -25,10 +26,11 @@ pub struct Map<const D: usize> {
     frame: Frame,
     has_positions: bool,
     has_default_tolerance: bool,
+    suspicion: Suspicion,
     /// Only a planar map of lines with z has them.
     heights: Option<Heights>,
     formats: Vec<String>,
-    features: Features,
+    features: FeatureIndex,
     warnings: Vec<ReadWarning>,
     /// The warnings as text, which [`Map::warnings`] lends.
     sentences: Vec<String>,
@@ -85,7 +87,7 @@ impl<const D: usize> Map<D> {
         tolerance: Option<f64>,
     ) -> Result<Self, ReadError> {
         let options = ReadOptions { tolerance, ..ReadOptions::default() };
-        Self::assemble(traces, window, sets, Frame::default(), &options)
+        Self::assemble(traces, window, sets, None, &options)
     }
 
     /// Other traces in this map's window and coordinates, as [`Map::from_traces`] takes them.
@@ -103,17 +105,18 @@ impl<const D: usize> Map<D> {
             window: self.observation.holds_whole_traces().then_some(WindowSource(Source::Hull)),
             ..ReadOptions::default()
         };
-        Self::assemble(traces, self.observation.window(), sets, self.frame.clone(), &options)
+        Self::assemble(traces, self.observation.window(), sets, Some(self), &options)
     }
 
+    /// The traces are in the coordinates of the `original` map, if there is one.
     fn assemble(
         traces: Vec<Trace<D>>,
         window: Option<&Window<D>>,
         sets: Option<&[String]>,
-        frame: Frame,
+        original: Option<&Self>,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        let features = Features::numbered(traces.len(), sets)?;
+        let features = FeatureIndex::numbered(traces.len(), sets)?;
         for (trace, number) in traces.iter().zip(1..) {
             let check = |vertex: &Point<D>| check_coordinates(vertex.coords.as_slice());
             let checked = trace.vertices().iter().try_for_each(check);
@@ -121,7 +124,12 @@ impl<const D: usize> Map<D> {
         }
         let extent = Bounds::of(traces.iter().flat_map(Trace::vertices).copied());
         let legs = traces.iter().map(Trace::legs);
-        let assembly = Assembly::new(extent, legs, window, frame, options, Vec::new())?;
+        let frame = original.map(|map| map.frame.clone()).unwrap_or_default();
+        let mut assembly = Assembly::new(extent, legs, window, frame, options, Vec::new())?;
+        if let Some(original) = original {
+            assembly.suspicion = original.suspicion;
+            assembly.has_positions = original.has_positions;
+        }
         assembly.finish(traces, features)
     }
 
@@ -141,6 +149,7 @@ impl<const D: usize> Map<D> {
     }
 
     /// False if [`ReadOptions::tolerance`] was given.
+    #[doc(hidden)]
     pub fn has_default_tolerance(&self) -> bool {
         self.has_default_tolerance
     }
@@ -165,7 +174,7 @@ impl<const D: usize> Map<D> {
 
     /// The index of the attribute that a user means by `name`, in any letter case and without its unit.
     pub fn find_attribute(&self, name: &str) -> Option<usize> {
-        crate::text::find_name(self.attribute_names().iter().map(String::as_str), name)
+        crate::names::find_name(self.attribute_names().iter().map(String::as_str), name)
     }
 
     /// A trace's attribute, by its index in [`Map::attribute_names`]. It is a number if all in its
@@ -319,5 +328,14 @@ mod tests {
             Map::from_traces(traces.to_vec(), None, None, None).unwrap().observation().tolerance()
         };
         assert_eq!(tolerance(1e3), tolerance(1e6));
+    }
+
+    #[test]
+    fn a_redrawn_map_in_declared_degrees_is_not_suspected_of_being_in_degrees() {
+        let input = Input::bytes("d.wkt", "SRID=4326;LINESTRING (10 50, 10.01 50.01)");
+        let Ok(AnyMap::Planar(map)) = read_map(&[input], &ReadOptions::default()) else { panic!() };
+        let redrawn = map.redrawn(map.observation().traces().to_vec(), None).unwrap();
+        let mut kinds = redrawn.typed_warnings().iter().map(ReadWarning::kind);
+        assert!(kinds.all(|kind| kind != ReadWarningKind::LooksGeographic));
     }
 }

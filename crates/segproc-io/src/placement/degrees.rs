@@ -105,7 +105,7 @@ fn note(local: &LocalMap, globe: &Globe, crs: &Crs) -> ReadWarning {
     let (kind, what) = if globe.is_in_degrees() {
         (ReadWarningKind::Projected, "degrees of longitude and latitude")
     } else {
-        (ReadWarningKind::WebMercator, "stretched Mercator coordinates")
+        (ReadWarningKind::Mercator, "stretched Mercator coordinates")
     };
     let mut message = format!(
         "the {what} of {crs} were projected to local metres, with an error of scale of at most {}",

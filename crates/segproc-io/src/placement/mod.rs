@@ -10,8 +10,8 @@ pub(crate) use self::degrees::Suspicion;
 use crate::content::Vertex;
 use crate::error::{Result, list};
 use crate::file::File;
+use crate::names::find_name;
 use crate::source::Shape;
-use crate::text::find_name;
 use crate::{Crs, Frame, ReadOptions, ReadWarning, WindowSource};
 
 pub(crate) struct Placement {

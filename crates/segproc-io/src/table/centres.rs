@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 
 use super::layout::{AngleColumn, CentreColumns};
 use super::reader::Reader;
-use super::units;
 use crate::Angles;
 use crate::content::{Content, centred};
 use crate::error::{ReadError, Result};
@@ -26,8 +25,7 @@ pub(super) fn read(reader: &Reader, columns: CentreColumns, content: &mut Conten
     };
     let body = reader.body;
     let angles = convention(reader, columns.kind)?;
-    let stated = units::degrees_in(&body.header.headings[column]);
-    let unit = stated.filter(|_| angles != Angles::Radians).unwrap_or(1.0);
+    let unit = body.header.angle_factor(column, angles);
     content.angles = Some(angles);
     content.y_down |= angles == Angles::Image;
     let y_down = content.y_down || reader.request.y_down;

@@ -5,7 +5,7 @@ use super::number::is_number;
 use super::programs::Program;
 use super::{Header, Row};
 use crate::content::ID_NAMES;
-use crate::text::{find_name, normalise};
+use crate::names::normalise;
 
 pub(super) const ACCEPTED: &str = "a table needs x1 y1 x2 y2 (or x0 y0 x1 y1, or start_x start_y end_x end_y; add z for 3D), or a WKT column, or id x y for vertices, or length and azimuth or angle, with x y for their centres; rename the columns or say which is which";
 
@@ -92,7 +92,7 @@ impl Found {
         let mut named = Vec::new();
         for (role, heading) in wanted.roles {
             let role = normalise(role);
-            let column = find_name(header.headings.iter().map(String::as_str), heading)?;
+            let column = header.find_heading(heading)?;
             named.extend((role != "id").then_some(column));
             header.assign(column, &role);
         }

@@ -24,9 +24,14 @@ pub(crate) use self::rows::{Row, Table};
 #[cfg(feature = "xlsx")]
 pub(crate) use self::traces::has_header;
 pub(crate) use self::traces::read;
+use crate::Angles;
 use crate::content::ID_NAMES;
 use crate::error::{LONGEST_NAME, ReadError, Result, list, shorten};
-use crate::text::{normalise, starts_wkt};
+use crate::names::{find_name, normalise};
+use crate::text::starts_wkt;
+
+/// The headings of the azimuth that a plane dips towards.
+pub(crate) const DIP_DIRECTIONS: &[&str] = &["dipdirection", "dipdir", "dipazimuth"];
 
 /// A row that may be the header.
 #[derive(Clone, Debug, Default)]
@@ -53,6 +58,21 @@ impl Header {
     /// The column of the first of `keys` that is present.
     pub(crate) fn find(&self, keys: &[&str]) -> Option<usize> {
         keys.iter().find_map(|key| self.keys.iter().position(|own| own == key))
+    }
+
+    /// The column that a user means by `name`.
+    pub(crate) fn find_heading(&self, name: &str) -> Option<usize> {
+        find_name(self.headings.iter().map(String::as_str), name)
+    }
+
+    /// The degrees in one unit of a column of angles: 1, unless its heading names another unit.
+    pub(crate) fn degrees_in(&self, column: usize) -> f64 {
+        units::degrees_in(&self.headings[column]).unwrap_or(1.0)
+    }
+
+    /// The factor that brings a column of angles to the unit of their `convention`.
+    pub(crate) fn angle_factor(&self, column: usize, convention: Angles) -> f64 {
+        if convention == Angles::Radians { 1.0 } else { self.degrees_in(column) }
     }
 
     fn find_all<const N: usize>(&self, keys: [&str; N]) -> Option<[usize; N]> {

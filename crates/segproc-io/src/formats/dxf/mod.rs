@@ -1,6 +1,6 @@
 //! AutoCAD DXF: the lines, curves, hatches and blocks of model space.
 //!
-//! The `dxf` crate is not used. It builds an image library for its thumbnails, which made it a
+//! The `dxf` crate is not used. It builds an image library for its thumbnails, which would be a
 //! seventh of the command's build, and it drops the entities that it does not know without a word.
 
 mod curves;
@@ -22,7 +22,8 @@ use crate::ReadWarningKind;
 use crate::code_page::CodePage;
 use crate::content::{Columns, Content, MOST_NESTING, Nesting, Request, too_deep};
 use crate::error::{ReadError, Result};
-use crate::text::{self, find_name};
+use crate::names::find_name;
+use crate::text;
 
 /// Blocks within blocks multiply, so a small file could place any number of vertices. This many take
 /// about a gigabyte.

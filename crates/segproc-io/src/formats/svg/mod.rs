@@ -12,7 +12,7 @@ use crate::ReadWarningKind;
 use crate::content::{Columns, Content, Request, Vertex};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
-use crate::text::find_name;
+use crate::names::find_name;
 
 const FORMAT: &str = "SVG drawing";
 
