@@ -17,9 +17,9 @@
 //! | go below whole analyses | [`geom`], [`sim`], [`est`], [`io`], [`plot`] |
 
 mod analysis;
-pub mod check;
+mod check;
 mod choice;
-pub mod clean;
+mod clean;
 mod dataset;
 pub mod directions;
 mod error;
@@ -28,7 +28,7 @@ pub mod fit;
 pub mod lengths;
 mod message;
 pub mod model;
-pub mod network;
+mod network;
 mod orientation;
 mod parts;
 mod per_set;
@@ -37,9 +37,9 @@ mod rim;
 pub mod rose;
 mod run;
 pub mod save;
-pub mod section;
+mod section;
 mod show;
-pub mod simulate;
+mod simulate;
 mod styles;
 pub mod survey;
 #[cfg(test)]

@@ -7,6 +7,19 @@ use segproc_io::{ReadWarning, ReadWarningKind};
 use crate::message::{Fields, Message, Spelling};
 
 /// Something that changes the answer or its meaning, with what to do about it.
+///
+/// Its words may change from release to release, so a program should act on its kind and options.
+///
+/// ```
+/// use segproc::geom::Trace;
+/// use segproc::{Analysis, Dataset, NetworkOptions, Run, WarningKind, network};
+///
+/// let tee = vec![Trace::straight([0.0, 0.0], [2.0, 0.0])?, Trace::straight([1.0, 0.0], [1.0, 1.0])?];
+/// let result = network(&Dataset::from_traces(tee, None, None)?, &NetworkOptions::default(), &Run::new())?;
+/// let warning = result.warnings().iter().find(|it| it.kind() == WarningKind::NoWindow).unwrap();
+/// assert_eq!(warning.options(), ["window"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     kind: WarningKind,
@@ -23,11 +36,11 @@ pub enum WarningKind {
     IgnoredOption,
     /// There is no window, so nothing is corrected for the edge.
     NoWindow,
-    /// What lies near the boundary changes the answer.
+    /// What lies near the boundary, or how cut ends were recorded, changes the answer.
     EdgeCheck,
     /// The window is too thin in some directions for the estimates to hold.
     ThinWindow,
-    /// The lengths may have no mean.
+    /// The lengths may have no mean, or one that a few traces decide.
     HeavyTail,
     /// The traces are too few for the intervals to hold.
     FewTraces,
@@ -38,7 +51,7 @@ pub enum WarningKind {
     /// Bent traces were taken as straight.
     BentTraces,
     /// A fitted parameter was held at the edge of its range.
-    HeldAtZero,
+    HeldAtLimit,
     /// The estimate does not explain the data.
     PoorFit,
     /// The probes leave a direction nearly unseen.
@@ -47,9 +60,9 @@ pub enum WarningKind {
     NotSettled,
     /// The simulations are too few for the level.
     TooFewSimulations,
-    /// Part of a simulated pattern only approximates the model.
+    /// An assumption holds only roughly, so intervals may be too narrow, or a pattern unlike its model.
     Approximate,
-    /// The pattern's coordinates need reading options.
+    /// Units or coordinates may not agree, or what is written needs options to be read again.
     Coordinates,
     /// The tolerance makes junctions that the map may not have.
     Tolerance,

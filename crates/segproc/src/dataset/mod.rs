@@ -226,6 +226,7 @@ impl Dataset {
     ///
     /// # Errors
     /// Fails if they do not.
+    #[doc(hidden)]
     pub fn require_positions(&self) -> Result<(), Error> {
         if self.has_positions() {
             return Ok(());

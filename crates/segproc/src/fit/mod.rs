@@ -210,7 +210,7 @@ fn warn_of_gaps(estimates: &GibbsFit, job: &Job) {
             "{parameter} came out positive, which means attraction and has no process, so it was \
              set to 0"
         );
-        job.warn(WarningKind::HeldAtZero, message);
+        job.warn(WarningKind::HeldAtLimit, message);
     }
     if estimates.tau().is_none() {
         let message = format!(

@@ -74,6 +74,7 @@ impl Parameter {
     }
 
     /// What stands for its value in a line of help, such as `DISTANCE`.
+    #[doc(hidden)]
     pub fn placeholder(&self) -> &'static str {
         self.placeholder
     }

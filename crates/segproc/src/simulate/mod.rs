@@ -37,6 +37,7 @@ pub struct SimulateOptions {
     pub list_segments: bool,
     /// A limit on the segments of all replicates, for an output that is built whole in memory. It can
     /// only lower the usual 2·10⁷. As JSON a segment takes up to 700 bytes.
+    #[doc(hidden)]
     pub most_segments: Option<usize>,
 }
 
@@ -255,8 +256,8 @@ impl Simulation {
         }
     }
 
-    /// The set of each segment of a pattern, counted from 0. `None` unless the model has
-    /// [sets](Model::set_names) and there is such a pattern.
+    /// The name of each segment's set in one pattern. Replicates count from 0. `None` unless the
+    /// model has [sets](Model::set_names) and there is such a pattern.
     pub fn sets(&self, replicate: usize) -> Option<impl Iterator<Item = Option<&str>>> {
         let names = self.model.set_names();
         let record = self.records.get(replicate).filter(|_| !names.is_empty())?;
@@ -270,7 +271,7 @@ impl Simulation {
     pub fn dataset(&self, replicate: usize) -> Result<Dataset, Error> {
         let count = self.records.len();
         require("replicate", &format!("below {count}"), replicate < count)?;
-        let label = |set: Option<&str>| set.unwrap_or("(none)").to_owned();
+        let label = |set: Option<&str>| set.unwrap_or_default().to_owned();
         let labels: Option<Vec<String>> =
             self.sets(replicate).map(|sets| sets.map(label).collect());
         let data = with_patterns!(self, drawn => {

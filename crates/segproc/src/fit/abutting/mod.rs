@@ -121,7 +121,7 @@ fn warn_of_limit(estimates: &Estimates, job: &Job) {
         .analysis("clean"),
         None => return,
     };
-    job.warn(WarningKind::HeldAtZero, message);
+    job.warn(WarningKind::HeldAtLimit, message);
 }
 
 /// The measures that were not fitted are expected to miss, and the summary names them.

@@ -18,7 +18,7 @@ pub(super) const DEFINITION: Definition = Definition {
 impl Model {
     /// Segments whose left ends are at least `distance` apart.
     pub fn hard_core(intensity: f64, distance: f64) -> Self {
-        Self::new(Kind::Hardcore).with(INTENSITY, intensity).with(DISTANCE, distance)
+        Self::new(Kind::HardCore).with(INTENSITY, intensity).with(DISTANCE, distance)
     }
 }
 

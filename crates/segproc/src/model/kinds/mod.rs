@@ -25,7 +25,7 @@ registry! {
     pub enum Kind: Definition {
         Poisson("poisson", "Independent segments") => poisson::DEFINITION,
         Cluster("cluster", "Matérn clusters of segments") => cluster::DEFINITION,
-        Hardcore("hardcore", "Segments whose left ends keep their distance (Matérn II)") => hard_core::DEFINITION,
+        HardCore("hardcore", "Segments whose left ends keep their distance (Matérn II)") => hard_core::DEFINITION,
         Directional("directional", "Segments that avoid crossing, in any planar window") => directional::DEFINITION,
         Disc("disc", "Segments in a disc, drawn to or from its rim") => disc::DEFINITION,
         Radial("radial", "As disc, with radial or tangential directions (Model I)") => radial::DEFINITION,
@@ -93,7 +93,7 @@ impl Kind {
     }
 
     /// Whether its window must be a disc.
-    pub fn needs_disc(self) -> bool {
+    pub(crate) fn needs_disc(self) -> bool {
         self.gibbs().is_some_and(|recipe| recipe.marks == Marks::Lengths)
     }
 
