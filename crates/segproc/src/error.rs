@@ -132,6 +132,12 @@ pub(crate) fn require_positive(option: &str, value: Option<f64>) -> Result<()> {
     require(option, "above zero, and finite", is_valid)
 }
 
+/// Refuses an option that is given, and is not a finite number of zero or more.
+pub(crate) fn require_non_negative(option: &str, value: Option<f64>) -> Result<()> {
+    let is_valid = value.is_none_or(|value| value >= 0.0 && value.is_finite());
+    require(option, "zero or more, and finite", is_valid)
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.spelled(&Fields))

@@ -95,6 +95,11 @@ pub(crate) fn level(level: Level) -> String {
     format!("{}%", (level.get() * 1e4).round() / 100.0)
 }
 
+/// A quantity's name with its unit, if that is known.
+pub(crate) fn labelled(name: &str, unit: Option<&str>) -> String {
+    unit.map_or(name.to_owned(), |unit| format!("{name} ({unit})"))
+}
+
 /// What a window of this dimension has.
 pub(crate) fn measure(dimension: usize) -> &'static str {
     if dimension == 2 { "area" } else { "volume" }

@@ -10,7 +10,7 @@ use segproc_io::{AnyMap, Map};
 use serde::{Deserialize, Serialize};
 
 use crate::dataset::View;
-use crate::error::{Result, require};
+use crate::error::{Result, require, require_non_negative};
 use crate::run::Job;
 use crate::{Dataset, Error, Run, Warning};
 
@@ -42,16 +42,10 @@ impl CleanOptions {
     fn check(&self) -> Result<()> {
         let is_angle = self.join_angle.is_none_or(|angle| (0.0..180.0).contains(&angle));
         require("join_angle", "from 0 to below 180 degrees", is_angle)?;
-        let distances = [
-            ("join_gap", self.join_gap),
-            ("straighten", self.straighten),
-            ("snap", self.snap),
-            ("extend", self.extend),
-        ];
-        distances.into_iter().try_for_each(|(name, distance)| {
-            let is_valid = distance.is_none_or(|it| it >= 0.0 && it.is_finite());
-            require(name, "zero or more, and finite", is_valid)
-        })
+        require_non_negative("join_gap", self.join_gap)?;
+        require_non_negative("straighten", self.straighten)?;
+        require_non_negative("snap", self.snap)?;
+        require_non_negative("extend", self.extend)
     }
 
     fn steps(&self, has_default_tolerance: bool) -> Steps {

@@ -5,7 +5,7 @@ use segproc_est::gibbs::FitOptions as EstimatorOptions;
 use serde::{Deserialize, Serialize};
 
 use super::Method;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, require, require_non_negative};
 use crate::message::Message;
 use crate::model::Parameter;
 use crate::model::kinds::{GibbsRecipe, Marks};
@@ -69,10 +69,8 @@ impl FitOptions {
             let is_in_range = value.is_none_or(|value| (low..=high).contains(&value));
             require(option, &format!("from {low} to {high}"), is_in_range)
         };
-        for (option, distance) in [("border", self.border), ("min_length", self.min_length)] {
-            let is_valid = distance.is_none_or(|it| it >= 0.0 && it.is_finite());
-            require(option, "zero or more, and finite", is_valid)?;
-        }
+        require_non_negative("border", self.border)?;
+        require_non_negative("min_length", self.min_length)?;
         within("direction_concentration", self.direction_concentration, 0.0, 1e4)?;
         within("length_bandwidth", self.length_bandwidth, 0.001, 0.25)?;
         // The estimator's own least is 0.05 radians.

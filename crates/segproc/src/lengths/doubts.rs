@@ -96,6 +96,19 @@ pub(super) fn warn(estimates: &PerSet<LengthEstimates>, options: &LengthsOptions
     }
 }
 
+/// For a `label` that is not the unit that the files give.
+pub(super) fn warn_of_unit(label: Option<&str>, in_files: Option<&str>, job: &Job) {
+    let Some((label, own)) = label.zip(in_files).filter(|(label, own)| label != own) else {
+        return;
+    };
+    let fault = format!(
+        " only labels the lengths, and the files say that they are in {own}; if {label} is another \
+         unit, convert them with "
+    );
+    let message = Message::default().option("unit").text(fault).option("scale");
+    job.warn(WarningKind::Coordinates, message);
+}
+
 /// Whether shrinking the window has neither cleared the edge nor found a cure for it.
 pub(super) fn edge_is_in_doubt(estimates: &LengthEstimates) -> bool {
     let Some(effect) = estimates.edge_effect().filter(|it| !it.shrunk().is_empty()) else {

@@ -27,7 +27,7 @@ pub(crate) const CLOSE_BEHIND: f64 = 2.0;
 const FEWEST_ALIKE: usize = 5;
 
 /// The traces of a whole map or of one set.
-pub(super) struct Source<'a, const D: usize> {
+pub(super) struct Selection<'a, const D: usize> {
     pub(super) data: &'a Dataset,
     pub(super) observation: &'a Observation<D>,
     pub(super) description: Description,
@@ -123,7 +123,7 @@ impl LengthEstimates {
     }
 
     pub(super) fn new<const D: usize>(
-        source: Source<D>,
+        selection: Selection<D>,
         options: &LengthsOptions,
         job: &Job,
         advance: &(dyn Fn(usize) + Sync),
@@ -131,7 +131,7 @@ impl LengthEstimates {
     where
         for<'a> Task<'a, D>: Solve,
     {
-        let Source { data, observation, description, inner_window, is_whole_map } = source;
+        let Selection { data, observation, description, inner_window, is_whole_map } = selection;
         let seen = &*rim::without_rim(observation, inner_window);
         let (all, evenness) =
             parallel::join(|| LengthSample::new(seen), || Evenness::new(seen, data));

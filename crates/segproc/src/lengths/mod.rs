@@ -20,7 +20,7 @@ use segproc_plot::{Document, Figure, Report};
 
 pub use self::curve::{Curve, Point, Quantile};
 pub(crate) use self::doubts::FEWEST_FRAGMENTS;
-use self::estimates::Source;
+use self::estimates::Selection;
 pub use self::estimates::{Beyond, LengthEstimates};
 pub(crate) use self::estimates::{CLOSE_BEHIND, FAR_BEHIND};
 pub use self::estimators::Method;
@@ -28,6 +28,7 @@ use self::estimators::{Solve, Task};
 pub(crate) use self::json::law as law_json;
 pub(crate) use self::laws::{explain_caveat, parameters as law_parameters};
 pub use self::options::{LengthsOptions, MinLength};
+pub(crate) use self::options::{in_fixed_order, require_lengths_at};
 use crate::analysis::{Present, analysis};
 use crate::dataset::{View, with_view};
 use crate::error::Result;
@@ -75,10 +76,7 @@ pub fn lengths(data: &Dataset, options: &LengthsOptions, run: &Run) -> Result<Le
             );
             job.warn(WarningKind::NoWindow, message.option("window"));
         }
-        if let Some((label, own)) = options.unit.as_deref().zip(data.frame().unit()).filter(|(a, b)| a != b) {
-            let fault = format!(" only labels the lengths, and the files say that they are in {own}; if {label} is another unit, convert them with ");
-            job.warn(WarningKind::Coordinates, Message::default().option("unit").text(fault).option("scale"));
-        }
+        doubts::warn_of_unit(options.unit.as_deref(), data.frame().unit(), job);
         let estimates = with_view!(data, view => estimate(data, view, options, job))?;
         if doubts::edge_is_in_doubt(&estimates.pooled) {
             job.pass_on(&guesses);
@@ -108,14 +106,14 @@ where
     let advance = job.counter("estimating", pieces);
     let inner_window = rim::required_inner_window(data, view.observation())?;
     let estimates = PerSet::new(view, job, |observation, description| {
-        let source = Source {
+        let selection = Selection {
             data,
             observation,
             description,
             inner_window: inner_window.as_ref(),
             is_whole_map: std::ptr::eq(observation, view.observation()),
         };
-        LengthEstimates::new(source, options, job, &advance)
+        LengthEstimates::new(selection, options, job, &advance)
     });
     estimates.map_err(|cause| match data.refusal(cause) {
         error if inner_window.is_some() && error.kind() == crate::ErrorKind::Estimate => {

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::Method;
 use crate::Choice;
 use crate::choice::{Auto, NumberOrAuto, Plain};
-use crate::error::{Result, require, require_positive};
+use crate::error::{Result, require, require_non_negative, require_positive};
 use crate::message::Message;
-use crate::show::alternatives;
+use crate::show::{alternatives, labelled};
 use crate::warning::{Conditional, Warning};
 
 /// Ten thousand times the default, which is hours on a large map.
@@ -111,11 +111,10 @@ pub(crate) enum Tuning {
 
 impl LengthsOptions {
     pub(super) fn check(&self) -> Result<()> {
-        let is_length = |length: &f64| *length >= 0.0 && length.is_finite();
         require("method", "at least one estimator", !self.method.is_empty())?;
-        require("at", "lengths of zero or more", self.at.iter().all(is_length))?;
-        if let Some(MinLength::Given(length)) = &self.min_length {
-            require("min_length", "zero or more, and finite", is_length(length))?;
+        require_lengths_at(&self.at)?;
+        if let Some(MinLength::Given(length)) = self.min_length {
+            require_non_negative("min_length", Some(length))?;
         }
         require_positive("censor_at", self.censor_at)?;
         require("sre_steps", &format!("at most {MOST_SRE_STEPS}"), self.sre_steps <= MOST_SRE_STEPS)
@@ -178,9 +177,8 @@ impl LengthsOptions {
         distinct
     }
 
-    /// The laws in a fixed order, so that ties do not depend on how they were listed.
     pub(super) fn families(&self) -> Vec<Family> {
-        Family::ALL.iter().copied().filter(|family| self.fit.contains(family)).collect()
+        in_fixed_order(&self.fit)
     }
 
     /// The level of the slow intervals, unless they are skipped.
@@ -188,8 +186,17 @@ impl LengthsOptions {
         (!self.no_intervals).then_some(self.level)
     }
 
-    /// A quantity's name with the unit, if that is known.
     pub(super) fn labelled(&self, name: &str) -> String {
-        self.unit.as_ref().map_or(name.to_owned(), |unit| format!("{name} ({unit})"))
+        labelled(name, self.unit.as_deref())
     }
+}
+
+/// Checks the option `at`.
+pub(crate) fn require_lengths_at(at: &[f64]) -> Result<()> {
+    require("at", "lengths of zero or more", at.iter().all(|it| *it >= 0.0 && it.is_finite()))
+}
+
+/// The laws in a fixed order, so that ties do not depend on how they were listed.
+pub(crate) fn in_fixed_order(families: &[Family]) -> Vec<Family> {
+    Family::ALL.iter().copied().filter(|family| families.contains(family)).collect()
 }

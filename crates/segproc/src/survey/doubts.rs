@@ -93,21 +93,36 @@ pub(super) fn warn(estimates: &SurveyEstimates, options: &SurveyOptions, job: &J
             job.warn(kind, message.about(some_of(&names)));
         }
     };
-    of_samples(
-        WarningKind::FewTraces,
-        |it| it.fragments() < FEWEST_FRAGMENTS,
-        "with under 5 fragments, a sample's own interval cannot be trusted; record more".into(),
+    let doubt = format!(
+        "with under {FEWEST_FRAGMENTS} fragments, a sample's own interval cannot be trusted; record more"
     );
-    of_samples(WarningKind::EdgeCheck, may_be_flagged_only_once,
-        "no fragment has 2 cut ends, where some would be expected; if the column only says whether a trace is cut, the \
-         mean comes out a few per cent short, so give 2 for traces that are cut at both ends".into());
-    of_samples(WarningKind::ThinWindow, is_small_for_its_cut_off,
-        "the window is small for its minimum length, so its intensity is only rough; lower that length, or map more ground".into());
-    of_samples(WarningKind::HeavyTail, |it| it.kind == SampleKind::Scanline && it.sample.min_length() == 0.0,
-        Message::new("a tape seldom meets the short traces that decide the mean, so with no minimum length it is unsteady and \
-         its interval too narrow; give the least length that was recorded as ").option("min_length"));
-    of_samples(WarningKind::PartMissing, |it| it.tape.is_some_and(|tape| tape.frequency.is_none()),
-        "the frequency is not corrected for direction; give the tape's trend, and a strike or dip direction in every row".into());
+    of_samples(WarningKind::FewTraces, |it| it.fragments() < FEWEST_FRAGMENTS, doubt.into());
+
+    let doubt = "no fragment has 2 cut ends, where some would be expected; if the column only says \
+                 whether a trace is cut, the mean comes out a few per cent short, so give 2 for \
+                 traces that are cut at both ends";
+    of_samples(WarningKind::EdgeCheck, may_be_flagged_only_once, doubt.into());
+
+    let doubt = "the window is small for its minimum length, so its intensity is only rough; lower \
+                 that length, or map more ground";
+    of_samples(WarningKind::ThinWindow, is_small_for_its_cut_off, doubt.into());
+
+    let doubt = "a tape seldom meets the short traces that decide the mean, so with no minimum \
+                 length it is unsteady and its interval too narrow; give the least length that was \
+                 recorded as ";
+    of_samples(
+        WarningKind::HeavyTail,
+        |it| it.kind == SampleKind::Scanline && it.sample.min_length() == 0.0,
+        Message::new(doubt).option("min_length"),
+    );
+
+    let doubt = "the frequency is not corrected for direction; give the tape's trend, and a strike \
+                 or dip direction in every row";
+    of_samples(
+        WarningKind::PartMissing,
+        |it| it.tape.is_some_and(|tape| tape.frequency.is_none()),
+        doubt.into(),
+    );
 
     if let Some(comparison) = estimates.comparison() {
         let left_out = format!(

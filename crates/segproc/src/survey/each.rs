@@ -50,9 +50,11 @@ pub(super) struct OwnCurve {
     pub(super) median: Option<f64>,
 }
 
-/// Each is `None` where the sample cannot tell it.
+/// A figure is `None` where the sample cannot tell it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Overview {
+    /// Whether the intensities are per volume.
+    pub(super) is_spatial: bool,
     pub(super) count_intensity: Option<f64>,
     pub(super) length_intensity: Option<f64>,
     pub(super) direction: Option<Direction>,
@@ -171,6 +173,7 @@ fn of_map<const D: usize>(
         Some(means.beyond)
     };
     estimates.overview = Overview {
+        is_spatial: D == 3,
         count_intensity: lengths.count_intensity(level).ok().map(|it| it.value()),
         length_intensity: lengths.length_intensity(level).ok().map(|it| it.value()),
         direction: main_direction(seen, data),

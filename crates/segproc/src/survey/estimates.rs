@@ -124,6 +124,19 @@ impl SurveyEstimates {
         fit.aic() - self.laws.fits()[0].aic()
     }
 
+    /// What the samples' intensities are per.
+    pub(super) fn measure(&self) -> &'static str {
+        let any = |is_spatial: bool| {
+            let mut all = self.samples.iter().map(|it| &it.overview);
+            all.any(|it| it.count_intensity.is_some() && it.is_spatial == is_spatial)
+        };
+        match (any(false), any(true)) {
+            (true, true) => "area or volume",
+            (false, true) => "volume",
+            (_, false) => "area",
+        }
+    }
+
     pub(super) fn has_one_cut_off(&self) -> bool {
         self.samples.iter().all(|it| it.sample.min_length() == self.min_length)
     }

@@ -8,6 +8,7 @@ mod json;
 mod options;
 mod pictures;
 mod present;
+mod reading;
 mod sample;
 mod words;
 
@@ -24,7 +25,7 @@ pub use self::each::SampleEstimates;
 pub use self::estimates::SurveyEstimates;
 pub use self::options::SurveyOptions;
 pub use self::sample::Sample;
-use crate::error::{Result, require};
+use crate::error::{Result, require_non_negative};
 use crate::lengths::MinLength;
 use crate::message::Message;
 use crate::run::Job;
@@ -59,7 +60,8 @@ pub fn survey(samples: &[Sample], options: &SurveyOptions, run: &Run) -> Result<
     with_warnings(samples, options, &[], run)
 }
 
-/// A manifest's entries, to give to [`Sample::read_all`].
+/// A table that lists a survey's samples, one to a row. Give its entries to [`Sample::read_all`], and
+/// those samples to [`Manifest::survey`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Manifest {
@@ -74,10 +76,10 @@ impl Manifest {
         Self { entries, warnings: Vec::new() }
     }
 
-    /// See [`read_manifest`].
+    /// Reads the table, but not yet the files that it names.
     ///
     /// # Errors
-    /// As that.
+    /// As [`read_manifest`].
     pub fn read(input: &Input) -> Result<Self, Error> {
         let mut warnings = Vec::new();
         let entries = read_manifest(input, &mut warnings)?;
@@ -87,7 +89,7 @@ impl Manifest {
     /// [`survey()`] of its samples, with its own warnings first.
     ///
     /// # Errors
-    /// As that.
+    /// As [`survey()`].
     pub fn survey(
         &self,
         samples: &[Sample],
@@ -103,6 +105,7 @@ impl Manifest {
 ///
 /// # Errors
 /// As [`survey()`]; and refuses [`MinLength::Auto`].
+#[doc(hidden)]
 pub fn lengths_of_table(
     sample: &Sample,
     options: &LengthsOptions,
@@ -177,11 +180,7 @@ fn check_samples(samples: &[Sample], options: &SurveyOptions) -> Result<()> {
                 return Err(Error::input(fault).about(sample.subject()));
             }
         }
-        require(
-            "min_length",
-            "zero or more, and finite",
-            sample.min_length >= 0.0 && sample.min_length.is_finite(),
-        )?;
+        require_non_negative("min_length", Some(sample.min_length))?;
         if sample.group.is_some() != first.group.is_some() {
             return Err(Error::input(
                 "only some samples have a group; give one to each, or to none",

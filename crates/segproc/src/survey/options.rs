@@ -5,7 +5,9 @@ use segproc_est::lengths::Family;
 use segproc_est::lengths::survey::Intensities;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, require};
+use crate::error::Result;
+use crate::lengths::{in_fixed_order, require_lengths_at};
+use crate::show::labelled;
 
 /// Options of [`survey`](super::survey()). Start from `default()` and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,20 +46,15 @@ impl Default for SurveyOptions {
 
 impl SurveyOptions {
     pub(super) fn check(&self) -> Result<()> {
-        require(
-            "at",
-            "lengths of zero or more",
-            self.at.iter().all(|it| *it >= 0.0 && it.is_finite()),
-        )
+        require_lengths_at(&self.at)
     }
 
     pub(super) fn intensities(&self) -> Intensities {
         if self.shared_intensity { Intensities::Shared } else { Intensities::Free }
     }
 
-    /// The laws in a fixed order, so that ties do not depend on how they were listed.
     pub(super) fn families(&self) -> Vec<Family> {
-        Family::ALL.iter().copied().filter(|family| self.fit.contains(family)).collect()
+        in_fixed_order(&self.fit)
     }
 
     pub(super) fn slow_level(&self) -> Option<Level> {
@@ -69,6 +66,6 @@ impl SurveyOptions {
     }
 
     pub(super) fn labelled(&self, name: &str) -> String {
-        self.unit.as_ref().map_or(name.to_owned(), |unit| format!("{name} ({unit})"))
+        labelled(name, self.unit.as_deref())
     }
 }

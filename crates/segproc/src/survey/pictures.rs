@@ -204,7 +204,7 @@ impl Survey {
         let mut chart = Chart::new(
             "Numbers across scales",
             across,
-            Scale::log("Traces per unit area that are longer"),
+            Scale::log(&format!("Traces per unit {} that are longer", self.pooled.measure())),
         );
         let mut fewest = f64::INFINITY;
         for (sample, look) in samples.iter().zip(self.looks()) {

@@ -111,3 +111,23 @@ impl Survey {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use segproc_geom::Window;
+
+    use crate::testing::{map, pattern_of, poisson};
+    use crate::{Analysis, Dataset, Fields, Run, SurveyOptions, survey};
+
+    #[test]
+    fn intensities_in_space_are_per_volume() {
+        let page = |data: Dataset| {
+            let options = SurveyOptions { no_intervals: true, ..SurveyOptions::default() };
+            survey(&[data.into()], &options, &Run::new()).unwrap().report(&Fields, None).to_html()
+        };
+        let cube = Window::aligned_box([0.0; 3], [1.0; 3]).unwrap();
+        let fibres = page(pattern_of(&poisson().with_window(cube)));
+        assert!(fibres.contains("length per volume") && !fibres.contains("per unit area"));
+        assert!(page(map()).contains("length per area"));
+    }
+}

@@ -323,10 +323,12 @@ impl Words<'_> {
             self.estimates.samples.iter().filter(has_any).map(row).collect();
         let mut document = Document::new();
         if !rows.is_empty() {
+            let [count, length] =
+                ["traces", "length"].map(|what| format!("{what} per {}", self.estimates.measure()));
             let header = [
                 "sample",
-                "traces per area",
-                "length per area",
+                count.as_str(),
+                length.as_str(),
                 "main direction",
                 "connections per branch",
                 "independent fragments",
