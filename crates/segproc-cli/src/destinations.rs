@@ -6,7 +6,7 @@ use same_file::Handle;
 use segproc::{Flags, save};
 
 use crate::failure::{Failure, Result};
-use crate::reading::{is_piped_in, is_standard_input};
+use crate::inputs::{is_piped_in, is_standard_input};
 
 /// The extensions that a flag accepts.
 pub(crate) type Extensions = &'static [&'static str];

@@ -1,6 +1,8 @@
 //! Errors as messages and exit codes.
 
+use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 
 use segproc::io::WriteError;
 use segproc::{ErrorKind, Flags};
@@ -22,6 +24,10 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
+    pub(crate) fn unwritten(path: &Path, cause: impl Display) -> Self {
+        Self::Other(format!("{}: cannot be written: {cause}", path.display()))
+    }
+
     pub(crate) fn report(self) -> u8 {
         let (message, code) = match self {
             Self::Usage(message) => (message, BAD_USAGE),

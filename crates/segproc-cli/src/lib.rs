@@ -4,6 +4,7 @@
 mod commands;
 mod destinations;
 mod failure;
+mod inputs;
 mod model;
 mod output;
 mod reading;

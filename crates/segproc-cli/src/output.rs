@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use segproc::io::{Format, Frame, Layer, WriteError, write_layers};
+use segproc::io::{Format, Frame, Layer, WriteError, write_atomically, write_layers};
 use segproc::{Analysis, Dataset, Flags, save};
 use serde_json::Value;
 
 use crate::destinations::{self, Destination, LAYERS, PAGES, PICTURES, TABLES, extension};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::session::Session;
 
 /// Segments take up to 700 bytes each as JSON and 210 in a GeoPackage, so either stays under 2 GB.
@@ -131,6 +131,12 @@ pub(crate) fn save_layer(path: &Path, layer: Layer, data: &Dataset, frame: &Fram
     Ok(save::layers(path, layers, frame)?)
 }
 
+/// Writes a file whole or not at all.
+pub(crate) fn save_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_atomically(path, |out| Ok(out.write_all(bytes)?))
+        .map_err(|cause| Failure::unwritten(path, cause))
+}
+
 /// This run's command, as a shell would take it.
 fn command_line(session: &Session) -> String {
     let words = session.words.iter().map(|word| quoted(&word.to_string_lossy()));
@@ -139,7 +145,11 @@ fn command_line(session: &Session) -> String {
 
 fn quoted(word: &str) -> String {
     let is_plain = word.chars().all(|c| c.is_alphanumeric() || "-_.,:/=@+".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if is_plain && !word.is_empty() {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }
 
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>) -> Result<()> {
@@ -154,4 +164,15 @@ pub(crate) fn print_text(text: &str) -> Result<()> {
 
 pub(crate) fn print_json(object: &Value) -> Result<()> {
     print(|out| Ok(writeln!(out, "{object}")?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shell_would_take_each_quoted_word_as_it_was() {
+        let words = ["--by=set", "my map.csv", "it's", ""].map(quoted);
+        assert_eq!(words, ["--by=set", "'my map.csv'", r"'it'\''s'", "''"]);
+    }
 }

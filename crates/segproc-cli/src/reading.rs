@@ -1,13 +1,15 @@
 //! The flags that say how to read traces and windows.
+//!
+//! The groups nest. `FrameArgs` is enough for a window alone, `HowArgs` adds what traces need, and
+//! `ReadArgs` adds the trace files, which a survey takes from its manifest instead.
 
-use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::PathBuf;
 
 use segproc::io::{Angles, Crs, Input, ReadOptions, Viewpoint, WindowSource};
 use segproc::{By, Dataset};
 
 use crate::failure::{Failure, Result};
+use crate::inputs::{input, is_standard_input, window_path, window_source};
 use crate::session::Session;
 use crate::values::{choice, non_negative, positive};
 
@@ -105,53 +107,6 @@ pub(crate) fn column_among(roles: &[&str], text: &str) -> Result<(String, String
     Err(format!("write ROLE=NAME, where ROLE is one of {}", roles.join(" ")))
 }
 
-pub(crate) fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
-/// A file, or standard input for `-`.
-pub(crate) fn input(path: &Path) -> Result<Input> {
-    if !is_standard_input(path) {
-        return Ok(Input::file(path));
-    }
-    // It can be read only once, and the check of the outputs may come to it first.
-    static PIPED: OnceLock<Input> = OnceLock::new();
-    if let Some(piped) = PIPED.get() {
-        return Ok(piped.clone());
-    }
-    if std::io::stdin().is_terminal() {
-        return Err(Failure::Usage(
-            "- reads standard input, but nothing is piped in; name a file".into(),
-        ));
-    }
-    let piped = Input::reader("standard input", std::io::stdin().lock());
-    let piped = piped.map_err(segproc::Error::from)?;
-    Ok(PIPED.get_or_init(|| piped).clone())
-}
-
-/// Whether a file holds just what is piped in. A pipe does not tell which file fed it.
-pub(crate) fn is_piped_in(file: &Path, inputs: &[PathBuf]) -> Result<bool> {
-    let Some(pipe) = inputs.iter().find(|input| is_standard_input(input)) else { return Ok(false) };
-    if !file.is_file() {
-        return Ok(false);
-    }
-    let piped = input(pipe)?;
-    let bytes = std::fs::read(file).unwrap_or_default();
-    Ok(!bytes.is_empty() && piped == Input::bytes(piped.name(), bytes))
-}
-
-pub(crate) fn window_path(window: Option<&WindowSource>) -> Option<PathBuf> {
-    Some(window?.input()?.path()?.to_owned())
-}
-
-/// The window with standard input read, if it is `-`.
-pub(crate) fn loaded(window: Option<&WindowSource>) -> Result<Option<WindowSource>> {
-    match window_path(window) {
-        Some(path) => Ok(Some(input(&path)?.into())),
-        None => Ok(window.cloned()),
-    }
-}
-
 impl FrameArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
@@ -181,7 +136,7 @@ impl HowArgs {
 
     pub(crate) fn options(&self) -> Result<ReadOptions> {
         let mut options = self.frame.options();
-        options.window = loaded(self.window.as_ref())?;
+        options.window = window_source(self.window.as_ref())?;
         options.tolerance = self.tolerance;
         options.angles = self.angles;
         options.columns = self.columns.clone();
@@ -207,25 +162,21 @@ impl ReadArgs {
         self.traces.iter().map(|path| input(path)).collect()
     }
 
-    pub(crate) fn read(&self, options: &ReadOptions, session: &Session) -> Result<Dataset> {
-        Ok(Dataset::read_on(&self.trace_inputs(session)?, options, &session.run)?)
+    /// The traces, read as the flags alone say.
+    pub(crate) fn read(&self, by: Option<&By>, session: &Session) -> Result<Dataset> {
+        self.read_with(&self.options()?, by, session)
     }
 
-    pub(crate) fn read_sets(&self, sets: &ByArgs, session: &Session) -> Result<Dataset> {
-        self.read_by(&self.options()?, sets, session)
-    }
-
-    pub(crate) fn read_by(
+    pub(crate) fn read_with(
         &self,
         options: &ReadOptions,
-        sets: &ByArgs,
+        by: Option<&By>,
         session: &Session,
     ) -> Result<Dataset> {
-        match &sets.by {
-            Some(by) => {
-                Ok(Dataset::read_by(&self.trace_inputs(session)?, options, by, &session.run)?)
-            }
-            None => self.read(options, session),
-        }
+        let inputs = self.trace_inputs(session)?;
+        Ok(match by {
+            Some(by) => Dataset::read_by(&inputs, options, by, &session.run)?,
+            None => Dataset::read_on(&inputs, options, &session.run)?,
+        })
     }
 }

@@ -53,7 +53,7 @@ impl Args {
         if let Some(model) = &model {
             model.fill_in(&mut reading)?;
         }
-        let data = self.reading.read(&reading, session)?;
+        let data = self.reading.read_with(&reading, None, session)?;
         output.emit(&check(&data, model.as_ref(), &self.options(), &session.run)?, session)
     }
 }

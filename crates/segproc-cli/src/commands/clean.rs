@@ -6,7 +6,7 @@ use segproc::{Analysis, CleanOptions, clean};
 
 use crate::destinations::{Destination, LAYERS};
 use crate::failure::Result;
-use crate::output::{Main, OutputArgs, save_layer};
+use crate::output::{Main, OutputArgs, print_text, save_layer};
 use crate::reading::{ByArgs, ReadArgs};
 use crate::session::Session;
 use crate::values::non_negative;
@@ -66,16 +66,14 @@ impl Args {
     pub(super) fn run(&self, session: &Session) -> Result<()> {
         let changes = Destination::new("--changes", &self.changes, LAYERS);
         let output = self.output.checked(Main::Layers, &[changes], &self.reading.inputs())?;
-        let data = self.reading.read_sets(&self.by, session)?;
+        let data = self.reading.read(self.by.get(), session)?;
         let result = clean(&data, &self.options(), &session.run)?;
         if let Some(path) = &self.changes {
             save_layer(path, result.changes_layer(), &data, &result.frame())?;
         }
         output.emit(&result, session)?;
         if !self.output.has_main_file() && !session.json {
-            return crate::output::print_text(
-                "\nThe cleaned traces were not written; give -o FILE.\n",
-            );
+            return print_text("\nThe cleaned traces were not written; give -o FILE.\n");
         }
         Ok(())
     }

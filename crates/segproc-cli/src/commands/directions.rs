@@ -58,7 +58,7 @@ impl Args {
 
     pub(super) fn run(&self, session: &Session) -> Result<()> {
         let output = self.output.checked(Main::Table, &[], &self.reading.inputs())?;
-        let data = self.reading.read_sets(&self.by, session)?;
+        let data = self.reading.read(self.by.get(), session)?;
         output.emit(&directions(&data, &self.options(), &session.run)?, session)
     }
 }

@@ -14,12 +14,15 @@ use crate::session::Session;
 use crate::values::{self, choice, choice_among};
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Examples (after `segproc sample demo`):
+#[command(
+    mut_arg("by", |by| by.help("abutting: keep these sets in the model: a column's name, file, layer, colour, direction or azimuth:20-70,110-160")),
+    after_help = "Examples (after `segproc sample demo`):
   segproc fit abutting demo/pavement.csv --window demo/outcrop.geojson --by set \\
     --save-model pavement.toml --report pavement.html
   segproc fit directional demo/cell.csv --window disc:0,0,40 --save-model cell.toml \\
     --report fit.html
-  segproc fit radial demo/cell.csv --window disc:0,0,50 --method pseudolikelihood")]
+  segproc fit radial demo/cell.csv --window disc:0,0,50 --method pseudolikelihood"
+)]
 pub(crate) struct Args {
     /// The model; sector needs its four constants
     #[arg(value_parser = choice_among(|kind: Kind| kind.can_be_fitted() || kind == Kind::Abutting))]
@@ -89,7 +92,7 @@ impl Args {
         options.check(&model)?;
         let mut reading = self.reading.options()?;
         reading.whole = options.takes_traces_whole(self.kind);
-        let data = self.reading.read_by(&reading, &self.by, session)?;
+        let data = self.reading.read_with(&reading, self.by.get(), session)?;
         if self.kind == Kind::Abutting {
             let result = fit_abutting(&data, &options, &session.run)?;
             self.save(Some(result.model()))?;

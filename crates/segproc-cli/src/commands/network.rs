@@ -66,7 +66,7 @@ impl Args {
             Destination::new("--slips", &self.slips, LAYERS),
         ];
         let output = self.output.checked(Main::Layers, &layers, &self.reading.inputs())?;
-        let data = self.reading.read_sets(&self.by, session)?;
+        let data = self.reading.read(self.by.get(), session)?;
         let result = network(&data, &self.options(), &session.run)?;
         for (path, layer) in [
             (&self.nodes, result.nodes_layer()),

@@ -4,7 +4,6 @@ use std::io::{Cursor, Write};
 use std::path::PathBuf;
 
 use segproc::JSON_SCHEMA;
-use segproc::io::write_atomically;
 use segproc::plot::Document;
 use serde_json::json;
 use zip::ZipWriter;
@@ -13,7 +12,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::destinations::{self, Destination};
 use crate::failure::{Failure, Result};
-use crate::output::{print_json, print_text};
+use crate::output::{print_json, print_text, save_bytes};
 use crate::session::Session;
 
 /// It must differ from the name of the Python package, which QGIS may be able to import too.
@@ -58,12 +57,9 @@ impl Args {
         let path = Some(self.file.clone());
         destinations::check(&[Destination::new("the plugin", &path, &["zip"])], &[])?;
         let program = if self.without_program { None } else { this_program()? };
-        let unwritten = |cause: &dyn std::error::Error| {
-            Failure::Other(format!("{}: cannot be written: {cause}", self.file.display()))
-        };
-        let archive = archive(program.as_deref()).map_err(|cause| unwritten(&cause))?;
-        write_atomically(&self.file, |out| Ok(out.write_all(&archive)?))
-            .map_err(|cause| unwritten(&cause))?;
+        let archive =
+            archive(program.as_deref()).map_err(|cause| Failure::unwritten(&self.file, cause))?;
+        save_bytes(&self.file, &archive)?;
 
         session.terminal.clear();
         let file = self.file.display().to_string();

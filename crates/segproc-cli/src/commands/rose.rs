@@ -8,8 +8,9 @@ use segproc::rose::Method;
 use segproc::{CountTable, Level, RoseOptions, rose};
 
 use crate::failure::Result;
+use crate::inputs::input;
 use crate::output::{Main, OutputArgs};
-use crate::reading::{column_among, input};
+use crate::reading::column_among;
 use crate::session::Session;
 use crate::values::{self, choice};
 

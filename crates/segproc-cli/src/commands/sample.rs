@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use segproc::JSON_SCHEMA;
-use segproc::io::write_atomically;
 use segproc::plot::Document;
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
-use crate::output::{print_json, print_text};
+use crate::output::{print_json, print_text, save_bytes};
 use crate::session::Session;
 
 macro_rules! files {
@@ -83,12 +82,6 @@ impl Args {
         std::fs::create_dir_all(self.folder.join("survey")).map_err(|cause| {
             Failure::Other(format!("{}: the folder cannot be made: {cause}", self.folder.display()))
         })?;
-        for (name, bytes) in FILES {
-            let path = self.folder.join(name);
-            write_atomically(&path, |out| Ok(out.write_all(bytes)?)).map_err(|cause| {
-                Failure::Other(format!("{}: cannot be written: {cause}", path.display()))
-            })?;
-        }
-        Ok(())
+        FILES.iter().try_for_each(|(name, bytes)| save_bytes(&self.folder.join(name), bytes))
     }
 }

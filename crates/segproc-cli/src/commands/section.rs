@@ -40,7 +40,7 @@ impl Args {
 
     pub(super) fn run(&self, session: &Session) -> Result<()> {
         let output = self.output.checked(Main::Counts, &[], &self.reading.inputs())?;
-        let data = self.reading.read(&self.reading.options()?, session)?;
+        let data = self.reading.read(None, session)?;
         output.emit(&section(&data, &self.options(), &session.run)?, session)
     }
 }

@@ -8,9 +8,10 @@ use segproc::{Kind, Model, SimulateOptions, simulate};
 
 use crate::destinations::{Destination, MODELS};
 use crate::failure::Result;
+use crate::inputs::{window_path, window_source};
 use crate::model::{Constants, Parameters, SamplingArgs, SectorArgs};
 use crate::output::{Main, OutputArgs};
-use crate::reading::{FrameArgs, loaded, window_path};
+use crate::reading::FrameArgs;
 use crate::session::Session;
 use crate::values::choice;
 
@@ -87,7 +88,7 @@ impl Args {
             model = model.with_directions(self.directions.clone());
         }
         let mut reading = self.frame.options();
-        reading.window = loaded(self.window.as_ref())?;
+        reading.window = window_source(self.window.as_ref())?;
         Ok(model.read_window(&reading)?)
     }
 

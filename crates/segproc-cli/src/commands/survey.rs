@@ -8,8 +8,9 @@ use segproc::{Level, SurveyOptions};
 
 use super::lengths::LawArgs;
 use crate::failure::Result;
+use crate::inputs::input;
 use crate::output::{Main, OutputArgs};
-use crate::reading::{ByArgs, HowArgs, input};
+use crate::reading::{ByArgs, HowArgs};
 use crate::session::Session;
 use crate::values;
 
