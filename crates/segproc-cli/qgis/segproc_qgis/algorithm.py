@@ -118,6 +118,8 @@ class Job:
 
 
 class Described(QgsProcessingAlgorithm):
+    """An entry in the toolbox, with its id, title and help."""
+
     NAME: ClassVar[str]
     TITLE: ClassVar[str]
     HELP: ClassVar[str]

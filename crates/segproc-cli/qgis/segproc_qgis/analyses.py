@@ -61,9 +61,9 @@ class MapAlgorithm(Algorithm):
     def add_inputs(self) -> None:
         source = QgsProcessingParameterFeatureSource
         self.addParameter(source("TRACES", "Traces", [LINES.source_type]))
-        self.addParameter(source("AREA", AREA_LABEL, [AREAS.source_type], optional=True))
+        self.addParameter(source("WINDOW", AREA_LABEL, [AREAS.source_type], optional=True))
         if self.HAS_SETS:
-            self.add_field("SET_FIELD", _SET_LABEL)
+            self.add_field("BY", _SET_LABEL)
 
     def add_field(self, name: str, label: str) -> None:
         self.addParameter(
@@ -74,7 +74,7 @@ class MapAlgorithm(Algorithm):
 
     def columns(self, job: Job) -> dict[str, str]:
         """The traces' field for each column that is exported."""
-        return self.column_of(job, "SET_FIELD", "set") if self.HAS_SETS else {}
+        return self.column_of(job, "BY", "set") if self.HAS_SETS else {}
 
     def column_of(self, job: Job, parameter: str, column: str) -> dict[str, str]:
         if not job.given.has(parameter):
@@ -92,9 +92,9 @@ class MapAlgorithm(Algorithm):
     def command(self, job: Job) -> list[str]:
         job.crs = job.source("TRACES").sourceCrs()
         words = [*self.COMMAND, job.export("TRACES", self.columns(job))]
-        if job.given.has("AREA"):
-            words.append(f"--window={job.export('AREA')}")
-        if self.HAS_SETS and job.given.has("SET_FIELD"):
+        if job.given.has("WINDOW"):
+            words.append(f"--window={job.export('WINDOW')}")
+        if self.HAS_SETS and job.given.has("BY"):
             words.append("--by=column:set")
         return words
 
@@ -155,13 +155,13 @@ class Directions(MapAlgorithm):
     OUTPUTS = (Output("PETALS", "Petals of the rose", NO_SHAPE, "petals", TABLE),)
     FIGURES = (
         Figure("MEAN_AZIMUTH", "Mean azimuth", "mean_azimuth"),
-        Figure("P_VALUE", "p-value of isotropy", "isotropy_p_value"),
+        Figure("ISOTROPY_P_VALUE", "p-value of isotropy", "isotropy_p_value"),
     )
     INPUT_LABELS: ClassVar[dict[str, str]] = {**MapAlgorithm.INPUT_LABELS, "weight": "Weight field"}
 
     def add_inputs(self) -> None:
         super().add_inputs()
-        self.add_field("WEIGHT_FIELD", self.INPUT_LABELS["weight"])
+        self.add_field("WEIGHT", self.INPUT_LABELS["weight"])
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "ROSE",
@@ -173,11 +173,11 @@ class Directions(MapAlgorithm):
         )
 
     def columns(self, job: Job) -> dict[str, str]:
-        return super().columns(job) | self.column_of(job, "WEIGHT_FIELD", "weight")
+        return super().columns(job) | self.column_of(job, "WEIGHT", "weight")
 
     def command(self, job: Job) -> list[str]:
         words = super().command(job)
-        if job.given.has("WEIGHT_FIELD"):
+        if job.given.has("WEIGHT"):
             words.append("--weight=weight")
         if job.given.has("ROSE"):
             words.append(f"--plot={job.destination('ROSE')}")

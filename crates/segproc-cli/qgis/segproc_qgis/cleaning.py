@@ -77,7 +77,7 @@ class Clean(MapAlgorithm):
                 yield feature
 
         styles = rows.styles
-        if job.given.has("SET_FIELD"):
+        if job.given.has("BY"):
             name = html.escape(self.columns(job)["set"])
             styles = [
                 replace(style, qml=style.qml.replace('attr="set"', f'attr="{name}"'))

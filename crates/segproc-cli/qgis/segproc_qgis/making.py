@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from qgis.core import (
+    QgsProcessingException,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
@@ -99,14 +100,14 @@ class Simulate(Algorithm):
     INPUT_LABELS: ClassVar[dict[str, str]] = {"window": AREA_LABEL}
 
     def add_inputs(self) -> None:
-        area = QgsProcessingParameterFeatureSource("AREA", AREA_LABEL, [AREAS.source_type])
+        area = QgsProcessingParameterFeatureSource("WINDOW", AREA_LABEL, [AREAS.source_type])
         self.addParameter(area)
         kinds = list(_KINDS.values())
         self.addParameter(QgsProcessingParameterEnum("KIND", "Process", kinds, defaultValue=0))
 
     def command(self, job: Job) -> list[str]:
-        job.crs = job.source("AREA").sourceCrs()
-        words = ["simulate", f"--window={job.export('AREA')}", f"--output={PACKAGE}"]
+        job.crs = job.source("WINDOW").sourceCrs()
+        words = ["simulate", f"--window={job.export('WINDOW')}", f"--output={PACKAGE}"]
         if not job.given.has("MODEL"):
             place = self.parameterAsEnum(job.given.values, "KIND", job.given.context)
             words.append(list(_KINDS)[place])
@@ -123,11 +124,13 @@ class Sample(Algorithm):
     HAS_REPORT = False
     OUTPUTS = (
         Output("TRACES", "Quarry traces", LINES, "traces"),
-        Output("AREA", "Quarry outline", AREAS, "window"),
+        Output("WINDOW", "Quarry outline", AREAS, "window"),
     )
 
     def command(self, job: Job) -> list[str]:
         """Cleaning with every step off only converts the sample, and styles it."""
-        program.run(["sample", "."], job.folder, job.feedback.isCanceled)
+        written = program.run(["sample", "."], job.folder, job.feedback.isCanceled)
+        if written.answer is None:
+            raise QgsProcessingException(written.error)
         steps_off = ["--keep-duplicates", "--join-angle=0", "--straighten=0", "--snap=0"]
         return ["clean", "quarry.zip", "--by=set", *steps_off, "--extend=0", f"--output={PACKAGE}"]

@@ -110,7 +110,7 @@ def quarry(quarry_zip):
     """The sample's Shapefiles in the project, as parameters."""
     layers = {
         parameter: QgsVectorLayer(f"/vsizip/{quarry_zip}/{name}.shp", name, "ogr")
-        for parameter, name in [("TRACES", "traces"), ("AREA", "outcrop")]
+        for parameter, name in [("TRACES", "traces"), ("WINDOW", "outcrop")]
     }
     QgsProject.instance().addMapLayers(layers.values())
     return layers

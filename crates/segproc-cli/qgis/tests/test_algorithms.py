@@ -81,14 +81,14 @@ def test_the_sample_is_the_quarry(quarry_zip):
     assert traces.featureCount() == expected["counts"]["traces"]
     # It must be neither taken for degrees, nor in a system that QGIS tries to transform.
     assert not traces.crs().isValid()
-    assert run("lengths", TRACES=traces, AREA=area)["MEAN"] == pytest.approx(
+    assert run("lengths", TRACES=traces, WINDOW=area)["MEAN"] == pytest.approx(
         expected["mean"]["estimate"], rel=1e-12
     )
 
 
 def test_lengths(quarry, quarry_zip):
     log = Log()
-    result = run("lengths", log, **quarry, SET_FIELD="set", LEVEL=0.9, EXPOSURE=2)
+    result = run("lengths", log, **quarry, BY="set", LEVEL=0.9, EXPOSURE=2)
     expected = command("lengths", quarry_zip, "--by=set", "--level=0.9", "--exposure=isotropic")
     assert result["MEAN_LOWER"] == pytest.approx(expected["mean"]["lower"], rel=1e-9)
     assert result["MEDIAN"] == pytest.approx(expected["curves"]["npmle"]["median"], rel=1e-9)
@@ -104,12 +104,13 @@ def test_directions(quarry, quarry_zip, tmp_path):
     result = run("directions", **quarry, BINS=12, ROSE=str(tmp_path / "rose.svg"))
     expected = command("directions", quarry_zip, "--bins=12")
     assert result["MEAN_AZIMUTH"] == pytest.approx(expected["mean_azimuth"])
+    assert result["ISOTROPY_P_VALUE"] == pytest.approx(expected["isotropy_p_value"])
     assert column(result["PETALS"], "count_share") == pytest.approx(expected["histogram"]["count"])
     assert 'class="petals"' in Path(result["ROSE"]).read_text("utf-8")
 
 
 def test_network_loads_styled_and_in_order(quarry, quarry_zip):
-    slips, nodes, branches, grid = run_and_load("network", **quarry, SET_FIELD="set", CELL=5)
+    slips, nodes, branches, grid = run_and_load("network", **quarry, BY="set", CELL=5)
     expected = command("network", quarry_zip, "--cell=5")
     assert slips.featureCount() == sum(expected["slips"].values())
     assert Counter(column(nodes, "kind"))["X"] == expected["nodes"]["x"]
@@ -129,7 +130,7 @@ def test_check(quarry, quarry_zip):
 
 def test_simulate(tmp_path):
     laws = "fixed:2@1 fixed:4@1"
-    result = run("simulate", AREA=square(), INTENSITY=0.02, LENGTHS=laws, SEED=1)
+    result = run("simulate", WINDOW=square(), INTENSITY=0.02, LENGTHS=laws, SEED=1)
     lengths = [round(it.geometry().length(), 6) for it in result["TRACES"].getFeatures()]
     assert set(lengths) == {2, 4}
     assert result["TRACES"].crs() == square().crs()
@@ -137,7 +138,7 @@ def test_simulate(tmp_path):
     model = tmp_path / "model.toml"
     flags = ["--window=box:0,0,9,9", "--intensity=0.02", "--lengths=fixed:3", "--save-model"]
     command("simulate", "poisson", *flags, model)
-    traces = run("simulate", AREA=square(), MODEL=str(model), SEED=1)["TRACES"]
+    traces = run("simulate", WINDOW=square(), MODEL=str(model), SEED=1)["TRACES"]
     assert {round(it.geometry().length(), 6) for it in traces.getFeatures()} == {3}
     assert traces.extent().width() > 90
 
@@ -145,15 +146,15 @@ def test_simulate(tmp_path):
 def test_a_fitted_model_simulates_traces_that_abut_in_their_sets(quarry_zip):
     area = square(12)
     truth = str(quarry_zip.parent / "pavement-truth.toml")
-    traces = run("simulate", AREA=area, MODEL=truth, SEED=1)["TRACES"]
-    fit = run("fit", TRACES=traces, AREA=area, SET_FIELD="set")
+    traces = run("simulate", WINDOW=area, MODEL=truth, SEED=1)["TRACES"]
+    fit = run("fit", TRACES=traces, WINDOW=area, BY="set")
     assert fit["A"] < 0 and "clusters" in column(fit["COMPARISON"], "measure")
     assert "--" not in fit["SUMMARY"]
 
     wider = square(30)
-    (more,) = run_and_load("simulate", AREA=wider, MODEL=fit["MODEL"], SEED=2)
+    (more,) = run_and_load("simulate", WINDOW=wider, MODEL=fit["MODEL"], SEED=2)
     assert {it.label() for it in more.renderer().categories()} >= set(column(traces, "set"))
-    kinds = Counter(column(run("network", TRACES=more, AREA=wider)["NODES"], "kind"))
+    kinds = Counter(column(run("network", TRACES=more, WINDOW=wider)["NODES"], "kind"))
     assert kinds["Y"] > kinds["X"] > 0
 
 
@@ -170,7 +171,7 @@ def damaged():
 
 def test_slips_name_the_features_of_a_memory_layer():
     log = Log()
-    slips = run("slips", log, TRACES=damaged(), AREA=square())["SLIPS"]
+    slips = run("slips", log, TRACES=damaged(), WINDOW=square())["SLIPS"]
     found = [(it["kind"], it["trace"], it["other"]) for it in slips.getFeatures()]
     assert found == [("v-node", "1", "2"), ("undershoot", "3", "1")]
     skipped, slipped = log.warnings
@@ -180,7 +181,7 @@ def test_slips_name_the_features_of_a_memory_layer():
 
 def test_clean_keeps_the_fields_and_their_types(tmp_path):
     traces, log = damaged(), Log()
-    result = run("clean", log, TRACES=traces, AREA=square())
+    result = run("clean", log, TRACES=traces, WINDOW=square())
     assert (result["JOINS"], result["UNDERSHOOTS"]) == (1, 1)
     assert result["CLEANED"].fields().names() == traces.fields().names()
     assert column(result["CLEANED"], "seen") == [QDate(2021, 6, 2), QDate(2022, 7, 3)]
@@ -189,24 +190,24 @@ def test_clean_keeps_the_fields_and_their_types(tmp_path):
     assert "“my &lt;map&gt; --snap”" in Path(result["REPORT"]).read_text("utf-8")
     assert traces.featureCount() == 4
 
-    saved = run("clean", TRACES=traces, SET_FIELD="kind", SNAP=0, CLEANED=str(tmp_path / "c.gpkg"))
+    saved = run("clean", TRACES=traces, BY="kind", SNAP=0, CLEANED=str(tmp_path / "c.gpkg"))
     assert (saved["JOINS"], saved["UNDERSHOOTS"]) == (0, 0)
     assert column(QgsVectorLayer(saved["CLEANED"]), "kind") == ["joint", "vein", "joint"]
-    _, by_kind = run_and_load("clean", TRACES=traces, SET_FIELD="kind")
+    _, by_kind = run_and_load("clean", TRACES=traces, BY="kind")
     assert by_kind.renderer().classAttribute() == "kind"
 
 
 def test_only_a_selection_is_analysed(quarry, quarry_zip):
     quarry["TRACES"].selectByExpression("\"set\" = 'veins'")
     selected = QgsProcessingFeatureSourceDefinition(quarry["TRACES"].id(), True)
-    result = run("lengths", TRACES=selected, AREA=quarry["AREA"])
+    result = run("lengths", TRACES=selected, WINDOW=quarry["WINDOW"])
     expected = command("lengths", quarry_zip, "--by=set")["sets"]["veins"]["mean"]["estimate"]
     assert result["MEAN"] == pytest.approx(expected)
     assert set(column(result["FRAGMENTS"], "trace_id")) == {*quarry["TRACES"].selectedFeatureIds()}
 
     quarry["TRACES"].removeSelection()
     with pytest.raises(QgsProcessingException, match="has no features; check its selection"):
-        run("lengths", TRACES=selected, AREA=quarry["AREA"])
+        run("lengths", TRACES=selected, WINDOW=quarry["WINDOW"])
 
 
 def test_the_area_may_be_in_another_system_and_the_traces_in_degrees(quarry):
@@ -221,9 +222,9 @@ def test_the_area_may_be_in_another_system_and_the_traces_in_degrees(quarry):
 
     quarry = {name: in_finland(layer) for name, layer in quarry.items()}
     mean = run("lengths", **quarry)["MEAN"]
-    mixed = run("lengths", TRACES=quarry["TRACES"], AREA=in_degrees(quarry["AREA"]))
+    mixed = run("lengths", TRACES=quarry["TRACES"], WINDOW=in_degrees(quarry["WINDOW"]))
     assert mixed["MEAN"] == pytest.approx(mean, rel=1e-6)
-    geographic = run("lengths", TRACES=in_degrees(quarry["TRACES"]), AREA=quarry["AREA"])
+    geographic = run("lengths", TRACES=in_degrees(quarry["TRACES"]), WINDOW=quarry["WINDOW"])
     # A UTM zone's scale is off by up to a thousandth.
     assert geographic["MEAN"] == pytest.approx(mean, rel=1e-3)
     assert geographic["FRAGMENTS"].crs().authid() == "EPSG:4326"
@@ -232,7 +233,7 @@ def test_the_area_may_be_in_another_system_and_the_traces_in_degrees(quarry):
 def test_an_arc_is_measured_along_its_curve(tmp_path):
     arc = "COMPOUNDCURVE M (CIRCULARSTRING M (40 50 1, 50 60 2, 60 50 3))"
     traces = memory_layer(f"CompoundCurveM?{METRES}", "arcs", [[arc]])
-    result = run("lengths", TRACES=traces, AREA=square(), CURVES=str(tmp_path / "curves.csv"))
+    result = run("lengths", TRACES=traces, WINDOW=square(), CURVES=str(tmp_path / "curves.csv"))
     # QGIS draws an arc in steps of up to 2°, each a 20,000th short.
     assert column(result["FRAGMENTS"], "length") == [pytest.approx(31.41593, rel=6e-5)]
     with open(result["CURVES"]) as curves:
@@ -242,15 +243,15 @@ def test_an_arc_is_measured_along_its_curve(tmp_path):
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"AREA": "far"}, "“my <map> --snap”: no trace meets the window"),
-        ({"SET_FIELD": "colour"}, "has no field “colour”; choose among fid, kind, seen"),
+        ({"WINDOW": "far"}, "“my <map> --snap”: no trace meets the window"),
+        ({"BY": "colour"}, "has no field “colour”; choose among fid, kind, seen"),
         ({"LEVEL": 95}, "for “Confidence level”"),
         ({"MIN_LENGTH": "--help"}, "for “Least length mapped”"),
     ],
 )
 def test_a_refusal_names_layers_and_parameters(values, words):
-    if "AREA" in values:
-        values = {"AREA": square(side=1)}
+    if "WINDOW" in values:
+        values = {"WINDOW": square(side=1)}
     with pytest.raises(QgsProcessingException) as refusal:
         run("lengths", TRACES=damaged(), **values)
     assert words in str(refusal.value)
