@@ -17,11 +17,11 @@ use crate::layers::{self, StoredLayer};
 use crate::models::{self, Stored};
 use crate::options::Given;
 use crate::reply::{Extras, Reply};
-use crate::samples::SampleArgument;
+use crate::samples::{self, SampleArgument};
 use crate::sources::{Source, WindowArgument, cells};
 use crate::waiting::Watch;
 
-/// Its result is of another type, which Python's `lengths` does not promise.
+/// Such a table gives a `Survey`, and Python's `lengths` always returns `Lengths`.
 const SHEET_FOR_SURVEY: &str =
     "this is a table of lengths with cut ends; give it to survey([Sample(table, kind=...)])";
 
@@ -175,7 +175,7 @@ fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
                 None => Manifest::new(
                     call.samples
                         .into_iter()
-                        .map(|it| it.into_entry(blobs))
+                        .map(|it| it.into_entry(&reading.options, blobs))
                         .collect::<Result<_>>()?,
                 ),
             };
@@ -184,7 +184,8 @@ fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
                 Sample::read_all(&manifest.entries, &reading.options, reading.by.as_ref(), run)
                     .map_err(for_sheets)?;
             let result = manifest.survey(&samples, &options, run)?;
-            Reply::of(&result, Extras { unit: options.unit.as_deref(), ..usual() })
+            let listed_files = manifest.entries.iter().flat_map(samples::files).collect();
+            Reply::of(&result, Extras { unit: options.unit.as_deref(), listed_files, ..usual() })
         }
         Function::Directions => {
             let options = given.into_options()?;

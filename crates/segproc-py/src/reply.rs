@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::blobs::Blobs;
 use crate::{layers, models};
 
-/// Shorter lists of numbers cost less as text than as blobs. The size is a choice.
+/// Shorter lists of numbers cost less as text than as blobs.
 const SHORTEST_PACKED: usize = 256;
 
 pub(crate) struct Reply {
@@ -25,6 +25,8 @@ pub(crate) struct Extras<'a> {
     pub(crate) model: Option<&'a Model>,
     /// In place of the input's own.
     pub(crate) unit: Option<&'a str>,
+    /// The files that a manifest names. Python knows only those that it was given.
+    pub(crate) listed_files: Vec<String>,
 }
 
 impl Reply {
@@ -51,6 +53,7 @@ impl Reply {
             "y_down": frame.y_down(),
             "unit": extras.unit.or(frame.unit()),
             "model": extras.model.map(models::fields),
+            "listed_files": extras.listed_files,
             "bulk": bulk,
         });
         Self { json, blobs }

@@ -38,7 +38,9 @@ def test_the_guide_ends_with_a_figure_and_a_law(tmp_path, monkeypatch):
     assert abs(sample.mean() - law.mean()) < 4 * law.std() / len(sample) ** 0.5
 
 
-@pytest.mark.parametrize("name", ["", "_analyses", "_modelling", "_sections", "_survey"])
+@pytest.mark.parametrize(
+    "name", ["", "_analyses", "_cleaning", "_modelling", "_sections", "_survey"]
+)
 def test_docstrings_hold(name):
     outcome = doctest.testmod(getattr(segproc, name, segproc))
     assert outcome.attempted and not outcome.failed

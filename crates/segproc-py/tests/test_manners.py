@@ -74,6 +74,24 @@ def test_an_input_is_never_replaced(demo):
     assert (demo / "counts.csv").read_bytes() == before
 
 
+def test_a_file_that_a_manifest_names_is_never_replaced(demo):
+    listed = demo / "survey" / "gneiss1.csv"
+    before = listed.read_bytes()
+    with pytest.raises(segproc.SegprocError, match="is an input"):
+        segproc.survey("sites.csv", fit="none", no_intervals=True).write(listed)
+    assert listed.read_bytes() == before
+
+
+def test_show_picks_a_result_s_picture():
+    check = segproc.check("cell.csv", window="disc:0,0,40", simulations=19)
+    rose = segproc.rose(segproc.section("quarry.zip"))
+    assert check.plot(show="distances").get_xlabel() == "Distance"
+    assert rose.plot(show="spokes").lines and not rose.plot(show="smooth").lines
+    for result in (check, rose):
+        with pytest.raises(segproc.SegprocError, match="show="):
+            result.plot(show="everything")
+
+
 def test_results_are_frozen():
     result = segproc.rose("counts.csv")
     with pytest.raises(dataclasses.FrozenInstanceError):
@@ -168,7 +186,7 @@ main()
 
 def everything(_):
     cell = dict(traces="cell.csv", window="disc:0,0,40")
-    results = [
+    return [
         segproc.lengths("quarry.zip", by="direction"),
         segproc.directions("quarry.zip", sets=2),
         segproc.network("quarry.zip"),
@@ -176,7 +194,6 @@ def everything(_):
         segproc.check(**cell, simulations=19),
         segproc.rose(segproc.section(**cell), method="bayes", draws=200),
     ]
-    return results
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

@@ -142,6 +142,17 @@ def test_a_simulated_pattern_carries_its_window(frame, tmp_path):
     assert segproc.directions(pattern).warnings == ()
 
 
+@pytest.mark.parametrize("frame", [dict(scale=[2, 3]), dict(y_down=True)])
+def test_a_survey_does_not_drop_a_simulated_pattern_s_frame(frame):
+    pattern = segproc.simulate(
+        "poisson", window="box:0,0,3,3", intensity=9, lengths="exponential:1", seed=4, **frame
+    )
+    with pytest.raises(segproc.SegprocError, match=f"has a {next(iter(frame))}="):
+        segproc.survey([pattern], **QUICK)
+    expected = segproc.lengths(pattern, **QUICK).mean.estimate
+    assert segproc.survey([pattern], **frame, **QUICK).mean.estimate == pytest.approx(expected)
+
+
 def test_replicates_are_not_pooled_unasked():
     several = segproc.simulate(
         "poisson", window="box:0,0,1,1", intensity=50, lengths="fixed:0.1", replicates=3

@@ -8,7 +8,7 @@ from ._cells import set_labels
 from ._errors import SegprocError, warn_caller
 from ._keywords import keyword, words
 from ._model import Model
-from ._samples import Described, described
+from ._samples import Entry, survey_entries
 from ._sources import Source, count_source, trace_sources, window_source
 from .results import Result
 from .results._kept import Kept
@@ -37,11 +37,11 @@ def analyse(result_type: type[R], function: str, arguments: dict[str, Any]) -> R
     elif "counts" in arguments:
         sources = [count_source(given.pop("counts", None), request)]
     samples = given.pop("samples", None)
-    entries: list[Described] = []
+    entries: list[Entry] = []
     if isinstance(samples, str | os.PathLike):
         sources = trace_sources(samples, request, names_columns=False)
     elif "samples" in arguments:
-        entries = described(samples, request, names_columns="columns" in given)
+        entries = survey_entries(samples, request, names_columns="columns" in given)
     for name in ("columns", "angles"):
         if name in given and not entries and not any(source.may_be_table() for source in sources):
             raise SegprocError(f"{name}= is only for tables; leave it out, or give a DataFrame")

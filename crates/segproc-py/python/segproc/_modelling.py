@@ -66,7 +66,8 @@ def simulate(
     kind
         "poisson", "cluster", "hardcore", "directional", "disc", "radial" or "sector".
     model
-        In place of ``kind``, a fitted or saved model. Other keywords override its values.
+        In place of ``kind``, a fitted or saved model, which may also be "abutting". Other
+        keywords override its values.
     lengths, directions
         Laws, such as "lognormal:2,0.5" and "vonmises:30,4". A list of them, each ending in
         "@WEIGHT", is a mixture. ``lengths`` also takes one of a result's ``fits``.

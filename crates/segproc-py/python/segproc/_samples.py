@@ -36,15 +36,15 @@ Samples = Sequence[Sample | Traces] | Mapping[str, Sequence[Sample | Traces]]
 
 
 @dataclass(frozen=True)
-class Described:
+class Entry:
     """One sample, as a request describes it."""
 
     body: dict[str, Any]
     sources: list[Source]
 
 
-def described(samples: Any, request: Request, names_columns: bool) -> list[Described]:
-    return [_described(it, request, names_columns) for it in _listed(samples)]
+def survey_entries(samples: Any, request: Request, names_columns: bool) -> list[Entry]:
+    return [_entry(it, request, names_columns) for it in _listed(samples)]
 
 
 def _listed(samples: Any) -> Iterable[Sample]:
@@ -58,7 +58,7 @@ def _listed(samples: Any) -> Iterable[Sample]:
         raise TypeError("samples must be a manifest's path, a list of maps, or lists by group")
 
 
-def _described(sample: Sample, request: Request, names_columns: bool) -> Described:
+def _entry(sample: Sample, request: Request, names_columns: bool) -> Entry:
     sources = trace_sources(sample.traces, request, names_columns)
     origin = sources[0].origin
     body = {
@@ -70,7 +70,7 @@ def _described(sample: Sample, request: Request, names_columns: bool) -> Describ
         "kind": sample.kind,
         **{name: _number(name, getattr(sample, name)) for name in _NUMBERS},
     }
-    return Described(body, sources)
+    return Entry(body, sources)
 
 
 def _number(name: str, value: Any) -> Any:

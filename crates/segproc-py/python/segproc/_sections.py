@@ -85,7 +85,7 @@ def rose(
         The result of `section`, or a path or DataFrame with the columns nx, ny, nz, area, count
         or dip, dip_direction, area, count for planes, or angle, length, count for lines.
     method
-        "em", "lp" or "bayes".
+        "smooth", "em", "lp" or "bayes". The result always has the smooth rose too.
     level
         Level of the intervals.
     sampler, chains, draws, weight_step, intensity_step

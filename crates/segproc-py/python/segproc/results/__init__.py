@@ -17,7 +17,7 @@ from ._common import (
     Visible,
     WindowFacts,
 )
-from ._directions import Component, DirectionEstimates, Directions, Histogram, Weighted
+from ._directions import Component, DirectionEstimates, Directions, Histogram, WeightedRose
 from ._lengths import (
     Curve,
     CutOff,
@@ -30,7 +30,7 @@ from ._lengths import (
     PowerTail,
     Quantile,
     SaferCutOff,
-    Shrunk,
+    ShrunkMean,
 )
 from ._models import Agreement, Check, Envelope, Fit, Pattern, Simulation
 from ._network import BranchClasses, BranchLength, Clusters, Grid, Network, NetworkSet, Nodes
@@ -47,12 +47,12 @@ from ._sections import (
 )
 from ._survey import (
     Group,
-    Outcome,
-    Outcomes,
     PooledLawFit,
     SampleEstimates,
     Survey,
     SurveyEstimates,
+    SurveyTest,
+    SurveyTests,
     Tape,
 )
 from ._tables import Layers
@@ -96,8 +96,6 @@ __all__ = [
     "Network",
     "NetworkSet",
     "Nodes",
-    "Outcome",
-    "Outcomes",
     "Pattern",
     "PooledLawFit",
     "PosteriorDeviations",
@@ -110,7 +108,7 @@ __all__ = [
     "SaferCutOff",
     "SampleEstimates",
     "Section",
-    "Shrunk",
+    "ShrunkMean",
     "Simulation",
     "SmoothDensity",
     "SmoothErrors",
@@ -119,8 +117,10 @@ __all__ = [
     "Spread",
     "Survey",
     "SurveyEstimates",
+    "SurveyTest",
+    "SurveyTests",
     "Tape",
     "Visible",
-    "Weighted",
+    "WeightedRose",
     "WindowFacts",
 ]

@@ -22,7 +22,7 @@ class Histogram:
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted:
+class WeightedRose:
     """The directions when each trace counts by its value in ``column``."""
 
     column: str
@@ -57,7 +57,7 @@ class DirectionEstimates(Described):
     isotropy_p_value: float | None
     isotropy_p_value_beyond: float | None
     histogram: Histogram | None
-    weighted: Weighted | None
+    weighted: WeightedRose | None
     density: Density | None
     tensor: Floats
     eigenvalues: Floats

@@ -52,19 +52,20 @@ class Kept:
     labels: Sequence[Any] | None
     """What the caller knows each trace by."""
     inputs: tuple[str, ...]
+    """The files that were read, which must not be written over."""
     _bulk: Bulk | Postponed
 
     @classmethod
     def received(
         cls, reply: Reply, call: dict[str, Any], request: Request, labels: Sequence[Any] | None
     ) -> "Kept":
+        as_sent = ("summary", "crs", "is_geographic", "is_local", "y_down", "unit")
         return cls(
             values=_unpacked(reply),
             labels=labels,
-            inputs=tuple(map(os.path.abspath, request.paths)),
+            inputs=tuple(map(os.path.abspath, [*request.paths, *reply.body["listed_files"]])),
             _bulk=Postponed(call, request) if call["is_brief"] else Bulk.received(reply),
-            **{key: reply.body[key] for key in ("summary", "y_down", "unit")},
-            **{key: reply.body[key] for key in ("crs", "is_geographic", "is_local")},
+            **{key: reply.body[key] for key in as_sent},
         )
 
     def has_bulk(self) -> bool:

@@ -144,7 +144,7 @@ class EdgeCheck:
 
 
 @dataclass(frozen=True)
-class Shrunk:
+class ShrunkMean:
     """The mean in a window that is shrunk by ``distance``."""
 
     distance: float
@@ -157,7 +157,7 @@ class EdgeEffect:
     """Whether the window's edge changes the answer, and the tolerance that is the ``cure``."""
 
     rim: float
-    shrunk: tuple[Shrunk, ...]
+    shrunk: tuple[ShrunkMean, ...]
     cure: float | None
 
 

@@ -181,15 +181,15 @@ class Check(Result):
     summaries: dict[str, Envelope]
     """Of "crossings", "angles" and "distances", by name."""
 
-    def plot(self, ax: "Axes | None" = None, *, summary: str = "crossings") -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, show: str = "crossings") -> "Axes":
         """Draw one of the ``summaries`` in its envelope, and return the axes."""
-        if summary not in self.summaries:
-            raise SegprocError(f"summary= must be one of {', '.join(self.summaries)}")
-        envelope = self.summaries[summary]
+        if show not in self.summaries:
+            raise SegprocError(f"show= must be one of {', '.join(self.summaries)}")
+        envelope = self.summaries[show]
         ax = _plots.axes(ax)
         ax.fill_between(
             envelope.at, envelope.lower, envelope.upper, color="0.85", label="simulated"
         )
         ax.plot(envelope.at, envelope.observed, label="the map")
-        ax.set(**_CHECK_LABELS[summary])
+        ax.set(**_CHECK_LABELS[show])
         return _plots.with_legend(ax)

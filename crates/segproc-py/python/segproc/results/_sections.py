@@ -1,8 +1,9 @@
 """The results of ``section`` and ``rose``."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from .._errors import SegprocError
 from .._types import Floats
 from . import _plots
 from ._base import Result
@@ -155,13 +156,17 @@ class Rose(Result):
     r_hat: float | None
     acceptance: float | None
 
-    def plot(self, ax: "Axes | None" = None, *, spokes: bool = False) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, show: Literal["smooth", "spokes"] = "smooth"
+    ) -> "Axes":
         """Draw the smooth density, or else the spokes, and return the axes.
 
         In space the picture is of the lower hemisphere, equal-area.
         """
+        if show not in ("smooth", "spokes"):
+            raise SegprocError('show= must be "smooth" or "spokes"')
         ax = _plots.axes(ax, polar=True)
-        if self.smooth is not None and not spokes:
+        if self.smooth is not None and show == "smooth":
             smooth = _plots.lobes if self.dimension == 2 else _plots.contours
             smooth(ax, self.smooth.density.axis, self.smooth.density.value)
             return ax

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PooledLawFit(LawFit):
     """A law fitted to all the samples."""
 
@@ -67,8 +67,8 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """That of a test."""
+class SurveyTest:
+    """A test's statistic, with its degrees of freedom and its p-value."""
 
     statistic: float
     df: float
@@ -77,15 +77,15 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class SurveyTests:
     """The likelihood-ratio tests with one ``law``, and Welch's test of the groups' means."""
 
     law: str | None
-    samples: Outcome | None
-    groups: Outcome | None
-    intensity: Outcome | None
-    replicates: Outcome | None
-    beyond: Outcome | None
+    samples: SurveyTest | None
+    groups: SurveyTest | None
+    intensity: SurveyTest | None
+    replicates: SurveyTest | None
+    beyond: SurveyTest | None
     """In place of ``replicates``, where a group has one sample."""
 
 
@@ -98,7 +98,7 @@ class SurveyEstimates:
     mean_from: str | None
     groups: dict[str, Group]
     compared_above: float | None
-    tests: Outcomes
+    tests: SurveyTests
     fits: tuple[PooledLawFit, ...]
     curves: dict[str, Curve]
     samples: dict[str, SampleEstimates]
