@@ -9,15 +9,9 @@ use crate::support::*;
 
 const MAP: &str = "pavement.csv --window outcrop.geojson";
 
-fn sample() -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    succeed(folder.path(), "sample .");
-    folder
-}
-
 #[test]
 fn the_sample_s_truth_is_recovered_and_passes_the_check() {
-    let folder = sample();
+    let folder = with_samples();
     let fit = json(folder.path(), &format!("fit abutting {MAP} --by set --save-model fit.toml"));
     assert_eq!(fit["warnings"], serde_json::json!([]));
     for (name, truth) in [("a", -1.5), ("intensity", 0.9), ("mean_length", 2.4585)] {
@@ -33,7 +27,7 @@ fn the_sample_s_truth_is_recovered_and_passes_the_check() {
 
 #[test]
 fn ends_abut_and_keep_their_sets_in_every_format_clipped_or_not_and_far_from_the_origin() {
-    let folder = sample();
+    let folder = with_samples();
     let window = "--window disc:500000,7000000,12";
     let mut first: Option<Value> = None;
     for file in ["out.csv", "out.geojson", "out.gpkg"] {
@@ -51,7 +45,7 @@ fn ends_abut_and_keep_their_sets_in_every_format_clipped_or_not_and_far_from_the
 
 #[test]
 fn a_cut_off_holds_in_the_fit_its_simulations_and_its_check() {
-    let folder = sample();
+    let folder = with_samples();
     let fit =
         json(folder.path(), &format!("fit abutting {MAP} --min-length 1.5 --save-model m.toml"));
     for (name, row) in fit["comparison"].as_object().unwrap() {
@@ -66,7 +60,7 @@ fn a_cut_off_holds_in_the_fit_its_simulations_and_its_check() {
 
 #[test]
 fn a_gibbs_fit_points_here_only_if_many_ends_abut() {
-    let folder = sample();
+    let folder = with_samples();
     let points_here = |map: &str| {
         let fit = json(folder.path(), &format!("fit directional {map}"));
         fit["warnings"].to_string().contains("segproc fit abutting")
@@ -77,7 +71,7 @@ fn a_gibbs_fit_points_here_only_if_many_ends_abut() {
 
 #[test]
 fn what_the_model_cannot_do_is_refused_with_the_cure() {
-    let folder = sample();
+    let folder = with_samples();
     let truth = "simulate --model pavement-truth.toml --window";
     for (line, words) in [
         ("simulate abutting --window box:0,0,1,1".to_owned(), "segproc fit"),

@@ -138,9 +138,8 @@ fn real_maps_move_little_and_come_back_from_their_branches() {
 
 #[test]
 fn a_geopackage_of_results_carries_its_window() {
-    let scratch = tempfile::tempdir().unwrap();
+    let scratch = with_samples();
     let folder = scratch.path();
-    succeed(folder, "sample .");
     let original = json(folder, "network quarry.zip -o network.gpkg");
     succeed(folder, "lengths quarry.zip --fragments fragments.gpkg");
     succeed(folder, "clean quarry.zip -o clean.gpkg");

@@ -2,12 +2,6 @@
 
 use crate::support::*;
 
-fn with_samples() -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    succeed(folder.path(), "sample .");
-    folder
-}
-
 #[test]
 fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
     let folder = with_samples();

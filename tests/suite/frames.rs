@@ -184,8 +184,7 @@ fn fragments_carry_their_attributes_under_names_that_clash_with_none() {
 
 #[test]
 fn neither_the_samples_nor_our_own_patterns_are_taken_for_degrees() {
-    let folder = TempDir::new().unwrap();
-    succeed(folder.path(), "sample .");
+    let folder = with_samples();
     let simulate = "simulate poisson --window box:50,50,51,51 --intensity 50 --lengths fixed:0.1";
     for name in ["p.geojson", "p.gpkg"] {
         succeed(folder.path(), &format!("{simulate} --seed 1 -o {name}"));

@@ -98,8 +98,7 @@ pub(crate) fn close_the_loop(folder: &Path, outline: &str) {
 
 #[test]
 fn fit_save_simulate_and_check_close_the_loop() {
-    let folder = tempfile::tempdir().unwrap();
-    succeed(folder.path(), "sample .");
+    let folder = with_samples();
     close_the_loop(folder.path(), "outcrop.geojson");
 }
 
@@ -127,9 +126,8 @@ pub(crate) fn saved_model_matches(folder: &Path, map: &str, scratch: &Path) -> S
 
 #[test]
 fn the_quarry_s_own_fit_matches_it_and_passes_its_check() {
-    let scratch = tempfile::tempdir().unwrap();
+    let scratch = with_samples();
     let folder = scratch.path();
-    succeed(folder, "sample .");
     let model = saved_model_matches(folder, "quarry.zip", folder);
     let check = json(
         folder,

@@ -4,7 +4,9 @@ use proptest::prelude::*;
 use segproc_est::lengths::{Exposure, Family, LengthSample, ReferenceEnd};
 use segproc_est::{EstimateError, Level};
 use segproc_geom::nalgebra::Rotation2;
-use segproc_geom::{Axis, DirectionLaw, LengthLaw, Observation, Point, Trace, Vector, Window};
+use segproc_geom::{
+    Axis, DirectionLaw, LengthLaw, Observation, Point, Segment, Trace, Vector, Window,
+};
 use segproc_sim::{Germs, Stationary, replicate, stream};
 
 use crate::support::*;
@@ -207,4 +209,30 @@ fn the_direction_law_allows_for_the_window() {
         law.iter().filter(|(_, axis)| axis.vector().x.abs() > 0.5).map(|(weight, _)| weight).sum()
     });
     has_mean(shares, 0.5, "the share along the strip");
+}
+
+#[test]
+fn a_window_drawn_round_whole_fibres_leaves_their_lengths_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let cell = Window::disc([0.0, 0.0], 1.0).unwrap();
+    let mut fibres =
+        poisson(12.0, &LengthLaw::exponential(0.5).unwrap(), &cell).sample(&mut stream(1, 0));
+    fibres.retain(|fibre| cell.holds(&(*fibre).into()));
+    let row = |it: &Segment<2>| {
+        format!("{},{},{},{}\n", it.start().x, it.start().y, it.end().x, it.end().y)
+    };
+    let rows: String = fibres.iter().map(row).collect();
+    std::fs::write(folder.path().join("cell.csv"), format!("x1,y1,x2,y2\n{rows}")).unwrap();
+
+    let truth = fibres.iter().map(Segment::length).sum::<f64>() / fibres.len() as f64;
+    let as_seen = json(folder.path(), "lengths cell.csv --fit none --at 0.2,0.5");
+    for window in ["hull", "bbox"] {
+        let got = json(
+            folder.path(),
+            &format!("lengths cell.csv --fit none --at 0.2,0.5 --window {window}"),
+        );
+        close(number(&got["mean"]["estimate"]), truth, 1e-9, window);
+        alike(&got["curves"]["npmle"]["cdf"], &as_seen["curves"]["npmle"]["cdf"], 1e-6, window);
+        assert_eq!(got["warnings"].as_array().unwrap().len(), 1, "{got}");
+    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use segproc::io::{Input, ReadOptions};
 use segproc::*;
 
-use crate::support::succeed;
+use crate::support::{succeed, with_samples};
 
 /// A command line, with the library's answer to the same request.
 struct Pair {
@@ -39,6 +39,7 @@ fn pairs(folder: &Path) -> Vec<Pair> {
             "fit directional quarry.zip",
             fit(&plain, Kind::Directional, &Default::default(), &run),
         ),
+        pair("clean quarry.zip --by set", clean(&sets, &Default::default(), &run)),
         pair("check quarry.zip", check(&plain, None, &Default::default(), &run)),
         pair("section quarry.zip", section(&plain, &Default::default(), &run)),
         pair("rose counts.csv", rose(&counts, &Default::default(), &run)),
@@ -51,9 +52,8 @@ fn pairs(folder: &Path) -> Vec<Pair> {
 
 #[test]
 fn each_result_serialises_to_the_bytes_of_json_and_draws_the_same_plot() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = with_samples();
     let folder = folder.path();
-    succeed(folder, "sample .");
     for Pair { line, json, plot } in pairs(folder) {
         let printed = succeed(folder, &format!("{line} --seed 5 --json --plot plot.svg"));
         assert_eq!(printed, json + "\n", "{line}");

@@ -15,8 +15,7 @@ pub(crate) const WINDOWED: [&str; 6] =
 
 /// A map's folder, its facts, and the arguments that read it.
 pub(crate) fn load(name: &str) -> (PathBuf, Value, String) {
-    let folder =
-        PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA")).join(name);
+    let folder = real_data().join(name);
     let mut facts = read_json(folder.join("facts.json"));
     if name == "pontrelli" {
         // Its facts are 0.054 short of this, which shapely's intersection also gives.
@@ -112,7 +111,7 @@ fn only_ends_that_stop_short_bring_a_warning_of_the_edge() {
 #[test]
 #[ignore = "needs SEGPROC_REAL_DATA"]
 fn the_fibres_of_a_scan_are_cured_by_its_voxel_s_size() {
-    let real = PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA"));
+    let real = real_data();
     let text = std::fs::read_to_string(real.join("open_ia_fibres/5_ROI_Segmented-FCPRev7.csv"));
     let text = text.unwrap();
     let rows = text.lines().skip_while(|line| !line.starts_with("Label")).skip(1);
@@ -129,7 +128,7 @@ fn the_fibres_of_a_scan_are_cured_by_its_voxel_s_size() {
     assert_eq!(cured["warnings"], serde_json::json!([]));
 }
 
-/// Squares of twice the mean length that lie wholly in `window`, each shrunk so that none touch.
+/// The squares of a grid that lie wholly in `window`, each shrunk so that none touch.
 fn squares(window: &Window<2>, side: f64) -> Window<2> {
     let origin = window.bounds().min();
     let counts = window.bounds().sides() / side;

@@ -1,8 +1,6 @@
 //! Files that other programs saved give the values that their sources state. As in `real.rs`, this
 //! test is ignored unless asked for.
 
-use std::path::PathBuf;
-
 use crate::support::*;
 
 /// The file, its flags, the features, and their total length with half its last digit.
@@ -25,7 +23,7 @@ const FILES: [(&str, &str, usize, f64, f64); 12] = [
 #[test]
 #[ignore = "needs SEGPROC_REAL_DATA"]
 fn every_file_gives_its_source_s_total() {
-    let folder = PathBuf::from(std::env::var_os("SEGPROC_REAL_DATA").unwrap());
+    let folder = real_data();
     for (file, flags, features, total, tolerance) in FILES {
         let words: Vec<&str> =
             ["directions", file, "--json"].into_iter().chain(flags.split_whitespace()).collect();

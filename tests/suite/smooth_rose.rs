@@ -106,7 +106,7 @@ fn steep_faces_are_told_to_add_a_floor_and_other_headings_can_be_named() {
         "rose faces.csv --columns dip=Slope,dip_direction=Facing,area=Wall,count=N",
     );
     assert!(number(&got["smooth"]["best_next_normal"][2]) > 0.95);
-    assert!(got["summary"].as_str().unwrap().replace('\n', " ").contains("would help most"));
+    assert!(unwrapped_summary(&got).contains("would help most"));
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_main_direction_is_named_only_where_the_counts_show_one() {
         std::fs::write(folder.path().join("c.csv"), format!("angle,length,count\n{rows}\n"))
             .unwrap();
         let got = json(folder.path(), "rose c.csv");
-        let summary = got["summary"].as_str().unwrap().replace('\n', " ");
+        let summary = unwrapped_summary(&got);
         assert!(summary.contains(words), "{summary}");
     }
 }

@@ -20,6 +20,18 @@ pub(crate) fn data(path: &str) -> PathBuf {
     root().join("tests/data").join(path)
 }
 
+/// The published maps, which are not ours to ship.
+pub(crate) fn real_data() -> PathBuf {
+    std::env::var_os("SEGPROC_REAL_DATA").expect("SEGPROC_REAL_DATA").into()
+}
+
+/// A new folder with the files of `segproc sample`.
+pub(crate) fn with_samples() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    succeed(folder.path(), "sample .");
+    folder
+}
+
 pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
@@ -71,6 +83,11 @@ pub(crate) fn succeed(folder: &Path, line: &str) -> String {
 #[track_caller]
 pub(crate) fn json(folder: &Path, line: &str) -> Value {
     serde_json::from_str(&succeed(folder, &format!("{line} --json"))).unwrap()
+}
+
+/// A result's summary on one line, so that a phrase is found wherever it was wrapped.
+pub(crate) fn unwrapped_summary(result: &Value) -> String {
+    result["summary"].as_str().unwrap().replace('\n', " ")
 }
 
 /// Asserts a clean refusal whose message holds every one of `words`.

@@ -6,8 +6,7 @@ use crate::real::load;
 use crate::support::*;
 
 fn sample_with(manifest: &str) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    succeed(folder.path(), "sample .");
+    let folder = with_samples();
     std::fs::write(folder.path().join("m.csv"), manifest).unwrap();
     folder
 }
@@ -46,7 +45,7 @@ fn a_survey_of_one_map_is_its_lengths() {
 
 #[test]
 fn a_map_s_fragments_as_a_table_give_the_map_s_lengths() {
-    let folder = sample_with("");
+    let folder = with_samples();
     let map = json(folder.path(), "lengths quarry.zip --at 1,3,9 --fragments fragments.csv");
     let mut table = "length,cut_ends\n".to_owned();
     let mut fragments = csv::Reader::from_path(folder.path().join("fragments.csv")).unwrap();
@@ -61,7 +60,7 @@ fn a_map_s_fragments_as_a_table_give_the_map_s_lengths() {
 
 #[test]
 fn the_samples_give_their_truths() {
-    let folder = sample_with("");
+    let folder = with_samples();
     let is_near = |estimate: &Value, lower: &Value, truth: f64| {
         let error = (number(estimate) - number(lower)) / 1.96;
         close(number(estimate), truth, Z * error, "a sample's truth");
@@ -83,7 +82,7 @@ fn one_map_to_a_group_is_compared_by_its_interval_for_ground_like_it() {
         got["tests"]["replicates"].is_null() && number(&got["tests"]["beyond"]["p_value"]) < 0.001
     );
     assert_eq!(got["groups"]["veins"]["mean"]["upper"], got["samples"]["veins"]["mean_beyond"][1]);
-    let summary = got["summary"].as_str().unwrap().replace('\n', " ");
+    let summary = unwrapped_summary(&got);
     assert!(summary.starts_with("The groups differ") && summary.contains("too eager"), "{summary}");
 }
 
@@ -126,7 +125,7 @@ fn two_real_scales_do_not_share_an_intensity() {
 
 #[test]
 fn what_would_make_a_comparison_mislead_is_warned_of() {
-    let folder = sample_with("");
+    let folder = with_samples();
     let warnings = |rows: &str| {
         std::fs::write(folder.path().join("m.csv"), rows).unwrap();
         json(folder.path(), "survey m.csv --fit none")["warnings"].to_string()
