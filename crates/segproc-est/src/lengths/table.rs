@@ -48,6 +48,14 @@ impl Row {
     }
 }
 
+/// One row for each length among `rows`, which are in order.
+pub(super) fn merge_ties(rows: &[Row]) -> Vec<Row> {
+    let merged = |tie: &[Row]| {
+        Row::new(tie[0].x, tie[1..].iter().fold(tie[0].counts, |sum, row| sum.plus(row.counts)))
+    };
+    rows.chunk_by(|a, b| a.x == b.x).map(merged).collect()
+}
+
 /// Merges neighbouring rows at their mean length, into somewhat more than `groups` rows.
 ///
 /// A group holds at most `1/groups` of the fragments and spans at most 2% in length. Groups shrink

@@ -10,6 +10,8 @@ mod compare;
 mod sample;
 mod tape;
 
+use std::collections::BTreeSet;
+
 use segproc_geom::{LengthLaw, Stop};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -20,7 +22,7 @@ use super::likelihood::{Part, Parts};
 use super::npmle::pooled;
 pub use super::npmle::pooled::PooledCurve;
 use super::sample::Room;
-use super::table::Row;
+use super::table::{Row, merge_ties};
 use super::{Family, LawFit, LengthLikelihood, Ranking};
 use crate::{EstimateError, Level};
 
@@ -82,10 +84,7 @@ impl<'a> Survey<'a> {
         let all_rows = samples.iter().flat_map(|sample| &sample.rows);
         let mut rows: Vec<Row> = all_rows.map(|row| Row { x: row.x - least, ..*row }).collect();
         rows.sort_by(|a, b| a.x.total_cmp(&b.x));
-        let merged = |tie: &[Row]| {
-            Row::new(tie[0].x, tie[1..].iter().fold(tie[0].counts, |sum, row| sum.plus(row.counts)))
-        };
-        let rows = rows.chunk_by(|a, b| a.x == b.x).map(merged).collect();
+        let rows = merge_ties(&rows);
 
         let part =
             |it: &&Sample| Part { min_length: it.min_length, room: it.room, count: it.count() };
@@ -115,8 +114,8 @@ impl<'a> Survey<'a> {
         self.likelihood.min_length
     }
 
-    /// As [`LengthLikelihood::fit`]. The AIC counts the intensities too, and intervals hold each `ρ`
-    /// fixed. For intensities, see [`Survey::densities`].
+    /// As [`LengthLikelihood::fit`]. The AIC counts the intensities too, and intervals hold each
+    /// [sample's](Sample) exposure fixed. For intensities, see [`Survey::densities`].
     ///
     /// # Errors
     /// As [`LengthLikelihood::fit`].
@@ -194,7 +193,7 @@ impl<'a> Survey<'a> {
         intensities: Intensities,
         family: Family,
     ) -> Result<f64, EstimateError> {
-        let samples = members.iter().filter_map(|index| self.samples.get(*index).copied());
+        let samples = members.iter().map(|index| self.samples[*index]);
         let survey = Survey::new(samples, intensities)?.with_stop(&self.likelihood.stop);
         Ok(survey.fit(family, None)?.log_likelihood())
     }
@@ -205,8 +204,8 @@ impl<'a> Survey<'a> {
     /// real ones do, it rejects far too often: compare [`GroupMean`]s then.
     ///
     /// # Errors
-    /// Fails if the family is not [regular](Self::regular_parameters), there are under two groups, or
-    /// one cannot be fitted.
+    /// Fails if the family is not [regular](Self::regular_parameters), an index is repeated or is that
+    /// of no sample, there are under two groups, or one cannot be fitted.
     pub fn test_of_one_law(
         &self,
         family: Family,
@@ -215,10 +214,17 @@ impl<'a> Survey<'a> {
         let parameters = self.regular_parameters(family);
         let parameters =
             parameters.ok_or(EstimateError::Unsuitable("this family gives no test"))?;
+        let members = groups.concat();
+        let mut unused: BTreeSet<usize> = (0..self.samples.len()).collect();
+        if !members.iter().all(|index| unused.remove(index)) {
+            return Err(EstimateError::Unsuitable(
+                "each index in the groups must be that of a sample, and be given once",
+            ));
+        }
         let apart =
             crate::parallel::map(groups, |group| self.height(group, Intensities::Free, family));
         let apart: f64 = apart.into_iter().sum::<Result<f64, _>>()?;
-        let together = self.height(&groups.concat(), Intensities::Free, family)?;
+        let together = self.height(&members, Intensities::Free, family)?;
         likelihood_ratio(apart - together, (groups.len() - 1) * parameters)
     }
 
@@ -272,6 +278,20 @@ mod tests {
         assert!(matches!(curve(Intensities::Free), Err(EstimateError::Unsuitable(_))));
         // Three short traces to a unit of area, and two long ones to ten.
         assert!((curve(Intensities::Shared).unwrap().cdf().at(4.0) - 3.0 / 3.2).abs() < 1e-6);
+    }
+
+    #[test]
+    fn groups_may_not_repeat_a_sample_or_name_one_that_is_not_there() {
+        let short = sample(Design::Window(None), &[0.5, 1.5], 0.0);
+        let long = sample(Design::Window(None), &[2.0, 6.0], 0.0);
+        let survey = Survey::new([&short, &long], Intensities::Free).unwrap();
+        let test = |second| survey.test_of_one_law(Family::Exponential, &[vec![0], second]);
+        // Two lengths each have the means 1 and 4, and all four the mean 2.5.
+        let statistic = 2.0 * (4.0 * 2.5f64.ln() - 2.0 * 4f64.ln());
+        assert!((test(vec![1]).unwrap().statistic() - statistic).abs() < 1e-6);
+        for second in [vec![1, 2], vec![1, 1], vec![0, 1]] {
+            assert!(matches!(test(second), Err(EstimateError::Unsuitable(_))));
+        }
     }
 
     #[test]

@@ -4,12 +4,16 @@ use segproc_geom::{GeomError, Stop};
 
 use crate::lengths::interval::Influences;
 use crate::lengths::sample::Room;
-use crate::lengths::table::{Counts, Row};
+use crate::lengths::table::{Counts, Row, merge_ties};
 use crate::lengths::{LengthLikelihood, LengthSample, Npmle};
 use crate::{Estimate, EstimateError, Level};
 
 /// Scaled lengths that should equal the cut-off may miss it by this share.
 const ROUNDING: f64 = 1e-12;
+
+fn reaches(length: f64, min_length: f64) -> bool {
+    length >= min_length * (1.0 - ROUNDING)
+}
 
 /// How the traces of a [`Sample`] were caught.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +63,7 @@ impl Measured {
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub(super) design: Design,
-    /// At their whole lengths, and not their excess over the cut-off.
+    /// Here `x` is the length itself, and not its excess over the cut-off.
     pub(super) rows: Vec<Row>,
     pub(super) min_length: f64,
     pub(super) room: Room,
@@ -86,7 +90,7 @@ impl Sample {
                     "a semi-length has only one end that can be cut",
                 ));
             }
-            if fragment.length >= min_length * (1.0 - ROUNDING) && fragment.count > 0.0 {
+            if reaches(fragment.length, min_length) && fragment.count > 0.0 {
                 kept.push(Measured { length: fragment.length.max(min_length), ..fragment });
             }
         }
@@ -116,10 +120,13 @@ impl Sample {
     /// The same sample with a higher cut-off.
     ///
     /// # Errors
-    /// Fails if no fragment that long has a true end.
+    /// Fails if `min_length` is negative or not finite, or no fragment that long has a true end.
     pub fn above(&self, min_length: f64) -> Result<Self, EstimateError> {
-        let min_length = min_length.max(self.min_length);
-        let rows = self.rows.iter().filter(|row| row.x >= min_length).copied().collect();
+        let min_length =
+            GeomError::non_negative("the minimum length", min_length)?.max(self.min_length);
+        let kept = self.rows.iter().filter(|row| reaches(row.x, min_length));
+        let kept: Vec<Row> = kept.map(|row| Row { x: row.x.max(min_length), ..*row }).collect();
+        let rows = merge_ties(&kept);
         Ok(Self { resolution: self.resolution, ..Self::of_rows(self.design, rows, min_length)? })
     }
 
@@ -266,6 +273,17 @@ mod tests {
         assert!((sample.mean(Level::default()).unwrap().value() - 19.0 / 3.0).abs() < 1e-12);
         assert_eq!(sample.above(2.5).unwrap().censored(), [0, 1, 1]);
         assert_eq!(sample.above(4.0).unwrap_err(), EstimateError::AllEndsCut);
+    }
+
+    #[test]
+    fn a_raised_cut_off_keeps_what_a_new_sample_would() {
+        // Scaling can leave a length just short, as 0.7 × 0.1 is of 0.07.
+        let rows = measured(&[(0.05, 0), (0.07f64.next_down(), 0), (0.07, 1), (0.1, 0)]);
+        let sample = |cut_off| Sample::new(Design::Window(None), rows.clone(), cut_off).unwrap();
+        let raised = sample(0.0).above(0.07).unwrap();
+        assert_eq!(raised.censored(), [2, 1, 0]);
+        assert_eq!(raised.rows, sample(0.07).rows);
+        assert!(sample(0.0).above(f64::NAN).is_err());
     }
 
     #[test]
