@@ -234,7 +234,7 @@ mod tests {
     use segproc_sim::{Germs, Stationary, replicate, stream};
 
     use super::super::components::PRIOR_TRACES;
-    use super::super::testing::{Z, drawn, set};
+    use super::super::fixtures::{Z, drawn, set};
     use super::*;
 
     #[test]

@@ -19,6 +19,8 @@ let sample = DirectionSample::new(&Observation::without_window(traces, 0.0)?)?;
 
 mod beyond;
 mod components;
+#[cfg(test)]
+mod fixtures;
 mod isotropy;
 mod kernel;
 mod mixture;
@@ -26,15 +28,13 @@ mod peaks;
 mod pieces;
 mod rounding;
 mod sphere;
-#[cfg(test)]
-mod testing;
 pub(crate) mod von_mises;
 mod watson;
 
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, SMatrix};
-use segproc_geom::{Axis, Observation, Stop, Vector};
+use segproc_geom::{Axis, GeomError, Observation, Stop, Vector};
 
 pub use self::beyond::DirectionsBeyond;
 pub(crate) use self::beyond::mean_direction_effect;
@@ -204,7 +204,8 @@ impl<const D: usize> DirectionSample<D> {
     /// ```
     ///
     /// # Errors
-    /// Fails if no factor is positive. A trace whose factor is not is left out.
+    /// Fails if no factor is positive, or the sum of the products is infinite. A trace whose factor is
+    /// not positive is left out.
     pub fn reweighted(&self, factor: impl Fn(usize) -> f64) -> Result<Self, EstimateError> {
         let scaled = |item: &Item<D>| Item { share: item.share * factor(item.trace), ..*item };
         let items = self.items.iter().map(scaled).filter(|item| item.share > 0.0).collect();
@@ -213,6 +214,7 @@ impl<const D: usize> DirectionSample<D> {
 
     fn normalised(mut items: Vec<Item<D>>, follows_bends: bool) -> Result<Self, EstimateError> {
         let total: f64 = items.iter().map(|item| item.share).sum();
+        GeomError::non_negative("the total weighted length", total)?;
         items.iter_mut().for_each(|item| item.share /= total);
         if total > 0.0 {
             Ok(Self { items, follows_bends, stop: Stop::never().clone() })
@@ -352,7 +354,7 @@ mod tests {
     use segproc_geom::DirectionLaw;
     use segproc_sim::replicate;
 
-    use super::testing::{are_rare, set};
+    use super::fixtures::{are_rare, set};
     use super::*;
 
     fn check_coverage<const D: usize>(law: &DirectionLaw<D>, truth: Axis<D>) {
@@ -384,6 +386,13 @@ mod tests {
         let error = DirectionSample::of_vectors(vectors).principal_axis_error(Level::default());
         let student = 3.1824 * (20e-6_f64 / 3.0 / 4.0).sqrt();
         assert!((error.unwrap() / student - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn weights_with_no_finite_sum_are_refused() {
+        let sample = DirectionSample::<2>::of_vectors([[3.0, 0.0], [0.0, 1.0]].map(Vector::from));
+        assert!(matches!(sample.reweighted(|_| f64::INFINITY), Err(EstimateError::Parameter(_))));
+        assert!((sample.reweighted(|_| 1e300).unwrap().resultant() - 0.5).abs() < 1e-12);
     }
 
     #[test]

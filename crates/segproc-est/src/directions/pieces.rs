@@ -74,7 +74,7 @@ mod tests {
     use segproc_sim::replicate;
 
     use super::super::DirectionSample;
-    use super::super::testing::{Z, rejects_at_most_its_level};
+    use super::super::fixtures::{Z, rejects_at_most_its_level};
     use super::*;
 
     #[test]

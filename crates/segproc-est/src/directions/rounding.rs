@@ -153,7 +153,7 @@ mod tests {
     use segproc_geom::DirectionLaw;
     use segproc_sim::{replicate, stream};
 
-    use super::super::testing::{rejects_at_most_its_level, set};
+    use super::super::fixtures::{rejects_at_most_its_level, set};
     use super::*;
 
     /// Read to 10°, and then corrected by 3.5°.
