@@ -84,7 +84,7 @@ pub(super) struct Nodes {
 
 impl Measures {
     /// `connectivity` must be that of `observation`.
-    pub fn new(observation: &Observation<2>, connectivity: &Connectivity) -> Self {
+    pub(super) fn new(observation: &Observation<2>, connectivity: &Connectivity) -> Self {
         let network = connectivity.network();
         let mut branches: Vec<f64> =
             network.branches().iter().map(|it| it.path().length()).collect();
@@ -170,7 +170,8 @@ impl Spread {
         self.greatest
     }
 
-    /// Whether `value` is within the range. One more map of the model is, but for 2 times in `n + 1`.
+    /// Whether `value` is within the range. After `n` maps of a model, one more falls outside it with
+    /// the chance `2/(n + 1)`.
     pub fn holds(&self, value: f64) -> bool {
         (self.least..=self.greatest).contains(&value)
     }

@@ -20,7 +20,8 @@ use crate::network::Connectivity;
 use crate::parallel::map_with_progress;
 use crate::{Estimate, EstimateError, Level, Progress};
 
-/// Each simulated trace copies one of about 20 of the map's, so a map needs at least these.
+/// Each simulated trace copies one of the 20 or so that are nearest to it in length, so a map needs
+/// at least these.
 const FEWEST_TRACES: usize = 20;
 
 /// The traces laid for one trial of `a`, which take about a second.
@@ -105,7 +106,7 @@ pub struct AbuttingFit {
     mean_length: Estimate,
     tail_stretch: f64,
     a: Estimate,
-    root: search::Root,
+    limit: Option<Limit>,
     tolerance: f64,
     map: Measures,
 }
@@ -144,15 +145,16 @@ impl AbuttingFit {
 
         let map = Measures::new(&mapped, &connectivity);
         let tolerance = observation.tolerance();
-        let survey = Survey { tolerance, seed: rng.random(), progress: options.progress, stop };
-        let root = match_crossings(&model, map.nodes, survey)?;
+        let simulator =
+            Simulator { tolerance, seed: rng.random(), progress: options.progress, stop };
+        let root = match_crossings(&model, map.nodes, simulator)?;
         Ok(Self {
             model: model.with_a(root.a)?,
             intensity,
             mean_length,
             tail_stretch: tail.stretch,
             a: root.estimate(level),
-            root,
+            limit: root.limit,
             tolerance,
             map,
         })
@@ -184,14 +186,9 @@ impl AbuttingFit {
         self.a
     }
 
-    /// The standard error of `a` from one seed to another.
-    pub fn simulation_error(&self) -> Option<f64> {
-        self.root.simulation_error()
-    }
-
     /// Whether `a` was held at 0 or −8.
     pub fn limit(&self) -> Option<Limit> {
-        self.root.limit
+        self.limit
     }
 
     /// Simulates the model, and independent placement, 39 times each; for maps of over 50,000 traces,
@@ -207,11 +204,11 @@ impl AbuttingFit {
         let affordable = (TRACES_PER_COMPARISON / self.model.draws()) as usize;
         let count = affordable.clamp(FEWEST_SIMULATIONS, USUAL_SIMULATIONS);
         let FitOptions { progress, stop, .. } = *options;
-        let survey = Survey { tolerance: self.tolerance, seed: rng.random(), progress, stop };
+        let simulator = Simulator { tolerance: self.tolerance, seed: rng.random(), progress, stop };
         Ok(Comparison {
             map: self.map.clone(),
-            model: survey.measure(&self.model, count)?,
-            independent: survey.measure(&self.model.independent(), count)?,
+            model: simulator.measure(&self.model, count)?,
+            independent: simulator.measure(&self.model.independent(), count)?,
         })
     }
 }
@@ -242,6 +239,7 @@ impl Comparison {
 }
 
 /// The fragments that a map with this cut-off holds.
+#[doc(hidden)]
 pub fn mapped_part(observation: &Observation<2>, min_length: f64) -> Cow<'_, Observation<2>> {
     if min_length == 0.0 {
         return Cow::Borrowed(observation);
@@ -252,14 +250,14 @@ pub fn mapped_part(observation: &Observation<2>, min_length: f64) -> Cow<'_, Obs
 
 /// Simulates maps and reads them as the real one was read.
 #[derive(Clone, Copy)]
-struct Survey<'a> {
+struct Simulator<'a> {
     tolerance: f64,
     seed: u64,
     progress: Progress<'a>,
     stop: &'a Stop,
 }
 
-impl Survey<'_> {
+impl Simulator<'_> {
     fn measure(self, model: &Abutting, count: usize) -> Result<Vec<Measures>, EstimateError> {
         let one = |index: usize| -> Result<Measures, EstimateError> {
             let pattern = model.sample(&mut stream(self.seed, index as u64), self.stop)?;
@@ -275,11 +273,11 @@ impl Survey<'_> {
 fn match_crossings(
     model: &Abutting,
     map: Nodes,
-    survey: Survey,
+    simulator: Simulator,
 ) -> Result<search::Root, EstimateError> {
     let per_end = map.crossing / (map.free + map.abutting).max(1.0);
     let excess = |a: f64, count: usize| {
-        let maps = survey.measure(&model.with_a(a)?, count)?;
+        let maps = simulator.measure(&model.with_a(a)?, count)?;
         let of_one = |nodes: Nodes| nodes.crossing - per_end * (nodes.free + nodes.abutting);
         Ok(maps.iter().map(|measures| of_one(measures.nodes)).collect())
     };

@@ -3,7 +3,7 @@
 use crate::{Estimate, EstimateError, Level};
 
 /// By here nearly every trace takes the place with the fewest crossings, so less changes nothing.
-pub(super) const LEAST_A: f64 = -8.0;
+const LEAST_A: f64 = -8.0;
 
 /// The rough search starts here and doubles its steps, so it tries 0, or −1, −2, −4 and −8.
 const ROUGH_START: f64 = -0.5;
@@ -49,11 +49,6 @@ impl Root {
         let error = self.error_of_one * (1.0 + 1.0 / self.patterns as f64).sqrt();
         let reach = level.student(self.patterns as f64 - 1.0) * error;
         Estimate::new(self.a, [self.a - reach, (self.a + reach).min(0.0)]).with_error(error)
-    }
-
-    /// The part of the error that more patterns would remove.
-    pub(super) fn simulation_error(&self) -> Option<f64> {
-        Some(self.error_of_one / (self.patterns as f64).sqrt()).filter(|error| error.is_finite())
     }
 }
 

@@ -36,7 +36,7 @@ impl Default for CheckOptions<'_> {
         Self {
             simulations: 499,
             level: Level::default(),
-            progress: &|_, _| {},
+            progress: parallel::UNWATCHED,
             stop: Stop::never(),
         }
     }

@@ -57,7 +57,7 @@ impl Default for FitOptions<'_> {
             adapts_to_lengths: true,
             angle_bandwidth: 0.55,
             rings: 6,
-            progress: &|_, _| {},
+            progress: crate::parallel::UNWATCHED,
             stop: Stop::never(),
         }
     }

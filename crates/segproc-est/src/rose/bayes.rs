@@ -71,7 +71,7 @@ impl Default for BayesOptions<'_> {
             weight_step: None,
             intensity_step: None,
             level: Level::default(),
-            progress: &|_, _| {},
+            progress: UNWATCHED,
             stop: Stop::never(),
         }
     }

@@ -33,7 +33,7 @@ use segproc_geom::{Axis, Probe, Vector};
 
 pub use self::bayes::{BayesOptions, Posterior, Sampler};
 pub use self::prohorov::prohorov_distance;
-pub use self::smooth::{Bounds, SmoothRose};
+pub use self::smooth::{RoseBounds, SmoothRose};
 pub use self::stereology::BlindSpot;
 use crate::EstimateError;
 use crate::directions::Tensor;

@@ -19,12 +19,12 @@ const LEAST_GAIN: f64 = 1e-9;
 
 /// What the counts alone allow, however the fibres lie.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds<const D: usize> {
+pub struct RoseBounds<const D: usize> {
     pub(super) length_intensity: [f64; 2],
     pub(super) tensor: [SMatrix<f64, D, D>; 2],
 }
 
-impl<const D: usize> Bounds<D> {
+impl<const D: usize> RoseBounds<D> {
     /// The least and the greatest length per unit volume or area.
     pub fn length_intensity(&self) -> [f64; 2] {
         self.length_intensity
@@ -120,7 +120,7 @@ mod tests {
         let rates: Vec<_> = Axis::<3>::coordinate_axes().into_iter().zip([2.0, 3.0, 6.0]).collect();
         let axes = Axis::spread(2000).chain(Axis::coordinate_axes()).collect();
         let [least, greatest] =
-            Bounds::new(&rates, axes, Stop::never()).unwrap().length_intensity();
+            RoseBounds::new(&rates, axes, Stop::never()).unwrap().length_intensity();
         // The grid misses the bundle's own axis by up to 2°.
         assert!(
             (7.0..7.0 / 2f64.to_radians().cos()).contains(&least) && (greatest - 11.0).abs() < 1e-9

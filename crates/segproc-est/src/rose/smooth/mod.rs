@@ -10,7 +10,7 @@ use nalgebra::{DVector, SMatrix};
 use segproc_geom::{Axis, Probe, Stop};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-pub use self::bounds::Bounds;
+pub use self::bounds::RoseBounds;
 use self::design::Design;
 use self::features::Features;
 use self::fit::{Fit, Problem};
@@ -60,7 +60,7 @@ pub struct SmoothRose<const D: usize> {
     length_intensity: Estimate,
     tensor: Tensor<D>,
     entries: [[Estimate; D]; D],
-    bounds: Option<Bounds<D>>,
+    bounds: Option<RoseBounds<D>>,
     spread: f64,
     best_next: Option<Axis<D>>,
     fitted_counts: Vec<f64>,
@@ -89,7 +89,7 @@ impl<const D: usize> Counts<D> {
             |((probe, _), mean): (&(Probe<D>, f64), &f64)| (probe.normal(), mean / probe.size());
         let rates: Vec<(Axis<D>, f64)> = pools.iter().zip(&state.means).map(rate).collect();
         let bounds = (spread < LEAST_SPREAD)
-            .then(|| Bounds::new(&rates, [&grid[..], &self.support].concat(), stop));
+            .then(|| RoseBounds::new(&rates, [&grid[..], &self.support].concat(), stop));
         let bounds = bounds.transpose()?;
         let variance: f64 =
             pools.iter().zip(&rates).map(|((probe, _), (_, rate))| rate / probe.size()).sum();
@@ -158,7 +158,7 @@ impl<const D: usize> Errors<D> {
 struct Intervals<const D: usize> {
     z: f64,
     errors: Errors<D>,
-    bounds: Option<Bounds<D>>,
+    bounds: Option<RoseBounds<D>>,
     counting_error: f64,
 }
 
@@ -187,6 +187,7 @@ impl<const D: usize> Intervals<D> {
 
 impl<const D: usize> SmoothRose<D> {
     /// The axes over which the model sums: 2000 in space, and 360 in the plane.
+    #[doc(hidden)]
     pub fn grid() -> impl Iterator<Item = Axis<D>> {
         Axis::spread(grid_size(D))
     }
@@ -216,7 +217,7 @@ impl<const D: usize> SmoothRose<D> {
 
     /// Given just where the probes cannot determine the tensor, as under six planes or three lines
     /// never can. The fit may then be either of two mirror images.
-    pub fn bounds(&self) -> Option<&Bounds<D>> {
+    pub fn bounds(&self) -> Option<&RoseBounds<D>> {
         self.bounds.as_ref()
     }
 
