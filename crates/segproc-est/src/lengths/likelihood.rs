@@ -2,7 +2,7 @@
 
 use segproc_geom::{Axis, Stick, Stop};
 
-use super::closed_forms::Totals;
+use super::closed_forms::{Totals, true_ends};
 use super::item::Item;
 use super::npmle::{Masses, Npmle};
 use super::sample::{LengthSample, Room};
@@ -138,8 +138,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// The size that makes `E/(2A)` agree with the weighted count of ends.
     fn size_by_ends(&self) -> Result<f64, EstimateError> {
         let each = self.items.iter().zip(self.rooms()?);
-        Ok(Room::mean(each.map(|(item, room)| ((2 - item.cut_ends()) as f64 / room.size, *room)))
-            .size)
+        Ok(Room::mean(each.map(|(item, room)| (true_ends(item) / room.size, *room))).size)
     }
 
     /// Right for the law, but perhaps not for the intensity: the observed exposure takes `A = 1`,

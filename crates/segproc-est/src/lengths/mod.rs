@@ -49,6 +49,7 @@ let likelihood = LengthSample::new(&seen)?.likelihood(Exposure::Observed)?;
 mod beyond;
 mod closed_forms;
 mod cut_off;
+mod edge_check;
 mod edge_effect;
 mod fit;
 #[cfg(test)]
@@ -68,7 +69,7 @@ mod tail;
 mod thin_window;
 
 pub use self::beyond::{LengthsBeyond, Quantity};
-pub use self::closed_forms::EdgeCheck;
+pub use self::edge_check::EdgeCheck;
 pub use self::edge_effect::{EdgeEffect, ShrunkMean};
 pub use self::fit::{Caveat, Family, LawFit, Ranking};
 pub(crate) use self::item::Item;

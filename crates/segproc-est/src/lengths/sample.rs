@@ -183,7 +183,7 @@ impl<'a, const D: usize> LengthSample<'a, D> {
     pub(super) fn rooms(&self) -> Result<&[Room], EstimateError> {
         let window = self.window()?;
         let rooms = self.rooms.get().unwrap_or_else(|| {
-            // Not under the cell's lock: while it waits for its helpers, this thread may take up other
+            // Not under the cell's lock: while it waits for the other threads, this one may take up
             // work that needs the rooms.
             let rooms = self.rooms_for(window, self.min_length);
             self.rooms.get_or_init(|| rooms)

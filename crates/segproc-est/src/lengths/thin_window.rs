@@ -93,6 +93,19 @@ impl Group {
 impl<const D: usize> LengthSample<'_, D> {
     /// The traces that the cut-off hides, if they matter. No fragment in their directions can be as
     /// long as the cut-off, so every estimate leaves them out, however long they are.
+    ///
+    /// ```
+    /// use segproc_est::geom::{Observation, Trace, Window};
+    /// use segproc_est::lengths::LengthSample;
+    ///
+    /// // Ten traces across a strip of width 1, and one along it.
+    /// let across = (1..=10).map(f64::from).map(|x| Trace::straight([x, -2.0], [x, 3.0]).unwrap());
+    /// let along = Trace::straight([12.0, 0.5], [16.0, 0.5])?;
+    /// let seen = Observation::exact(across.chain([along]), &Window::aligned_box([0.0, 0.0], [20.0, 1.0])?);
+    /// let hidden = LengthSample::new(&seen)?.above(2.0)?.hidden_traces().unwrap();
+    /// assert_eq!(hidden.fragments(), 10);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn hidden_traces(&self) -> Option<HiddenTraces> {
         let window = self.observation.window()?;
         let crosses = |it: &&Fragment<D>| it.cut_ends() == 2 && it.length() < self.min_length;

@@ -195,7 +195,8 @@ impl<'a> Peak<'a> {
         caveats
     }
 
-    /// Where the profile has fallen by about `z²/2`, or more for few traces, or the data's bound if that comes first.
+    /// Where the profile has fallen by about `z²/2`, or more for few traces, or the data's bound if
+    /// that comes first.
     fn interval_end(&self, which: Parameter, side: Side, level: Level) -> Option<f64> {
         let deviance = profile_threshold(level, self.hill.surface.traces());
         let on_dome = self.dome.as_ref().and_then(|dome| {

@@ -11,7 +11,7 @@ use crate::lengths::likelihood::Part;
 use crate::lengths::sample::Room;
 use crate::lengths::table::{Counts, LogSum, Row, coarsen};
 
-/// A search evaluates the likelihood about a thousand times, so it groups longer lists than this.
+/// A search evaluates the likelihood up to a thousand times, so it groups longer lists than this.
 const MOST_EXACT_TERMS: usize = 1500;
 
 /// About how many groups. Both numbers are tuning choices, which trade accuracy for time.
@@ -20,6 +20,8 @@ const GROUPS: usize = 500;
 /// `(length, count)` pairs in increasing order of length.
 type Terms = Vec<(f64, f64)>;
 
+/// What the likelihood of any law needs of the fragments. A search uses one with grouped lengths, and
+/// its result is judged on an exact one.
 #[derive(Clone, Debug)]
 pub(super) struct Surface {
     whole: Terms,

@@ -125,6 +125,12 @@ fn total_mass(masses: &Masses) -> f64 {
     masses[..masses.len() - 1].iter().sum()
 }
 
+/// The mean length in excess of the cut-off, with the endless part.
+fn mean_excess(problem: &Problem, masses: &Masses) -> f64 {
+    let length: f64 = problem.rows.iter().zip(masses).map(|(row, mass)| row.x * mass).sum();
+    (length + masses[problem.rows.len()]) / total_mass(masses)
+}
+
 impl Npmle {
     /// The estimated distribution function.
     pub fn cdf(&self) -> &StepCdf {
@@ -133,9 +139,7 @@ impl Npmle {
 
     /// The mean length. It is unstable when few ends are cut, so prefer [`super::LengthSample::mean`].
     pub fn mean(&self) -> f64 {
-        let length: f64 =
-            self.problem.rows.iter().zip(&self.masses).map(|(row, mass)| row.x * mass).sum();
-        self.min_length + (length + self.masses[self.problem.rows.len()]) / total_mass(&self.masses)
+        self.min_length + mean_excess(&self.problem, &self.masses)
     }
 
     /// Segments per unit area or volume; without a window, their number.
@@ -162,12 +166,7 @@ impl Npmle {
     /// The least length at which the curve reaches `p`. `None` if that is the last atom and no whole
     /// fragment has that length, so that the quantile is only known to be longer.
     pub fn quantile(&self, p: f64) -> Option<f64> {
-        let seen_whole = self
-            .problem
-            .rows
-            .iter()
-            .rfind(|row| row.atom)
-            .is_some_and(|row| row.counts.whole > 0.0);
+        let seen_whole = self.problem.is_longest_whole();
         self.cdf.quantile(p).filter(|length| seen_whole || *length < self.identified_below())
     }
 

@@ -9,7 +9,7 @@
 //! Free intensities are found by turns with the masses, as `rₖ = nₖ/(Aₖ·S(cₖ) + κₖ·T(cₖ))`.
 
 use super::problem::{Beyond, Masses, Problem};
-use super::{DUST, icm, total_mass};
+use super::{DUST, icm, mean_excess};
 use crate::lengths::LengthLikelihood;
 use crate::lengths::likelihood::Part;
 use crate::lengths::table::Row;
@@ -101,16 +101,11 @@ pub(in crate::lengths) fn maximise(
         atoms.map(|j| (rows[j].x + from, masses[j])).collect(),
         likelihood.resolution,
     );
-    let excess =
-        rows.iter().zip(&masses).map(|(row, mass)| row.x * mass).sum::<f64>() + masses[rows.len()];
     Ok(PooledCurve {
         cdf: cdf.ok_or(EstimateError::AllEndsCut)?,
-        mean: from + excess / total_mass(&masses),
+        mean: from + mean_excess(&problem, &masses),
         certificate,
-        is_longest_whole: rows
-            .iter()
-            .rfind(|row| row.atom)
-            .is_some_and(|row| row.counts.whole > 0.0),
+        is_longest_whole: problem.is_longest_whole(),
     })
 }
 

@@ -89,6 +89,11 @@ impl Problem {
         self.rows.get(j).map_or(self.kappa > 0.0, |row| row.atom)
     }
 
+    /// Whether a whole fragment has the length of the last atom.
+    pub(super) fn is_longest_whole(&self) -> bool {
+        self.rows.iter().rfind(|row| row.atom).is_some_and(|row| row.counts.whole > 0.0)
+    }
+
     /// A point with every free mass positive.
     pub(super) fn start(&self) -> Masses {
         let seen = |j: usize| {
