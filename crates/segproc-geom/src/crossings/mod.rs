@@ -1,57 +1,19 @@
 //! The one rule for what is a crossing on a digitised map.
 
+mod index;
+mod nearest;
 mod run;
 mod sieve;
 
+use self::index::Filed;
+pub use self::index::TraceIndex;
+pub(crate) use self::nearest::Nearest;
 pub(crate) use self::run::Leg;
-use self::run::{Run, Thick, runs};
-use self::sieve::Sieve;
-use crate::grid::SegmentGrid;
-use crate::{Bounds, Point, Segment, Trace};
+use self::run::{Run, runs};
+use crate::{Point, Segment, Trace};
 
 /// A trace meets itself only after a loop of this many tolerances. A smaller one is a slip of the pen.
 pub(crate) const LEAST_LOOP: f64 = 10.0;
-
-/// The grid's cells for each run. It is a tuning choice.
-const CELLS_EACH: f64 = 0.25;
-
-/// Planar traces indexed for finding what a path crosses.
-///
-/// Two paths cross where they meet, unless that is just an end of one stopping on the other, within
-/// the tolerance. Meetings of the same two paths within the tolerance of each other are one.
-///
-/// ```
-/// use segproc_geom::{Trace, TraceIndex};
-///
-/// let host = Trace::straight([0.0, 0.0], [4.0, 0.0])?;
-/// let crossing = Trace::straight([1.0, -1.0], [1.0, 1.0])?;
-/// let abutting = Trace::straight([2.0, -0.001], [2.0, 1.0])?;
-/// assert_eq!(TraceIndex::new([&host, &crossing, &abutting], 0.01).all_crossings().len(), 1);
-/// # Ok::<(), segproc_geom::GeomError>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct TraceIndex<'a> {
-    pub(crate) traces: Vec<&'a Trace<2>>,
-    /// The traces' indices in an order that keeps neighbours together, and so in the cache.
-    pub(crate) tour: Vec<usize>,
-    /// The chords of the traces' runs.
-    sieve: Sieve,
-    runs: Vec<Filed>,
-    /// Where each trace's runs start.
-    first_runs: Vec<u32>,
-    pub(crate) tolerance: f64,
-}
-
-/// What the index keeps of a run, beside its chord.
-#[derive(Clone, Copy, Debug)]
-struct Filed {
-    trace: u32,
-    first_leg: u32,
-    legs: u32,
-    is_whole_trace: bool,
-    before: f64,
-    margin: f64,
-}
 
 /// A place where a path crosses an indexed trace.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,15 +42,6 @@ impl Crossing {
     }
 }
 
-/// The point of one trace that is nearest to a given place.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Nearest {
-    pub(crate) trace: usize,
-    pub(crate) distance: f64,
-    /// The length of the trace before the point.
-    pub(crate) along: f64,
-}
-
 /// Each leg with the length of the path before it.
 pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2>, f64)> + '_ {
     trace
@@ -96,49 +49,7 @@ pub(crate) fn measured_legs(trace: &Trace<2>) -> impl Iterator<Item = (Segment<2
         .scan(0.0, |before, leg| Some((leg, std::mem::replace(before, *before + leg.length()))))
 }
 
-/// The indices of `traces` by the cell of a coarse grid in which each starts.
-fn tour(traces: &[&Trace<2>]) -> Vec<usize> {
-    let mut indices: Vec<usize> = (0..traces.len()).collect();
-    // A small index stays in the cache in any order.
-    let starts = traces.iter().map(|trace| trace.ends()[0]);
-    if let Some(bounds) = Bounds::of(starts).filter(|_| traces.len() > 20_000) {
-        let cells = (traces.len() as f64 / 64.0).sqrt();
-        indices.sort_by_cached_key(|&index| {
-            let place = (traces[index].ends()[0] - bounds.min()).component_div(&bounds.sides());
-            ((place.y * cells) as u32, (place.x * cells) as u32)
-        });
-    }
-    indices
-}
-
-impl<'a> TraceIndex<'a> {
-    /// Indexes `traces` in order. A tolerance that is negative or NaN counts as zero.
-    pub fn new(traces: impl IntoIterator<Item = &'a Trace<2>>, tolerance: f64) -> Self {
-        let traces: Vec<&Trace<2>> = traces.into_iter().collect();
-        let tour = tour(&traces);
-        let mut chords = Vec::with_capacity(traces.len());
-        let mut filed = Vec::with_capacity(traces.len());
-        let mut first_runs = vec![0; traces.len()];
-        for &index in &tour {
-            first_runs[index] = filed.len() as u32;
-            for run in runs(traces[index]) {
-                chords.push(run.chord());
-                filed.push(Filed {
-                    trace: index as u32,
-                    first_leg: run.first_leg as u32,
-                    legs: run.vertices.len() as u32 - 1,
-                    is_whole_trace: run.vertices.len() == traces[index].vertices().len(),
-                    before: run.before,
-                    margin: run.margin,
-                });
-            }
-        }
-        let margin = |run: usize| filed[run].margin;
-        let grid = SegmentGrid::with_margins(chords, margin, CELLS_EACH);
-        let sieve = Sieve::new(grid, margin, |run| filed[run].trace);
-        Self { traces, tour, sieve, runs: filed, first_runs, tolerance: tolerance.max(0.0) }
-    }
-
+impl TraceIndex<'_> {
     /// Replaces the contents of `found` by the crossings of `path` with the traces whose index
     /// `among` accepts, in order of that index.
     pub fn crossings(
@@ -181,62 +92,6 @@ impl<'a> TraceIndex<'a> {
         self.merge(found);
         found
             .retain(|crossing| crossing.along[1] - crossing.along[0] > LEAST_LOOP * self.tolerance);
-    }
-
-    /// The run at `place` in the index.
-    #[inline]
-    fn run(&self, place: usize) -> Run<'_> {
-        let Filed { trace, first_leg, legs, before, margin, .. } = self.runs[place];
-        let first_leg = first_leg as usize;
-        // The chord is at hand, where the trace may be far off in memory.
-        let vertices = match legs as usize {
-            1 => self.sieve.grid().segments()[place].ends(),
-            legs => &self.traces[trace as usize].vertices()[first_leg..=first_leg + legs],
-        };
-        Run { vertices, first_leg, before, margin }
-    }
-
-    fn runs_of(&self, trace: usize) -> impl Iterator<Item = Run<'_>> {
-        let places = self.first_runs[trace] as usize..self.runs.len();
-        let own = places.take_while(move |place| self.runs[*place].trace as usize == trace);
-        own.map(|place| self.run(place))
-    }
-
-    /// Visits each run that may meet `query`, of the traces from `first` on that `among` accepts; seldom
-    /// more than once.
-    #[inline]
-    fn runs_near(
-        &self,
-        query: Thick,
-        first: usize,
-        among: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(&Filed, &Run),
-    ) {
-        self.sieve.sift(query, first, &mut |place| {
-            let filed = &self.runs[place];
-            if among(filed.trace as usize) {
-                visit(filed, &self.run(place));
-            }
-        });
-    }
-
-    /// Visits, with its trace, each leg of the traces that `among` accepts that is within `reach` of
-    /// `query`, among others and perhaps more than once.
-    pub(crate) fn legs_near(
-        &self,
-        query: &Segment<2>,
-        reach: f64,
-        among: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(usize, Leg),
-    ) {
-        // Twice the reach, so that rounding in a box cannot lose a leg.
-        let gap = 2.0 * reach;
-        self.runs_near(Thick { chord: *query, margin: gap }, 0, among, |filed, run| {
-            let is_near = |leg: &usize| query.boxes_within(&run.segment(*leg), gap);
-            for leg in (0..filed.legs as usize).filter(is_near) {
-                visit(filed.trace as usize, run.leg(leg));
-            }
-        });
     }
 
     /// Adds the crossings of one run of `path` with the traces from `first` on that `among` accepts.
@@ -359,52 +214,6 @@ impl<'a> TraceIndex<'a> {
         }
         all.sort_by_key(|(index, _)| *index);
         all
-    }
-
-    /// Where trace `own`, after a loop, passes within the tolerance of its first or last end.
-    pub(crate) fn own_nearest(&self, own: usize, side: usize) -> Option<Nearest> {
-        let trace = self.traces[own];
-        // It takes three legs to come back.
-        trace.legs().nth(2)?;
-        let end = trace.ends()[side];
-        let end_along = if side == 0 { 0.0 } else { trace.length() };
-        let on_leg = |(leg, before): (Segment<2>, f64)| Nearest {
-            trace: own,
-            distance: leg.distance_to(end),
-            along: before + leg.nearest(end) * leg.length(),
-        };
-        measured_legs(trace)
-            .map(on_leg)
-            .filter(|nearest| nearest.distance <= self.tolerance)
-            .filter(|nearest| (nearest.along - end_along).abs() > LEAST_LOOP * self.tolerance)
-            .min_by(|a, b| a.distance.total_cmp(&b.distance))
-    }
-
-    /// The nearest point of each trace but `own` within `reach` of `point`.
-    pub(crate) fn nearest_points(
-        &self,
-        point: Point<2>,
-        own: usize,
-        reach: f64,
-        found: &mut Vec<Nearest>,
-    ) {
-        found.clear();
-        let dot = Segment::between(point, point);
-        self.legs_near(
-            &dot,
-            reach,
-            |other| other != own,
-            |trace, Leg { segment, before, .. }| {
-                let distance = segment.distance_to(point);
-                if distance <= reach {
-                    let along = before + segment.nearest(point) * segment.length();
-                    found.push(Nearest { trace, distance, along });
-                }
-            },
-        );
-        found
-            .sort_unstable_by(|a, b| a.trace.cmp(&b.trace).then(a.distance.total_cmp(&b.distance)));
-        found.dedup_by_key(|nearest| nearest.trace);
     }
 }
 

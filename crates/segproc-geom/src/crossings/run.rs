@@ -5,8 +5,8 @@
 
 use crate::{Point, Segment, Trace};
 
-/// Longer runs are thicker, and have more vertices to look at. This is a tuning choice, below the
-/// bits of a [`Run::legs_near`].
+/// Longer runs are thicker, and have more vertices to look at. This is a tuning choice, but a run's
+/// vertices must fit in the 32 bits of [`Bits`].
 const MOST_LEGS: usize = 12;
 
 /// A bound on the rounding of a distance from a chord, as a share of the lengths that enter it.

@@ -28,6 +28,7 @@ struct Packed {
     margin: f32,
 }
 
+/// The number of fields of [`Packed`].
 const FIELDS: usize = 5;
 
 /// The members of a grid's cells in their order, so that a row of cells is one stretch of memory.
