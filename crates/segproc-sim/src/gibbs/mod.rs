@@ -22,7 +22,6 @@ mod configuration;
 mod domain;
 mod dynamic;
 mod exact;
-mod lanes;
 mod model;
 mod models;
 mod predictions;
