@@ -86,7 +86,7 @@ impl Pattern {
         &self.sets
     }
 
-    /// The traces alone.
+    /// The traces, without their sets.
     pub fn into_segments(self) -> Vec<Segment<2>> {
         self.segments
     }
@@ -96,7 +96,8 @@ impl Abutting {
     /// `intensity` traces to a unit of area, each place made `exp(a)` times as likely by every crossing.
     ///
     /// # Errors
-    /// Fails unless `intensity` is positive and `a` is 0 or less, or if a pattern would be too large.
+    /// Fails unless `intensity` is positive and `a` is 0 or less, or if a pattern would be too large or
+    /// too crowded, or a trace over 1000 times as long as the torus is wide.
     pub fn new(
         intensity: f64,
         a: f64,

@@ -27,6 +27,10 @@ const HOSTS_AT_ONCE: usize = 16;
 /// A ray meets its own host at its start, give or take rounding, which is far under this share of it.
 const AT_START: f64 = 1e-4;
 
+/// Long before `a` is this low, the fewest crossings always win. Below it, the waits that settle a tie
+/// would be lost in rounding, and in the end the times would overflow.
+const LEAST_A: f64 = -1e6;
+
 /// The traces laid so far.
 pub(super) struct Ground {
     a: f64,
@@ -68,7 +72,7 @@ fn exponential<R: Rng + ?Sized>(rng: &mut R) -> f64 {
 impl Ground {
     pub(super) fn new(sides: Vector<2>, cell_side: f64, a: f64, marks: &Marks) -> Self {
         Self {
-            a,
+            a: a.max(LEAST_A),
             min_length: marks.min_length(),
             sides,
             torus: Torus::new(sides, cell_side),

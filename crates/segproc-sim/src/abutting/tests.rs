@@ -79,6 +79,14 @@ fn crossings_fall_with_a() {
 }
 
 #[test]
+fn the_lowest_a_lays_the_pattern_of_any_that_is_very_low() {
+    // So dense that some traces cross several others wherever they go.
+    let process = Abutting::new(60.0, 0.0, marks(), &square(0.0, 2.0)).unwrap();
+    let pattern = |a| process.with_a(a).unwrap().sample(&mut stream(1, 0), Stop::never());
+    assert_eq!(pattern(f64::MIN), pattern(-1e3));
+}
+
+#[test]
 fn no_trace_is_shortened_below_the_least_length() {
     let marks = marks().with_min_length(0.2).unwrap();
     let process = Abutting::new(3.0, -1.0, marks, &square(0.0, 20.0)).unwrap();
