@@ -36,8 +36,8 @@ fn dots<S: Simd, const N: usize>(simd: S, a: &[f64], others: [&[f64]; N]) -> [f6
     products
 }
 
-/// `a·b`, for slices too short to be worth [`products`]. It is in four running sums, so that no
-/// addition waits on the one before.
+/// `a·b`, for two slices of one length, too short to be worth [`products`]. It is in four running sums,
+/// so that no addition waits on the one before.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let (a_fours, a_rest) = a.as_chunks::<4>();

@@ -82,6 +82,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     }
 
     /// About the most segments that [`Gibbs::sample_exact`] holds in memory, if it succeeds.
+    #[doc(hidden)]
     pub fn exact_capacity(&self) -> f64 {
         let rate = self.dominating_count();
         if self.interacts() { (LEAST_LAST_SPAN * rate).min(MOST_LIVES) } else { rate }

@@ -239,6 +239,7 @@ impl<M: GibbsModel<K>, const K: usize> Gibbs<M, K> {
     }
 
     /// The number of segments for which a birth–death chain sets memory aside.
+    #[doc(hidden)]
     pub fn chain_capacity(&self) -> f64 {
         // Λ can be vastly above the real count, and would then give a vast grid. The cap is a choice
         // that affects only speed and memory.
