@@ -49,3 +49,9 @@ pub type Point<const D: usize> = nalgebra::Point<f64, D>;
 
 /// A displacement in `D` dimensions.
 pub type Vector<const D: usize> = nalgebra::SVector<f64, D>;
+
+/// The first two coordinates of `point`.
+#[inline]
+fn from_above<const D: usize>(point: Point<D>) -> Point<2> {
+    Point::<2>::new(point[0], point[1])
+}

@@ -15,7 +15,7 @@ use rand::Rng;
 pub use self::polygon::Polygon;
 use self::shape::Shape;
 use crate::error::check_point;
-use crate::{Axis, Bounds, GeomError, Point, Segment, Trace};
+use crate::{Axis, Bounds, GeomError, Point, Segment, Trace, from_above};
 
 /// A closed region of positive area or volume: a box, a disc, a cylinder, or polygons with holes.
 ///
@@ -186,9 +186,8 @@ impl<const D: usize> Window<D> {
 
     /// The window as seen from above. A circle gets 720 corners, which miss 1.3·10⁻⁵ of its area.
     pub fn footprint(&self) -> Vec<Polygon> {
-        let flat = |point: Point<D>| Point::<2>::new(point[0], point[1]);
         let [min, max, centre] =
-            [self.bounds.min(), self.bounds.max(), self.bounds.centre()].map(flat);
+            [self.bounds.min(), self.bounds.max(), self.bounds.centre()].map(from_above);
         let ring = match self.outline() {
             Outline::Polygons(polygons) => return polygons.to_vec(),
             Outline::Box => vec![min, [max.x, min.y].into(), max, [min.x, max.y].into()],

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::sync::Mutex;
 
 use super::{Outline, Window, polygon};
-use crate::Point;
+use crate::from_above;
 
-/// More than one analysis asks for, and few enough to bound the memory.
+/// The shrunk copies that a window keeps: enough for any one analysis, and few enough to bound the memory.
 const MOST_KEPT: usize = 12;
 
 /// A window's shrunk copies by their distance. Shrinking polygons is slow, and each set of a map asks
@@ -49,7 +49,7 @@ impl<const D: usize> Window<D> {
         }
         let min = self.bounds.min().map(|x| x + distance);
         let max = self.bounds.max().map(|x| x - distance);
-        let centre = Point::<2>::new(self.bounds.centre()[0], self.bounds.centre()[1]);
+        let centre = from_above(self.bounds.centre());
         let radius = (max[0] - min[0]) / 2.0;
         // The outline tells the dimension, which the compiler cannot follow.
         let shrunk: Box<dyn Any> = match self.outline() {
@@ -72,7 +72,7 @@ mod tests {
     use rand::rngs::ChaCha8Rng;
 
     use super::*;
-    use crate::Polygon;
+    use crate::{Point, Polygon};
 
     #[test]
     fn a_shrunk_polygon_holds_no_point_near_the_boundary_and_every_point_far_from_it() {

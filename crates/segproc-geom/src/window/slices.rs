@@ -3,10 +3,11 @@
 use std::any::Any;
 
 use super::{Outline, Window, polygon};
-use crate::{Axis, Point, Vector};
+use crate::{Axis, Vector, from_above};
 
 impl<const D: usize> Window<D> {
-    /// The window cut across `normal` into `count` slices of equal size, from the lowest up.
+    /// The window cut across `normal` into `count` slices of equal size, in order of
+    /// [height](Window::height).
     ///
     /// `None` if the slices would be no kind of window: in space a box is cut only across its sides,
     /// and a cylinder only across its axis.
@@ -34,7 +35,13 @@ impl<const D: usize> Window<D> {
             }
             _ => return None,
         };
-        slices.downcast().ok().map(|slices| *slices)
+        let mut slices: Vec<Self> = *slices.downcast().ok()?;
+        // Rounding can leave an axis pointing down a side, as at −90°. Polygons follow it already.
+        let is_downward = side.is_some_and(|side| normal.vector()[side] < 0.0);
+        if is_downward && matches!(self.outline(), Outline::Box | Outline::Cylinder) {
+            slices.reverse();
+        }
+        Some(slices)
     }
 
     /// The ends of `count` equal stretches of one side of the bounds.
@@ -56,7 +63,7 @@ impl<const D: usize> Window<D> {
     }
 
     fn cylinder_slices(&self, count: usize) -> Option<Vec<Window<3>>> {
-        let centre = Point::<2>::new(self.bounds.centre()[0], self.bounds.centre()[1]);
+        let centre = from_above(self.bounds.centre());
         let radius = self.bounds.sides()[0] / 2.0;
         self.stretches(2, count).map(|ends| Window::cylinder(centre, radius, ends).ok()).collect()
     }
@@ -79,6 +86,21 @@ mod tests {
         for _ in 0..200 {
             let point = window.sample(&mut rng);
             assert_eq!(slices.iter().filter(|slice| slice.contains(point)).count(), 1);
+        }
+    }
+
+    #[test]
+    fn slices_rise_along_the_normal_whatever_the_shape() {
+        let square = Window::aligned_box([0.0, 0.0], [2.0, 2.0]).unwrap();
+        let polygon = Window::polygons(&square.footprint()).unwrap();
+        for window in [square, polygon] {
+            for degrees in [-90.0_f64, 0.0, 90.0, 180.0] {
+                let normal = Axis::from_angle(degrees.to_radians());
+                let halves = window.slices(normal, 2).unwrap();
+                let height = |half: &Window<2>| window.height(normal, half.bounds().centre());
+                assert!((height(&halves[0]) + 0.5).abs() < 1e-6, "{degrees}");
+                assert!((height(&halves[1]) - 0.5).abs() < 1e-6, "{degrees}");
+            }
         }
     }
 
