@@ -1,16 +1,12 @@
 //! The ends of paths, and finding those near a place. Path `p` has the ends `2p` and `2p + 1`.
 
 use crate::grid::SegmentGrid;
-use crate::{Point, Segment, Trace};
+use crate::{Point, Segment, Trace, from_above};
 
 pub(super) struct Ends<const D: usize> {
     points: Vec<Point<D>>,
     /// The points as seen from above, which in 3D only narrows the search.
     grid: SegmentGrid,
-}
-
-fn from_above<const D: usize>(point: Point<D>) -> Point<2> {
-    Point::<2>::new(point[0], point[1])
 }
 
 impl<const D: usize> Ends<D> {

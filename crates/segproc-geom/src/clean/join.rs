@@ -15,6 +15,7 @@ const DEGREE: f64 = PI / 180.0;
 /// Cutting a line leaves no turn but that of rounding. Whole lineaments that a mapper drew end to end
 /// turn by more: on the Queensland copper map, from 1°.
 const IN_LINE: f64 = DEGREE;
+/// Ends that meet with no more turn than this count as carrying straight on.
 const STRAIGHT_ON: f64 = 20.0 * DEGREE;
 /// It stays below the 60° of three cracks that meet evenly.
 const THROUGH_JUNCTION: f64 = 45.0 * DEGREE;

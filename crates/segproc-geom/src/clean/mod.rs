@@ -32,7 +32,9 @@ use crate::{Bounds, Observation, Point, Stop, Stopped, Trace, Window};
 /// One step can make work for another, so they are repeated. Maps settle in two to five rounds.
 const MOST_ROUNDS: usize = 30;
 
-/// What cleaning may change. Start from `default()` and set fields; a limit of 0 turns its step off.
+/// What cleaning may change. Start from `default()` and set fields.
+///
+/// A limit of 0 turns its step off, and so does one that is negative or NaN.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Steps {
@@ -41,7 +43,7 @@ pub struct Steps {
     /// The greatest turn, in radians, between pieces that are joined. By default it is 20° at a
     /// junction and 1° where only two ends meet; on a map that is in pieces, 45° and 80°.
     pub join_angle: Option<f64>,
-    /// The widest gap between pieces that are joined; by default the tolerance.
+    /// The widest gap between pieces that are joined; by default, and at least, the tolerance.
     pub join_gap: Option<f64>,
     /// How far straightening may move a path. By default only paths of pixels are straightened, by a
     /// pixel's diagonal.
@@ -116,7 +118,7 @@ impl<const D: usize> Change<D> {
         self.trace
     }
 
-    /// Likewise, the trace that it repeated, was joined to, or now ends on.
+    /// The trace that it repeated, was joined to, or now ends on, numbered as in [`Change::trace`].
     pub fn other(&self) -> Option<usize> {
         self.other
     }
@@ -193,12 +195,12 @@ impl<const D: usize> Cleaned<D> {
         self.tolerance
     }
 
-    /// The ends that just miss a trace, and were left because chance explains them.
+    /// The number of ends that just miss a trace, and were left because chance explains them.
     pub fn left_near_traces(&self) -> usize {
         self.left.of_traces
     }
 
-    /// The same for the boundary.
+    /// The number of ends that just miss the boundary, and were left because chance explains them.
     pub fn left_near_boundary(&self) -> usize {
         self.left.of_boundary
     }

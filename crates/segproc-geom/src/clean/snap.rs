@@ -10,6 +10,7 @@ use super::ends::{Ends, first_part, vertices_from};
 use crate::network::{NEAR_MISS, SHALLOWEST_MISS};
 use crate::{
     Bounds, Crossing, Fragment, Observation, Point, Segment, Stopped, Trace, TraceIndex, Vector,
+    from_above,
 };
 
 /// An end moves by at most this share of its trace's length, so that two moves leave a trace.
@@ -69,7 +70,7 @@ pub(super) fn to_traces<const D: usize>(
     Ok(0)
 }
 
-/// The same for ends within `limit` of the window's boundary.
+/// As [`to_traces`], for ends within `limit` of the window's boundary.
 pub(super) fn to_boundary<const D: usize>(
     draft: &mut Draft<D>,
     limit: Option<f64>,
@@ -94,7 +95,8 @@ pub(super) fn to_boundary<const D: usize>(
     Ok(0)
 }
 
-/// By two standard errors of a Poisson count, and by a half, which uneven ground can give.
+/// Whether `count` is above `by_chance` by two standard errors of a Poisson count, and also by half as
+/// much again, which uneven ground can give.
 fn exceeds_chance(count: usize, by_chance: f64) -> bool {
     count as f64 - by_chance > (2.0 * by_chance.sqrt()).max(by_chance / 2.0)
 }
@@ -174,10 +176,9 @@ fn nearest_crossing<const D: usize>(
     gap: f64,
     tolerance: f64,
 ) -> Option<Move<D>> {
-    let planar = |point: Point<D>| Point::<2>::new(point[0], point[1]);
     let own = free.end / 2;
     let mut hosts = Vec::new();
-    index.nearest_points(planar(free.point), own, gap, &mut hosts);
+    index.nearest_points(from_above(free.point), own, gap, &mut hosts);
     if hosts.is_empty() {
         return None;
     }
@@ -195,7 +196,8 @@ fn nearest_crossing<const D: usize>(
             distance: sign * first.along[0],
         })
     };
-    let ahead = free.ray().and_then(|ray| Trace::new([ray.start(), ray.end()].map(planar)).ok());
+    let ahead =
+        free.ray().and_then(|ray| Trace::new([ray.start(), ray.end()].map(from_above)).ok());
     let back = Trace::new(first_part(vertices_from(paths, free.end), free.range)).ok();
     let ahead = ahead.and_then(|way| first_crossing(way, 1.0));
     let back = back.and_then(|way| first_crossing(way, -1.0));

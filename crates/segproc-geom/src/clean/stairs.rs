@@ -25,6 +25,7 @@ const LEAST_STEPS: usize = 4;
 const RUNS_IN_CHORD: usize = 8;
 
 /// Stairs that add this share to a map's length show in an estimate's third digit.
+#[doc(hidden)]
 pub const LEAST_EXCESS: f64 = 0.01;
 
 /// A step along an axis is at least this share of a pixel. Less is rounding.
@@ -33,7 +34,8 @@ const LEAST_STEP: f64 = 0.05;
 /// Room for rounding, since a pixel can lie a whole diagonal from the chord.
 const MARGIN: f64 = 1.05;
 
-/// The length that stairs of pixels or voxels add, as a share of the length without them.
+/// The length that stairs of pixels or voxels add, as a share of the length without them; 0 for
+/// no paths. Of a large map, it looks at a few thousand that are evenly spaced in its order.
 ///
 /// ```
 /// use segproc_geom::Trace;
@@ -41,20 +43,20 @@ const MARGIN: f64 = 1.05;
 ///
 /// let corner = |step: u32| [f64::from(step.div_ceil(2)), f64::from(step / 2)].into();
 /// let stairs = Trace::<2>::new((0..=16).map(corner))?;
-/// assert!((excess_of_stairs([&stairs].into_iter()) - (2f64.sqrt() - 1.0)).abs() < 1e-12);
+/// assert!((excess_of_stairs([&stairs]) - (2f64.sqrt() - 1.0)).abs() < 1e-12);
 /// # Ok::<(), segproc_geom::GeomError>(())
 /// ```
 pub fn excess_of_stairs<'a, const D: usize>(
-    paths: impl ExactSizeIterator<Item = &'a Trace<D>>,
+    paths: impl IntoIterator<Item = &'a Trace<D>, IntoIter: ExactSizeIterator>,
 ) -> f64 {
     let mut drawn = 0.0;
     let mut smooth = 0.0;
-    for path in sample(paths) {
+    for path in sample(paths.into_iter()) {
         let runs = runs(path);
         drawn += path.length();
         smooth += if are_stairs(&runs) { length_of_chords(&runs) } else { path.length() };
     }
-    drawn / smooth - 1.0
+    if drawn > 0.0 { drawn / smooth - 1.0 } else { 0.0 }
 }
 
 fn sample<T>(paths: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
@@ -64,8 +66,7 @@ fn sample<T>(paths: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T>
 
 /// A little over the diagonal of the map's pixel, if stairs lengthen it.
 pub(super) fn pixel_diagonal<const D: usize>(paths: &[Trace<D>]) -> Option<f64> {
-    let is_lengthened = excess_of_stairs(paths.iter()) >= LEAST_EXCESS;
-    if !is_lengthened {
+    if excess_of_stairs(paths) < LEAST_EXCESS {
         return None;
     }
     let stairs = sample(paths.iter()).map(runs).filter(|runs| are_stairs(runs));

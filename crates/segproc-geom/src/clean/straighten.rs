@@ -13,7 +13,7 @@ pub(super) fn straighten<const D: usize>(
     let Some(distance) = limit.or_else(|| stairs::pixel_diagonal(&draft.paths)) else {
         return Ok(());
     };
-    if distance <= 0.0 {
+    if distance.is_nan() || distance <= 0.0 {
         return Ok(());
     }
     let ends = Ends::of(&draft.paths);

@@ -232,6 +232,20 @@ fn straightening_keeps_a_true_bend_and_an_abutment() {
 }
 
 #[test]
+fn a_limit_that_is_not_positive_straightens_nothing() {
+    let bent = [path(&[[1.0, 1.0], [2.0, 5.0], [3.0, 1.0]])];
+    for limit in [0.0, -1.0, f64::NAN] {
+        let steps = Steps { straighten: Some(limit), ..Steps::default() };
+        assert_eq!(clean(&seen(&bent), &steps).traces(), bent, "{limit}");
+    }
+}
+
+#[test]
+fn no_paths_have_no_stairs() {
+    assert_eq!(excess_of_stairs(&lines(&[])), 0.0);
+}
+
+#[test]
 fn near_misses_end_on_their_host_and_keep_their_direction() {
     let traces = lines(&[
         [1.0, 5.0, 9.0, 5.0],
