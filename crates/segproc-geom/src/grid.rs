@@ -103,7 +103,8 @@ impl SegmentGrid {
         &self.cells
     }
 
-    /// The segments listed in a run of cells. Each cell's rise, and one that is in several is repeated.
+    /// The segments listed in a run of cells, in increasing order within each cell. One that is in several
+    /// is repeated.
     #[inline]
     pub(crate) fn members(&self, run: Range<usize>) -> &[u32] {
         &self.members[self.starts[run.start]..self.starts[run.end]]

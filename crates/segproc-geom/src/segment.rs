@@ -106,16 +106,11 @@ impl Segment<2> {
     /// Whether the closed segments share a point. Exact, also for touching and collinear ones.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
-        self.boxes_overlap(other) && self.straddles(other)
+        self.boxes_within(other, 0.0) && self.straddles(other)
     }
 
-    /// Free of branches, since a search asks it of every candidate and the answers are erratic.
-    #[inline]
-    pub(crate) fn boxes_overlap(&self, other: &Self) -> bool {
-        self.boxes_within(other, 0.0)
-    }
-
-    /// Whether the boxes are no more than `gap` apart along either axis.
+    /// Whether the boxes are no more than `gap` apart along either axis. It is free of branches, since a
+    /// search asks it of every candidate and the answers are erratic.
     #[inline]
     pub(crate) fn boxes_within(&self, other: &Self, gap: f64) -> bool {
         let below = |a: &Self, b: &Self, k: usize| {

@@ -30,7 +30,7 @@ pub(super) struct Landing {
 pub(super) struct Found {
     pub(super) crossings: Vec<Crossed>,
     pub(super) landings: Vec<Landing>,
-    /// Those of the landings.
+    /// The abutments and meetings of ends that the landings make.
     pub(super) contacts: Vec<Contact>,
     pub(super) slips: Vec<Slip>,
 }

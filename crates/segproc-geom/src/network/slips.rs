@@ -4,6 +4,7 @@ use crate::crossings::Nearest;
 use crate::{Fragment, Point, Segment, TraceIndex};
 
 /// An end this many tolerances from a trace was probably meant to be on it.
+#[doc(hidden)]
 pub const NEAR_MISS: f64 = 10.0;
 
 /// The way along a trace to one that it misses is at most this many times the gap, as at 11.5°.

@@ -17,7 +17,8 @@ impl<const D: usize> Observation<D> {
     ///
     /// Such a window touches the outermost traces but [cuts none](Self::holds_whole_traces). The
     /// exception is a map that was clipped to a frame, which shows as a row of ends along one side
-    /// or, if the frame is curved, as far more ends on the boundary than a hull has corners. Every end on the boundary then counts as cut.
+    /// or, if the frame is curved, as far more ends on the boundary than a hull has corners. Every end on
+    /// the boundary then counts as cut.
     ///
     /// ```
     /// use segproc_geom::{Observation, Polygon, Trace, Window};

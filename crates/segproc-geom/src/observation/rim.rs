@@ -5,11 +5,12 @@ use crate::{Point, Window};
 
 impl<const D: usize> Observation<D> {
     /// What `inner`, which must lie in this window, shows of these fragments. Traces keep their
-    /// indices, and only an end that `inner` clips, or that was cut already, is cut.
+    /// indices, and only an end that `inner` clips, or that was cut already, is cut. The result's
+    /// tolerance is the [resolution](Window::resolution) of `inner`.
     ///
-    /// An end within the tolerance of the boundary counts as cut though the length beside it is kept,
-    /// so a tolerance that takes in much of the window makes lengths too long. Estimates from within
-    /// the window [shrunk](Window::shrunk) by the tolerance have no such bias.
+    /// In a digitised map, an end within the tolerance of the boundary counts as cut though the length
+    /// beside it is kept, so a tolerance that takes in much of the window makes lengths too long.
+    /// Estimates from within the window [shrunk](Window::shrunk) by the tolerance have no such bias.
     ///
     /// ```
     /// use segproc_geom::{Observation, Trace, Window};
