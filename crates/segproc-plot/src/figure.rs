@@ -9,6 +9,8 @@ pub struct Figure {
     body: String,
     width: f64,
     height: f64,
+    /// The figures of a grid with one row, which a narrow page stacks. Otherwise empty.
+    row: Vec<Self>,
 }
 
 /// Why a figure could not be turned into a PNG.
@@ -18,7 +20,7 @@ pub struct RasterError(String);
 
 impl Figure {
     pub(crate) fn new(title: String, body: String, [width, height]: [f64; 2]) -> Self {
-        Self { title, body, width, height }
+        Self { title, body, width, height, row: Vec::new() }
     }
 
     /// Several figures as one, in rows of `columns`.
@@ -43,12 +45,18 @@ impl Figure {
             top += row.iter().map(|figure| figure.height).fold(0.0, f64::max);
         }
         let titles: Vec<&str> = figures.iter().map(|figure| figure.title.as_str()).collect();
+        let row = if (2..=columns).contains(&figures.len()) { figures } else { &[] };
         // A picture with no pixels cannot be drawn.
-        Self::new(titles.join("; "), body, [width.max(1.0), top.max(1.0)])
+        let size = [width.max(1.0), top.max(1.0)];
+        Self { row: row.to_vec(), ..Self::new(titles.join("; "), body, size) }
     }
 
     pub(crate) fn width(&self) -> f64 {
         self.width
+    }
+
+    pub(crate) fn row(&self) -> &[Self] {
+        &self.row
     }
 
     /// The SVG document. Its text is text, so it can be edited and searched.

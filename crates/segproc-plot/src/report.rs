@@ -10,7 +10,8 @@ const HEAD: &str = r#"<meta charset="utf-8">
 
 const STYLE: &str = include_str!("report.css");
 
-/// A cell of fewer bytes than this, such as an estimate with its interval, stays on one line.
+/// A cell of fewer bytes than this, such as an estimate with its interval, stays on one line
+/// on a wide screen.
 const SHORT_CELL: usize = 30;
 
 /// A table of at most this many columns can stand beside a figure.
@@ -79,13 +80,18 @@ impl Report {
     }
 
     /// Adds a figure. On a wide screen, neighbouring ones stand side by side, except maps and grids.
+    /// On a narrow one, the figures of a grid with one row are stacked.
     pub fn figure(&mut self, figure: &Figure, caption: &str) -> &mut Self {
         let class = match figure.width() / crate::canvas::WIDTH {
             2.0.. => Some("wide panels"),
             charts => (charts > 1.0).then_some("wide"),
         };
+        let picture = match figure.row() {
+            [] => Html::from(figure),
+            row => element("div", Some("row"), joined(row.iter().map(Html::from))),
+        };
         let caption = element("figcaption", None, caption);
-        self.add(element("figure", class, joined([Html::from(figure), caption])))
+        self.add(element("figure", class, joined([picture, caption])))
     }
 
     /// Adds a table.
@@ -153,5 +159,15 @@ mod tests {
         let html = report.to_html();
         assert!(!html.contains("<x"));
         assert_eq!(html.matches("&#60;x a=&#39;&#34;&#39;&#62;&#38;").count(), 13);
+    }
+
+    #[test]
+    fn a_row_of_figures_comes_apart_and_a_taller_grid_does_not() {
+        let roses = ["North", "South"].map(|title| crate::Rose::new(title).figure());
+        let pictures = |columns: usize| {
+            let html = Report::new("").figure(&Figure::grid(&roses, columns), "").to_html();
+            html.matches("<svg xmlns").count()
+        };
+        assert_eq!([1, 2, 3].map(pictures), [1, 2, 2]);
     }
 }
