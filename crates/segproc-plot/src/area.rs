@@ -1,6 +1,6 @@
 //! The rectangle that holds the data, and its axes.
 
-use crate::canvas::{Anchor, Canvas, text_width};
+use crate::canvas::{Anchor, BASELINE, Canvas, FONT_SIZE, text_width};
 use crate::path::{Path, Pixel};
 use crate::scale::{Range, Tick};
 use crate::style::{FRAME, GRID};
@@ -14,6 +14,8 @@ const X_GAP: f64 = 16.0;
 const Y_SPACING: f64 = 40.0;
 /// The room for the y axis's name and tick marks.
 const Y_NAME_WIDTH: f64 = 34.0;
+/// The characters kept at each end of a long upright label, so that it cannot make the figure tall.
+const KEPT_AT_EACH_END: usize = 14;
 
 pub(crate) struct Area {
     pub(crate) ranges: [Range; 2],
@@ -23,6 +25,16 @@ pub(crate) struct Area {
 
 fn widest(ticks: &[Tick]) -> f64 {
     ticks.iter().map(|tick| text_width(&tick.label)).fold(0.0, f64::max)
+}
+
+/// Leaves out the middle, since names often differ only at one end.
+fn shortened(label: &str) -> String {
+    let mut characters: Vec<char> = label.chars().collect();
+    if characters.len() > 2 * KEPT_AT_EACH_END + 1 {
+        let middle = KEPT_AT_EACH_END..characters.len() - KEPT_AT_EACH_END;
+        characters.splice(middle, ['…']);
+    }
+    characters.into_iter().collect()
 }
 
 impl Area {
@@ -62,6 +74,25 @@ impl Area {
         self.ranges[1].ticks(most as usize)
     }
 
+    /// Stands the categories' names upright if they would overlap, and leaves some out if they
+    /// still would. Returns the height that they need beyond one line, or `None` if they fit level.
+    fn draw_crowded_names(&self, canvas: &mut Canvas, names: &[String]) -> Option<f64> {
+        let [[left, _], [right, base]] = self.corners;
+        let room = (right - left) / names.len() as f64;
+        if names.iter().all(|name| text_width(name) <= room) {
+            return None;
+        }
+        let mut longest = FONT_SIZE;
+        let stride = ((FONT_SIZE / room).ceil() as usize).max(1);
+        for (place, name) in names.iter().enumerate().step_by(stride) {
+            let name = shortened(name);
+            let top = [self.x_pixel(place as f64) + BASELINE, base + 2.0 * TICK_LENGTH];
+            canvas.upright_text(top, Anchor::End, &name);
+            longest = longest.max(text_width(&name));
+        }
+        Some(longest - FONT_SIZE)
+    }
+
     /// Draws the frame, ticks and labels, and returns the first free pixel below them.
     pub(crate) fn draw_axes(
         &self,
@@ -72,13 +103,16 @@ impl Area {
         let [[left, top], [right, base]] = self.corners;
         let mut grid = Path::default();
         let mut frame = Path::through([[left, top], [left, base], [right, base]]);
+        let upright = self.draw_crowded_names(canvas, &x_scale.categories);
         for tick in self.x_ticks(x_scale) {
             let x = self.x_pixel(tick.value);
             if x_scale.categories.is_empty() {
                 grid.add([[x, top], [x, base]]);
             }
             frame.add([[x, base], [x, base + TICK_LENGTH]]);
-            canvas.text([x, base + 14.0], Anchor::Middle, &tick.label);
+            if upright.is_none() {
+                canvas.text([x, base + 14.0], Anchor::Middle, &tick.label);
+            }
         }
         for tick in self.y_ticks() {
             let y = self.y_pixel(tick.value);
@@ -90,9 +124,35 @@ impl Area {
             canvas.stroke("grid", &grid, Style::line(GRID, 1.0));
         }
         canvas.stroke("frame", &frame, Style::line(FRAME, 1.0));
-        canvas.text([(left + right) / 2.0, base + 33.0], Anchor::Middle, &x_scale.label);
+        let below = base + upright.unwrap_or(0.0);
+        canvas.text([(left + right) / 2.0, below + 33.0], Anchor::Middle, &x_scale.label);
         let name_x = left - Self::left_margin(self.ranges[1]) + Y_NAME_WIDTH / 2.0;
-        canvas.upright_text([name_x, (top + base) / 2.0], &y_scale.label);
-        base + 44.0
+        canvas.upright_text([name_x, (top + base) / 2.0], Anchor::Middle, &y_scale.label);
+        below + 44.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Chart;
+
+    #[test]
+    fn names_that_would_overlap_stand_upright() {
+        let upright = |count: usize| {
+            let sites = Scale::categories("", vec!["North quarry"; count]);
+            let svg = Chart::new("", sites, Scale::linear("")).figure().to_svg();
+            svg.matches(r#"rotate(-90)" text-anchor="end">North quarry<"#).count()
+        };
+        assert_eq!([2, 8, 40].map(upright), [0, 8, 20]);
+    }
+
+    #[test]
+    fn a_long_name_keeps_both_its_ends() {
+        assert_eq!(shortened("Getaberget_20m_1_traces"), "Getaberget_20m_1_traces");
+        assert_eq!(
+            shortened("Åland, the north quarry, upper bench 7"),
+            "Åland, the nor… upper bench 7"
+        );
     }
 }

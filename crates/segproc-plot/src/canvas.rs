@@ -14,7 +14,7 @@ const TITLE_SIZE: f64 = 14.5;
 const LINE_HEIGHT: f64 = 19.0;
 
 /// From the middle of a line of text down to its baseline: about half a capital's height.
-const BASELINE: f64 = 0.35 * FONT_SIZE;
+pub(crate) const BASELINE: f64 = 0.35 * FONT_SIZE;
 
 /// Where the legend and the notes start.
 const INDENT: f64 = 12.0;
@@ -67,6 +67,16 @@ pub(crate) enum Anchor {
     Start,
     Middle,
     End,
+}
+
+impl Anchor {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Start => "start",
+            Self::Middle => "middle",
+            Self::End => "end",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -132,7 +142,7 @@ impl Canvas {
 
     /// `y` is the middle of the line of text.
     pub(crate) fn text(&mut self, [x, y]: Pixel, anchor: Anchor, text: &str) {
-        let anchor = ["start", "middle", "end"][anchor as usize];
+        let anchor = anchor.name();
         _ = write!(
             self.body,
             r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}">{}</text>"#,
@@ -141,10 +151,12 @@ impl Canvas {
         );
     }
 
-    pub(crate) fn upright_text(&mut self, [x, y]: Pixel, text: &str) {
+    /// Text that reads upwards, with its baseline at `x`.
+    pub(crate) fn upright_text(&mut self, [x, y]: Pixel, anchor: Anchor, text: &str) {
+        let anchor = anchor.name();
         _ = write!(
             self.body,
-            r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle">{}</text>"#,
+            r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="{anchor}">{}</text>"#,
             escape(text)
         );
     }

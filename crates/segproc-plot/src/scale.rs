@@ -40,7 +40,7 @@ impl Scale {
         Self { log: true, ..Self::linear(label) }
     }
 
-    /// Named places at 0, 1, 2 and so on, for a dot chart.
+    /// Named places at 0, 1, 2 and so on, for a dot chart. Crowded names stand upright.
     pub fn categories(label: &str, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let categories: Vec<String> = names.into_iter().map(Into::into).collect();
         Self {

@@ -86,5 +86,5 @@ pub(super) fn label_edges<const D: usize>(
     };
     canvas.text(beside(0, 1, [0.0, 14.0]), Anchor::End, &label(0));
     canvas.text(beside(1, 3, [0.0, 16.0]), Anchor::Start, &label(1));
-    canvas.upright_text(beside(0, 4, [-8.0, 0.0]), &label(2));
+    canvas.upright_text(beside(0, 4, [-8.0, 0.0]), Anchor::Middle, &label(2));
 }
