@@ -1,4 +1,6 @@
 //! Blocks of prose, tables and figures, written once and shown as text, Markdown or HTML.
+//!
+//! Markdown and figures serve only the pages that `xtask` writes, so their methods are hidden.
 
 use std::fmt::{self, Display};
 
@@ -7,8 +9,7 @@ use crate::Figure;
 /// The width of a terminal that has not been resized.
 const LINE_WIDTH: usize = 80;
 
-/// Paragraphs, tables and figures for a terminal, a Markdown page or a
-/// [`Report`](crate::Report::document).
+/// Paragraphs and tables for a terminal or a [`Report`](crate::Report::document).
 ///
 /// ```
 /// use segproc_plot::Document;
@@ -48,6 +49,7 @@ impl Document {
     }
 
     /// Adds a paragraph in which backticks mark code. Only Markdown keeps them.
+    #[doc(hidden)]
     pub fn paragraph_with_code(&mut self, text: impl Into<String>) {
         let text = text.into();
         self.blocks.push(Block::Paragraph { plain: text.replace('`', ""), markdown: Some(text) });
@@ -60,6 +62,7 @@ impl Document {
     }
 
     /// Adds a figure. Markdown links it as `figures/NAME.svg`, and text gives only its caption.
+    #[doc(hidden)]
     pub fn figure(&mut self, name: impl Into<String>, figure: Figure, caption: impl Into<String>) {
         self.blocks.push(Block::Figure { name: name.into(), figure, caption: caption.into() });
     }
@@ -70,6 +73,7 @@ impl Document {
     }
 
     /// The figures with their names, to be saved where [`Document::to_markdown`] links them.
+    #[doc(hidden)]
     pub fn figures(&self) -> impl Iterator<Item = (&str, &Figure)> {
         self.blocks.iter().filter_map(|block| match block {
             Block::Figure { name, figure, .. } => Some((name.as_str(), figure)),
@@ -97,6 +101,7 @@ impl Document {
     /// assert_eq!(document.to_markdown(), "## Method\n\nRun `fit`.\n");
     /// assert_eq!(document.to_text(), "Method\n\nRun fit.\n");
     /// ```
+    #[doc(hidden)]
     pub fn to_markdown(&self) -> String {
         self.blocks.iter().map(Block::to_markdown).collect::<Vec<String>>().join("\n")
     }

@@ -2,7 +2,7 @@
 //!
 //! Each of [`Chart`], [`MapPlot`], [`Rose`], [`Stereonet`] and [`Triangle`] collects labelled layers
 //! and gives a [`Figure`]. A layer with an empty label stays out of the legend. A [`Document`] holds
-//! words, tables and figures for a terminal, and a [`Report`] makes a page of them.
+//! words and tables for a terminal, and a [`Report`] makes a page of them.
 
 // Sizes, margins and opacities in this crate are in pixels or shares. They are choices of
 // appearance, unless a comment gives another reason.

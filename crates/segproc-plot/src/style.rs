@@ -64,6 +64,7 @@ impl Style {
     }
 
     /// The colour, as `#rrggbb`, that maps give a cell at this share of their scale.
+    #[doc(hidden)]
     pub fn shade(share: f64) -> String {
         ramp(share)
     }
