@@ -90,7 +90,7 @@ impl ReadError {
     }
 
     /// The message without its [notes](Self::notes).
-    pub fn cause(&self) -> String {
+    pub fn without_notes(&self) -> String {
         let prefixes =
             self.file.iter().chain(&self.place).flat_map(|prefix| [prefix.as_str(), ": "]);
         prefixes.chain([self.message.as_str()]).collect()
@@ -104,7 +104,7 @@ impl ReadError {
 
 impl Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.cause())?;
+        f.write_str(&self.without_notes())?;
         self.notes.iter().try_for_each(|note| write!(f, ". Note: {note}"))
     }
 }

@@ -186,7 +186,8 @@ impl Cells<'_> {
 
     fn window(&self, column: usize) -> Result<WindowSource> {
         let window = self.row.cell(column).parse::<WindowSource>();
-        let window = window.map_err(|error| self.body.fault(self.row, column, error.cause()))?;
+        let window =
+            window.map_err(|error| self.body.fault(self.row, column, error.without_notes()))?;
         let file = window.input().and_then(Input::path).map(|path| self.folder.join(path));
         Ok(file.map_or(window, |path| Input::file(path).into()))
     }

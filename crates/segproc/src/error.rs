@@ -149,7 +149,7 @@ impl std::error::Error for Error {}
 
 impl From<ReadError> for Error {
     fn from(cause: ReadError) -> Self {
-        let mut message = Message::new(cause.cause()).see(cause.option());
+        let mut message = Message::new(cause.without_notes()).see(cause.option());
         for note in cause.notes() {
             message = message.text(format!(". Note: {note}"));
         }
