@@ -68,11 +68,11 @@ impl Case {
                 close(number(&got["aic"]), number(&want["aic"]), 2e-3, law);
                 self.holds("fits", &got["mean_above"], &want["mean"], law);
                 for (index, want) in want["densities"].as_array().unwrap().iter().enumerate() {
-                    let ratio = got["densities"][index]
+                    let ratio = got["count_intensities"][index]
                         .as_f64()
                         .zip(want.as_f64())
                         .map(|(got, want)| got / want);
-                    assert_eq!(got["densities"][index].is_null(), want.is_null());
+                    assert_eq!(got["count_intensities"][index].is_null(), want.is_null());
                     close(ratio.unwrap_or(1.0), 1.0, 1e-3, "a density");
                 }
             }

@@ -81,9 +81,21 @@ fn one_map_to_a_group_is_compared_by_its_interval_for_ground_like_it() {
     assert!(
         got["tests"]["replicates"].is_null() && number(&got["tests"]["beyond"]["p_value"]) < 0.001
     );
-    assert_eq!(got["groups"]["veins"]["mean"]["upper"], got["samples"]["veins"]["mean_beyond"][1]);
+    assert_eq!(
+        got["groups"]["veins"]["mean"]["upper"],
+        got["samples"]["veins"]["beyond"]["mean"][1]
+    );
     let summary = unwrapped_summary(&got);
     assert!(summary.starts_with("The groups differ") && summary.contains("too eager"), "{summary}");
+}
+
+#[test]
+fn a_tape_with_no_true_end_is_told_to_follow_its_traces() {
+    for (kind, cut_ends, cause) in [("semi", 1, "is censored"), ("scanline", 2, "both sides")] {
+        let folder = sample_with(&format!("length,censored\n1,{cut_ends}\n2,{cut_ends}\n"));
+        let line = format!("lengths m.csv --kind {kind}");
+        refuses(folder.path(), &line, &[cause, "follow them further"]);
+    }
 }
 
 #[test]
@@ -133,7 +145,7 @@ fn what_would_make_a_comparison_mislead_is_warned_of() {
     let lone_tape = "traces,group,kind\nquarry.zip,a,\nscanline.csv,b,scanline";
     assert!(warnings(lone_tape).contains("cannot show how its ground varies"));
     let tape = &json(folder.path(), "survey m.csv --fit none")["samples"]["scanline"];
-    assert!(tape["mean"].is_object() && tape["mean_beyond"][1].is_null());
+    assert!(tape["mean"].is_object() && tape.get("beyond") == Some(&Value::Null));
 
     let twice = "traces,group\nquarry.zip,a\nveins.csv,a\nquarry.zip,b\njoints.csv,b";
     assert!(warnings(twice).contains("list each sample once"));

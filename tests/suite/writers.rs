@@ -49,6 +49,31 @@ fn a_formula_stays_text_in_a_spreadsheet() {
 }
 
 #[test]
+fn the_layers_of_an_image_are_warned_of_only_when_they_are_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let image =
+        r#"<svg xmlns="http://www.w3.org/2000/svg"><path d="M1 1L5 9" stroke="red"/></svg>"#;
+    std::fs::write(folder.path().join("in.svg"), image).unwrap();
+    std::fs::write(folder.path().join("in.csv"), "x1,y1,x2,y2\n1,1,5,9\n").unwrap();
+    for (line, times) in [
+        ("lengths in.svg --fragments out.csv", 1),
+        ("lengths in.csv --y-down --fragments out.csv", 1),
+        ("network in.svg -o out.geojson", 1),
+        ("network in.svg --nodes nodes.csv --branches out.csv", 1),
+        ("clean in.svg -o out.csv", 1),
+        ("lengths in.svg -o out.csv", 0),
+        ("network in.svg", 0),
+        ("lengths in.csv --fragments out.csv", 0),
+    ] {
+        let got = run(folder.path(), &format!("{line} --json"));
+        assert_eq!(got.code, Some(0), "{line}: {}", got.err);
+        for text in [got.out, got.err] {
+            assert_eq!(text.matches("so read them with --y-down").count(), times, "{line}: {text}");
+        }
+    }
+}
+
+#[test]
 fn fragments_of_a_scaled_image_lie_on_the_original() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("in.csv"), "x1,y1,x2,y2\n10,20,30,60\n").unwrap();

@@ -76,7 +76,7 @@ impl OutputArgs {
     }
 
     /// The limit of a main output that is put together in memory, and not written row by row.
-    pub(crate) fn most_segments(&self, session: &Session) -> Option<usize> {
+    pub(crate) fn max_segments(&self, session: &Session) -> Option<usize> {
         match &self.output {
             Some(path) => {
                 (Format::of(path) == Some(Format::GeoPackage)).then_some(MOST_IN_GEOPACKAGE)

@@ -40,9 +40,9 @@ pub trait Spelling {
         self.option(name)
     }
 
-    /// Another analysis, such as `check`.
+    /// Another analysis, such as `check`. A second word is a kind of model, as in `fit abutting`.
     fn analysis(&self, name: &str) -> String {
-        format!("`{name}`")
+        format!("`{}`", name.replace(' ', "_"))
     }
 
     /// Whether layers and models are had by naming a file in an option, and not from the result.
@@ -101,7 +101,10 @@ impl Spelling for Keywords {
     }
 
     fn analysis(&self, name: &str) -> String {
-        format!("{name}()")
+        match name.split_once(' ') {
+            Some((function, kind)) => format!("{function}() with the kind {kind:?}"),
+            None => format!("{name}()"),
+        }
     }
 }
 
@@ -246,6 +249,14 @@ mod tests {
             "--a_b.csv: min_length= and at=, window=\"hull\", scale=2, y_down=True"
         );
         assert_eq!(message.options(), ["min_length", "at", "window", "scale", "y_down"]);
+    }
+
+    #[test]
+    fn each_front_end_is_told_its_own_way_to_fit_the_abutting_model() {
+        let message = Message::default().analysis("fit abutting");
+        assert_eq!(message.spelled(&Fields), "`fit_abutting`");
+        assert_eq!(message.spelled(&Flags), "`segproc fit abutting`");
+        assert_eq!(message.spelled(&Keywords), "fit() with the kind \"abutting\"");
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use segproc_io::{ReadWarning, ReadWarningKind};
+use segproc_io::{Frame, ReadWarning, ReadWarningKind};
 
 use crate::message::{Fields, Message, Spelling};
 
@@ -75,6 +75,18 @@ pub enum WarningKind {
 impl Warning {
     pub(crate) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
         Self { kind, message: message.into() }
+    }
+
+    /// If y grows downwards in `frame`: no file of the `things` records that, so they would be read
+    /// again as their mirror image.
+    pub(crate) fn of_writing(things: &str, frame: &Frame) -> Option<Self> {
+        frame.y_down().then(|| {
+            let message = Message::new(format!(
+                "the {things} are written in the input's coordinates, in which y grows downwards, so \
+                 read them with "
+            ));
+            Self::new(WarningKind::Coordinates, message.switch("y_down"))
+        })
     }
 
     pub(crate) fn about(self, subject: String) -> Self {

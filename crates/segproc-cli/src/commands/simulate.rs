@@ -98,7 +98,7 @@ impl Args {
         let saved = Destination::new("--save-model", &self.save_model, MODELS);
         let output = self.output.checked(Main::Pattern, &[saved], &inputs)?;
         let mut options = self.options();
-        options.most_segments = self.output.most_segments(session);
+        options.max_segments = self.output.max_segments(session);
         let result = simulate(&self.model()?, &options, &session.run)?;
         if let Some(path) = &self.save_model {
             result.model().save(path)?;

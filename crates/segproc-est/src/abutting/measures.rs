@@ -140,8 +140,8 @@ impl Measures {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spread {
     mean: f64,
-    least: f64,
-    greatest: f64,
+    min: f64,
+    max: f64,
 }
 
 impl Spread {
@@ -150,8 +150,8 @@ impl Spread {
         let values: Vec<f64> = values.into_iter().collect();
         Some(Self {
             mean: values.iter().sum::<f64>() / values.len() as f64,
-            least: values.iter().copied().reduce(f64::min)?,
-            greatest: values.iter().copied().reduce(f64::max)?,
+            min: values.iter().copied().reduce(f64::min)?,
+            max: values.iter().copied().reduce(f64::max)?,
         })
     }
 
@@ -161,19 +161,19 @@ impl Spread {
     }
 
     /// The least value.
-    pub fn least(&self) -> f64 {
-        self.least
+    pub fn min(&self) -> f64 {
+        self.min
     }
 
     /// The greatest.
-    pub fn greatest(&self) -> f64 {
-        self.greatest
+    pub fn max(&self) -> f64 {
+        self.max
     }
 
     /// Whether `value` is within the range. After `n` maps of a model, one more falls outside it with
     /// the chance `2/(n + 1)`.
     pub fn holds(&self, value: f64) -> bool {
-        (self.least..=self.greatest).contains(&value)
+        (self.min..=self.max).contains(&value)
     }
 }
 

@@ -85,14 +85,14 @@ impl fmt::Debug for FitOptions<'_> {
 ///
 /// ```
 /// use segproc_est::abutting::{AbuttingFit, FitOptions};
-/// use segproc_est::geom::{Axis, Observation, Stop, Window};
+/// use segproc_est::geom::{Axis, Observation, Window};
 /// use segproc_est::sim::abutting::{Abutting, Example, Marks};
 ///
 /// let example = |i: u8| Example::new(1.5, Axis::from_angle(f64::from(i)), i % 2);
 /// let marks = Marks::new([(1.5, 1.0)], (0..22).map(example).collect::<Result<_, _>>()?)?;
 /// let window = Window::aligned_box([0.0, 0.0], [12.0, 12.0])?;
 /// let rng = &mut segproc_est::sim::stream(1, 0);
-/// let pattern = Abutting::new(2.0, -1.0, marks, &window)?.sample(rng, Stop::never())?;
+/// let pattern = Abutting::new(2.0, -1.0, marks, &window)?.sample(rng);
 ///
 /// let map = Observation::exact(pattern.into_segments(), &window);
 /// let a = AbuttingFit::new(&map, &FitOptions::default(), rng)?.a();
@@ -260,7 +260,8 @@ struct Simulator<'a> {
 impl Simulator<'_> {
     fn measure(self, model: &Abutting, count: usize) -> Result<Vec<Measures>, EstimateError> {
         let one = |index: usize| -> Result<Measures, EstimateError> {
-            let pattern = model.sample(&mut stream(self.seed, index as u64), self.stop)?;
+            let pattern =
+                model.sample_with_stop(&mut stream(self.seed, index as u64), self.stop)?;
             let traces = pattern.into_segments().into_iter().map(Into::into).collect();
             let seen = Observation::with_tolerance(traces, model.window(), self.tolerance)?;
             let mapped = mapped_part(&seen, model.marks().min_length());

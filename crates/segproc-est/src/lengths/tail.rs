@@ -22,11 +22,11 @@ const LEAST_EXPONENT: f64 = 1.2;
 /// half of a small lognormal sample often leads by less. It is a choice.
 const DECISIVE: f64 = 4.0;
 
-/// A tail in which the share longer than `t` falls as `t^−exponent`.
+/// A tail in which the share longer than `t` falls as `t^−alpha`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerTail {
     start: f64,
-    exponent: Estimate,
+    alpha: Estimate,
     is_decisive: bool,
     /// The mean length, with the least exponent that the data allow.
     pub(super) greatest_mean: f64,
@@ -38,15 +38,15 @@ impl PowerTail {
         self.start
     }
 
-    /// Hill's estimate, with its interval.
-    pub fn exponent(&self) -> Estimate {
-        self.exponent
+    /// Hill's estimate of the exponent, with its interval.
+    pub fn alpha(&self) -> Estimate {
+        self.alpha
     }
 
     /// Whether the power law is far ahead of the exponential, and the data allow an exponent of 1 or
     /// less. There is then perhaps no mean: its interval cannot be trusted, and the median is the figure to quote.
     pub fn may_have_no_mean(&self) -> bool {
-        self.is_decisive && self.exponent.lower().is_none_or(|lower| lower <= 1.0)
+        self.is_decisive && self.alpha.lower().is_none_or(|lower| lower <= 1.0)
     }
 }
 
@@ -71,7 +71,7 @@ impl<const D: usize> LengthSample<'_, D> {
     /// let line = |i| Trace::straight([0.0, 0.0], [law.quantile(f64::from(i) / 400.0), 0.0]).unwrap();
     /// let seen = Observation::without_window((0..400).map(line).collect(), 0.0)?;
     /// let tail = LengthSample::new(&seen)?.power_tail(Level::default()).unwrap();
-    /// assert!(tail.exponent().covers(0.8) && tail.may_have_no_mean());
+    /// assert!(tail.alpha().covers(0.8) && tail.may_have_no_mean());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn power_tail(&self, level: Level) -> Option<PowerTail> {
@@ -102,7 +102,7 @@ impl<const D: usize> LengthSample<'_, D> {
         Some(PowerTail {
             start,
             is_decisive: lead >= DECISIVE,
-            exponent: Estimate::new(count / log_time, [lower, upper]),
+            alpha: Estimate::new(count / log_time, [lower, upper]),
             greatest_mean: mean + survival * start / (lower.max(LEAST_EXPONENT) - 1.0),
         })
     }

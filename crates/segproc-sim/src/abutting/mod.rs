@@ -44,7 +44,7 @@ const TRACES_BETWEEN_CHECKS: usize = 256;
 /// ```
 /// use segproc_sim::abutting::{Abutting, Example, Marks};
 /// use segproc_sim::geom::network::{Network, NodeKind};
-/// use segproc_sim::geom::{Axis, Observation, Stop, Window};
+/// use segproc_sim::geom::{Axis, Observation, Window};
 ///
 /// // Long joints run east, and short ones stop on them at one end.
 /// let long = Example::new(5.0, Axis::from_angle(0.0), 0)?;
@@ -52,7 +52,7 @@ const TRACES_BETWEEN_CHECKS: usize = 256;
 /// let marks = Marks::new([(5.0, 1.0), (1.0, 4.0)], [[long; 99], [short; 99]].concat())?;
 ///
 /// let window = Window::aligned_box([0.0, 0.0], [20.0, 20.0])?;
-/// let pattern = Abutting::new(1.0, -2.0, marks, &window)?.sample(&mut segproc_sim::stream(1, 0), Stop::never())?;
+/// let pattern = Abutting::new(1.0, -2.0, marks, &window)?.sample(&mut segproc_sim::stream(1, 0));
 /// let network = Network::new(&Observation::exact(pattern.segments().to_vec(), &window));
 /// assert!(network.count(NodeKind::Abutting) > 200);
 /// # Ok::<(), segproc_sim::SimError>(())
@@ -159,10 +159,19 @@ impl Abutting {
     }
 
     /// One pattern.
+    pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Pattern {
+        self.sample_with_stop(rng, Stop::never()).expect("nobody can stop it")
+    }
+
+    /// [`Abutting::sample`], which `stop` can end early. The pattern is the same.
     ///
     /// # Errors
     /// Fails only if `stop` is requested.
-    pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R, stop: &Stop) -> Result<Pattern, Stopped> {
+    pub fn sample_with_stop<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        stop: &Stop,
+    ) -> Result<Pattern, Stopped> {
         let count = Count::new(self.draws()).sample(rng);
         let mut traces: Vec<Example> = (0..count).map(|_| self.marks.sample(rng)).collect();
         traces.sort_by(|one, other| other.length().total_cmp(&one.length()));

@@ -19,7 +19,7 @@ fn square(corner: f64, side: f64) -> Window<2> {
 }
 
 fn seen(process: &Abutting, rng: &mut impl Rng) -> Observation<2> {
-    Observation::exact(process.sample(rng, Stop::never()).unwrap().segments, process.window())
+    Observation::exact(process.sample(rng).segments, process.window())
 }
 
 fn nodes(seen: &Observation<2>) -> [f64; 3] {
@@ -82,7 +82,7 @@ fn crossings_fall_with_a() {
 fn the_lowest_a_lays_the_pattern_of_any_that_is_very_low() {
     // So dense that some traces cross several others wherever they go.
     let process = Abutting::new(60.0, 0.0, marks(), &square(0.0, 2.0)).unwrap();
-    let pattern = |a| process.with_a(a).unwrap().sample(&mut stream(1, 0), Stop::never());
+    let pattern = |a| process.with_a(a).unwrap().sample(&mut stream(1, 0));
     assert_eq!(pattern(f64::MIN), pattern(-1e3));
 }
 
@@ -90,7 +90,7 @@ fn the_lowest_a_lays_the_pattern_of_any_that_is_very_low() {
 fn no_trace_is_shortened_below_the_least_length() {
     let marks = marks().with_min_length(0.2).unwrap();
     let process = Abutting::new(3.0, -1.0, marks, &square(0.0, 20.0)).unwrap();
-    let pattern = process.sample(&mut stream(1, 0), Stop::never()).unwrap();
+    let pattern = process.sample(&mut stream(1, 0));
     assert!(pattern.segments().iter().all(|segment| segment.length() > 0.2 - 1e-12));
     assert_eq!(pattern.sets().len(), pattern.segments().len());
 }
@@ -111,5 +111,5 @@ fn values_out_of_range_endless_work_and_a_stop_give_errors() {
     let stop = Stop::new();
     stop.request();
     let process = Abutting::new(3.0, 0.0, marks(), &window).unwrap();
-    assert!(process.sample(&mut stream(1, 0), &stop).is_err());
+    assert!(process.sample_with_stop(&mut stream(1, 0), &stop).is_err());
 }

@@ -67,13 +67,7 @@ pub(super) fn warn<const D: usize>(
 ) {
     warn_of_damage_left(cleaned, options, job);
     warn_of_mixed_attributes(view, outcome, job);
-    if view.map.frame().y_down() {
-        let message = Message::new(
-            "the traces are written in the input's coordinates, in which y grows downwards, so read \
-             them with ",
-        );
-        job.warn(WarningKind::Coordinates, message.switch("y_down"));
-    }
+    job.pass_on(Warning::of_writing("traces", view.map.frame()).as_slice());
     if D == 3 {
         let message = Message::new(
             "the traces are written as lines with Z, which may be taken for a map, so read them with ",

@@ -42,7 +42,7 @@ const MOST_WORK: f64 = 5e7;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Agreement {
-    patterns: usize,
+    simulations: usize,
     data: Sums,
     simulated: Sums,
 }
@@ -103,7 +103,7 @@ impl Comparison<'_> {
         for sums in memory::within(process.load(), || parallel::map_indices(patterns, draw)) {
             simulated = simulated.plus(sums?);
         }
-        Ok(Some(Agreement { patterns, data, simulated }))
+        Ok(Some(Agreement { simulations: patterns, data, simulated }))
     }
 
     fn of_data(&self) -> Sums {
@@ -126,13 +126,13 @@ impl Comparison<'_> {
 
 impl Agreement {
     /// The number of patterns simulated.
-    pub fn patterns(&self) -> usize {
-        self.patterns
+    pub fn simulations(&self) -> usize {
+        self.simulations
     }
 
     /// Their length per area over that of the data.
     pub fn length_ratio(&self) -> f64 {
-        self.simulated.length / self.patterns as f64 / self.data.length
+        self.simulated.length / self.simulations as f64 / self.data.length
     }
 
     /// Their mean length over that of the data.
@@ -143,7 +143,7 @@ impl Agreement {
     /// Whether both ratios are within 10% of 1, or else within the simulations' own noise.
     pub fn matches(&self) -> bool {
         // The relative error of a Poisson total. That of the mean is less, and repulsion lessens both.
-        let error = (self.data.squares / self.patterns as f64).sqrt() / self.data.length;
+        let error = (self.data.squares / self.simulations as f64).sqrt() / self.data.length;
         let allowed = TOLERANCE.max(STANDARD_ERRORS * error);
         let ratios = [self.length_ratio(), self.mean_length_ratio()];
         ratios.iter().all(|ratio| (ratio - 1.0).abs() <= allowed)

@@ -151,7 +151,7 @@ impl Present for Fit {
 
 fn agreement_json(agreement: Agreement) -> Value {
     json!({
-        "patterns": agreement.patterns(),
+        "simulations": agreement.simulations(),
         "length_ratio": agreement.length_ratio(),
         "mean_length_ratio": agreement.mean_length_ratio(),
         "matches": agreement.matches(),

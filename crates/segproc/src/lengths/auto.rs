@@ -60,7 +60,7 @@ impl AutoCutOff {
 
     pub(super) fn warning(self) -> Option<Message> {
         let finding = format!(
-            " left out {} of the fragments, though a {} law fits them all, and its tail can pass for a power \
+            " left out {} of the fragments, though the {} law fits them all, and its tail can pass for a power \
              law; unless short traces were missed, leave it out",
             percent(self.discarded),
             self.whole_law?.name()

@@ -194,7 +194,7 @@ fn heavy_tail(tail: PowerTail) -> Message {
         "the lengths above {} fall off as a power of {}, and at 1 or less there is no mean, so the \
          mean and its interval cannot be trusted; quote the median",
         number(tail.start()),
-        with_interval(tail.exponent())
+        with_interval(tail.alpha())
     ))
 }
 

@@ -37,8 +37,8 @@ pub(super) fn estimates(estimates: &LengthEstimates) -> Value {
     mean["se"] = estimates.mean().standard_error().into();
     let tail = estimates.doubts.power_tail.map(|tail| {
         json!({
-            "from": tail.start(),
-            "exponent": estimate_json(tail.exponent()),
+            "start": tail.start(),
+            "alpha": estimate_json(tail.alpha()),
             "may_have_no_mean": tail.may_have_no_mean(),
         })
     });

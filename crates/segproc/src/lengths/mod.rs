@@ -167,6 +167,13 @@ impl Lengths {
         self.data.require_positions()?;
         Ok(with_view!(self.data, view => layers::fragments(view)))
     }
+
+    /// Adds and returns the warning, if any, that is due only when the fragments are written.
+    #[doc(hidden)]
+    pub fn warn_of_writing(&mut self) -> Option<&Warning> {
+        self.warnings.push(Warning::of_writing("fragments", self.data.frame())?);
+        self.warnings.last()
+    }
 }
 
 analysis!(Lengths);

@@ -89,7 +89,7 @@ pub(super) fn data(estimates: &LengthEstimates, spelling: &dyn Spelling) -> Docu
             "Above {} the lengths fall off as a power of {}, so the mean's interval allows for rare long \
              traces that the map lacks.",
             number(tail.start()),
-            with_interval(tail.exponent())
+            with_interval(tail.alpha())
         ));
     } else if (FEWEST_FRAGMENTS..FEWEST_TO_SHOW_A_TAIL).contains(&estimates.fragments()) {
         sentences.push(

@@ -32,7 +32,7 @@ pub(super) fn batch<const D: usize>(
 ) -> Result<Batch<D>> {
     let load = process.load();
     memory::admit(load)?;
-    let most = options.most_segments.map_or(MOST_SEGMENTS, |most| most.min(MOST_SEGMENTS));
+    let most = options.max_segments.map_or(MOST_SEGMENTS, |most| most.min(MOST_SEGMENTS));
     let held = AtomicUsize::new(0);
 
     // Progress counts the chains' steps, or else the patterns.

@@ -38,7 +38,7 @@ pub struct SimulateOptions {
     /// A limit on the segments of all replicates, for an output that is built whole in memory. It can
     /// only lower the usual 2·10⁷. As JSON a segment takes up to 700 bytes.
     #[doc(hidden)]
-    pub most_segments: Option<usize>,
+    pub max_segments: Option<usize>,
 }
 
 impl Default for SimulateOptions {
@@ -49,7 +49,7 @@ impl Default for SimulateOptions {
             sampler: None,
             steps: None,
             list_segments: true,
-            most_segments: None,
+            max_segments: None,
         }
     }
 }
@@ -332,7 +332,7 @@ mod tests {
         assert!(refusal(Model::directional(1e9, -1.0), short_chain).contains("limit of 1.2e7"));
         let many = SimulateOptions { replicates: 30_000, ..plain() };
         assert!(refusal(Model::poisson(1e3), many).contains("over 20000000 segments"));
-        let whole = SimulateOptions { replicates: 3000, most_segments: Some(2_000_000), ..plain() };
+        let whole = SimulateOptions { replicates: 3000, max_segments: Some(2_000_000), ..plain() };
         assert!(refusal(Model::poisson(1e3), whole).contains("over 2000000 segments"));
     }
 }

@@ -35,7 +35,7 @@ pub(super) enum MeanFrom {
 pub(super) struct LawFigures {
     /// Above the least cut-off.
     pub(super) mean: Option<f64>,
-    pub(super) densities: Vec<Option<f64>>,
+    pub(super) count_intensities: Vec<Option<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -166,7 +166,7 @@ impl SurveyEstimates {
         stop.check()?;
         let figures = |fit: &LawFit| LawFigures {
             mean: chosen.mean_of(fit),
-            densities: chosen.densities(fit.law()),
+            count_intensities: chosen.count_intensities(fit.law()),
         };
         let mut estimates = Self {
             min_length: chosen.min_length(),

@@ -10,7 +10,7 @@ use super::{Comparison, Group, SampleEstimates, SurveyEstimates, SurveyOptions};
 use crate::Choice;
 use crate::evenness::Both;
 use crate::lengths::{FAR_BEHIND, law_json};
-use crate::show::{estimate_json, optional_ends_json};
+use crate::show::{ends_json, estimate_json};
 
 pub(super) fn estimates(estimates: &SurveyEstimates, options: &SurveyOptions) -> Value {
     let comparison = estimates.comparison();
@@ -25,7 +25,7 @@ pub(super) fn estimates(estimates: &SurveyEstimates, options: &SurveyOptions) ->
             Both { map: behind < FAR_BEHIND, beyond: behind < estimates.far_behind() },
         );
         object["mean_above"] = figures.mean.into();
-        object["densities"] = figures.densities.clone().into();
+        object["count_intensities"] = figures.count_intensities.clone().into();
         object
     });
     let tests = estimates.tests.as_ref();
@@ -79,17 +79,17 @@ fn sample(estimates: &SampleEstimates, has_own_curve: bool, options: &SurveyOpti
     json!({
         "kind": estimates.kind.name(),
         "group": estimates.group,
-        "min_length": sample.min_length(),
+        "min_length": {"value": sample.min_length()},
         "censored": sample.censored(),
         "size": sample.size(),
         "kappa": sample.kappa(),
-        "visible_mean": sample.visible_mean(),
+        "visible": {"mean": sample.visible_mean()},
         "mean": estimates.mean().map(estimate_json),
-        "mean_beyond": optional_ends_json(estimates.mean_beyond()),
+        "beyond": estimates.mean_beyond().map(|mean| json!({"mean": ends_json(mean)})),
         "median": estimates.curve.as_ref().and_then(|curve| curve.median),
         "count_intensity": overview.count_intensity,
         "length_intensity": overview.length_intensity,
-        "main_axis": direction.map(|it| it.vector()),
+        "principal_axis": direction.map(|it| json!({"vector": it.vector()})),
         "connections_per_branch": overview.connections_per_branch,
         "tape": estimates.tape.map(tape),
         "curve": own_curve,

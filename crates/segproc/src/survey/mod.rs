@@ -305,4 +305,9 @@ impl Survey {
     pub fn sets(&self) -> impl Iterator<Item = (&str, &SurveyEstimates)> {
         self.sets.iter().map(|(name, estimates)| (name.as_str(), estimates))
     }
+
+    /// One set's estimates.
+    pub fn set(&self, name: &str) -> Option<&SurveyEstimates> {
+        self.sets().find(|(own, _)| *own == name).map(|(_, estimates)| estimates)
+    }
 }

@@ -232,11 +232,12 @@ impl Survey {
     /// Above the least cut-off: the geometric mean over the samples of known area.
     fn density_of_best_law(&self) -> Option<f64> {
         let law = self.pooled.laws.fits().first()?.law();
-        let densities = self.pooled.law_figures[0].densities.iter().zip(&self.pooled.samples);
+        let intensities =
+            self.pooled.law_figures[0].count_intensities.iter().zip(&self.pooled.samples);
         let of_whole_law = |(density, it): (&Option<f64>, &SampleEstimates)| {
             Some((*density)? / law.survival(it.sample.min_length()))
         };
-        let logs: Vec<f64> = densities.filter_map(of_whole_law).map(f64::ln).collect();
+        let logs: Vec<f64> = intensities.filter_map(of_whole_law).map(f64::ln).collect();
         Some(
             (logs.iter().sum::<f64>() / logs.len() as f64).exp()
                 * law.survival(self.pooled.min_length),

@@ -115,7 +115,7 @@ impl<'a> Survey<'a> {
     }
 
     /// As [`LengthLikelihood::fit`]. The AIC counts the intensities too, and intervals hold each
-    /// [sample's](Sample) exposure fixed. For intensities, see [`Survey::densities`].
+    /// [sample's](Sample) exposure fixed. For intensities, see [`Survey::count_intensities`].
     ///
     /// # Errors
     /// As [`LengthLikelihood::fit`].
@@ -135,7 +135,7 @@ impl<'a> Survey<'a> {
     }
 
     /// For each sample of known area, the traces per unit area that reach its own cut-off.
-    pub fn densities(&self, law: &LengthLaw) -> Vec<Option<f64>> {
+    pub fn count_intensities(&self, law: &LengthLaw) -> Vec<Option<f64>> {
         let exposure = |it: &Sample| it.room.rate(law, it.min_length);
         let all =
             |amount: &dyn Fn(&Sample) -> f64| self.samples.iter().map(|it| amount(it)).sum::<f64>();

@@ -137,7 +137,15 @@ impl Sample {
         let resolution = ROUNDING * longest;
         let mut sample = Self { design, rows, min_length, room: Room::UNBOUNDED, resolution };
         if sample.true_ends() == 0.0 {
-            return Err(EstimateError::AllEndsCut);
+            return Err(match design {
+                Design::Window(_) => EstimateError::AllEndsCut,
+                Design::Scanline => EstimateError::Unsuitable(
+                    "every trace is cut on both sides of the tape, so nothing shows how long they are; follow them further, or lay the tape on a larger exposure",
+                ),
+                Design::Semi => EstimateError::Unsuitable(
+                    "every semi-length is censored, so nothing shows how long the traces are; follow them further from the tape, or lay it on a larger exposure",
+                ),
+            });
         }
         sample.room = match design {
             Design::Window(area) => {

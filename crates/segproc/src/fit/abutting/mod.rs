@@ -155,11 +155,7 @@ pub(super) fn warn_of_abutments(data: &Dataset, job: &Job) -> Result<()> {
              will be less connected than the map; use ",
             percent(share)
         ));
-        let cure = Message::default().analysis("fit").text(" with the kind \"abutting\"");
-        job.warn(
-            WarningKind::PoorFit,
-            message.either(Message::default().analysis("fit abutting"), cure),
-        );
+        job.warn(WarningKind::PoorFit, message.analysis("fit abutting"));
     }
     Ok(())
 }

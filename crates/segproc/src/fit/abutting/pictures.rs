@@ -33,7 +33,7 @@ impl Simulated {
         stop: &Stop,
     ) -> Result<Self, Stopped> {
         let mut draw = |model: &Abutting| {
-            let pattern = model.sample(rng, stop)?;
+            let pattern = model.sample_with_stop(rng, stop)?;
             let sets = pattern.sets().to_vec();
             Ok(Seen {
                 observation: Observation::exact(pattern.into_segments(), model.window()),
@@ -88,7 +88,7 @@ impl AbuttingFit {
         let means =
             |maps: &[Measures]| curve(maps).into_iter().map(|(share, it)| (share, it.mean()));
         let range = curve(self.comparison.model()).into_iter();
-        let range: Vec<_> = range.map(|(share, it)| (share, it.least(), it.greatest())).collect();
+        let range: Vec<_> = range.map(|(share, it)| (share, it.min(), it.max())).collect();
         chart.band("the model's range", &range, Style::series(0));
         chart.line("independent", means(self.comparison.independent()), Style::series(1).dashed());
         chart.line("the map", means(std::slice::from_ref(self.comparison.map())), Style::strong());

@@ -45,8 +45,7 @@ impl Present for AbuttingFit {
                 "upper": estimate.upper(),
             });
         }
-        let spread =
-            |it: Spread| json!({"mean": it.mean(), "least": it.least(), "greatest": it.greatest()});
+        let spread = |it: Spread| json!({"mean": it.mean(), "min": it.min(), "max": it.max()});
         let mut comparison = json!({});
         for row in rows::all(&self.comparison) {
             comparison[row.key] = json!({
@@ -66,7 +65,7 @@ impl Present for AbuttingFit {
             }),
             "tail_stretch": self.estimates.tail_stretch(),
             "min_length": self.min_length(),
-            "sets": self.data.set_names(),
+            "set_names": self.data.set_names(),
             "simulations": self.comparison.model().len(),
             "comparison": comparison,
         })
@@ -99,15 +98,15 @@ impl Present for AbuttingFit {
 
     fn tables(&self) -> Vec<Layer<'_>> {
         let columns =
-            ["measure", "fitted", "map", "model", "model_least", "model_greatest", "independent"];
+            ["measure", "fitted", "map", "model", "model_min", "model_max", "independent"];
         let values = |row: Row| {
             vec![
                 row.key.into(),
                 usize::from(row.measure.is_fitted()).into(),
                 row.map.into(),
                 row.model.map(|it| it.mean()).into(),
-                row.model.map(|it| it.least()).into(),
-                row.model.map(|it| it.greatest()).into(),
+                row.model.map(|it| it.min()).into(),
+                row.model.map(|it| it.max()).into(),
                 row.independent.map(|it| it.mean()).into(),
             ]
         };
@@ -169,7 +168,7 @@ impl AbuttingFit {
 fn cells(row: &Row) -> Vec<String> {
     let range = row.model.map_or("-".to_owned(), |it| {
         let mark = if row.departure().is_some() { " *" } else { "" };
-        format!("{} to {}{mark}", row.show(Some(it.least())), row.show(Some(it.greatest())))
+        format!("{} to {}{mark}", row.show(Some(it.min())), row.show(Some(it.max())))
     });
     let mean = |spread: Option<Spread>| row.show(spread.map(|it| it.mean()));
     vec![row.noun.into(), row.show(row.map), mean(row.model), range, mean(row.independent)]

@@ -34,7 +34,8 @@ impl Model {
         if self.kind != Kind::Abutting || self.traces.is_some() {
             return Ok(());
         }
-        let message = self.subject().text(" copies a map, so fit it to one with ").analysis("fit");
+        let message =
+            self.subject().text(" copies a map, so fit it to one with ").analysis("fit abutting");
         Err(Error::usage(message.text(", and give the result as ").option("model")))
     }
 }
@@ -57,7 +58,7 @@ fn process(model: &Model, window: &Window<2>, sampling: Sampling) -> Result<Box<
 
 impl Process<2> for Abutting {
     fn draw(&self, rng: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<Segment<2>>, SimError> {
-        Ok(self.sample(rng, stop)?.into_segments())
+        Ok(self.sample_with_stop(rng, stop)?.into_segments())
     }
 
     fn draw_recorded(
@@ -66,7 +67,7 @@ impl Process<2> for Abutting {
         stop: &Stop,
         _: &dyn Fn(u64),
     ) -> Result<(Vec<Segment<2>>, Record), SimError> {
-        let pattern = self.sample(rng, stop)?;
+        let pattern = self.sample_with_stop(rng, stop)?;
         let record = Record { sets: pattern.sets().to_vec(), ..Record::default() };
         Ok((pattern.into_segments(), record))
     }
