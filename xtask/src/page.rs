@@ -32,6 +32,10 @@ impl Page {
         self.0.figure(name, figure, caption);
     }
 
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.0.append(other.0.clone());
+    }
+
     /// Writes each figure to `folder` as `NAME.svg`.
     pub(crate) fn save_figures(&self, folder: &Path) -> Result<()> {
         std::fs::create_dir_all(folder)?;

@@ -68,3 +68,23 @@ impl Baseline {
         names.filter(|(cell, _)| studies.iter().any(|study| study == study_of(cell)))
     }
 }
+
+/// The `new` baseline of some `studies`, with the other studies' rows of the `old` one.
+pub(super) fn merge(old: &str, new: &str, studies: &[String]) -> String {
+    let is_kept = |row: &&str| !studies.iter().any(|rerun| rerun == study_of(row));
+    let mut rows: Vec<&str> =
+        old.lines().skip(1).filter(is_kept).chain(new.lines().skip(1)).collect();
+    rows.sort_by_key(|row| study_of(row));
+    rows.into_iter().fold(HEADER.to_owned(), |text, row| text + row + "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_studies_that_ran_are_replaced() {
+        let merged = merge("h\na x,1\nb x,1\n", "h\na y,2\n", &["a".to_owned()]);
+        assert_eq!(merged, format!("{HEADER}a y,2\nb x,1\n"));
+    }
+}

@@ -2,13 +2,14 @@
 
 mod baseline;
 mod cell;
+mod chapter;
 mod check;
 mod findings;
 mod outcome;
 mod progress;
 mod record;
+mod score;
 mod studies;
-mod update;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,7 @@ use clap::ValueEnum;
 
 use self::baseline::Baseline;
 use self::cell::Cell;
+use self::chapter::Chapter;
 use self::check::Check;
 use self::findings::Findings;
 use self::outcome::Outcome;
@@ -43,7 +45,7 @@ pub(crate) struct Args {
     /// The seed
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Rewrite these studies in docs/reproduction.md and the baseline
+    /// Rewrite these studies in the docs and the baseline
     #[arg(long, conflicts_with_all = ["quick", "seed"])]
     update: bool,
     /// Resume even from cells that another build finished, as after changing only a table's wording
@@ -63,28 +65,25 @@ impl Args {
         let start = Instant::now();
         let mut outcome = Outcome::new(self.run_cells(&cells, &folder.join("cells"))?);
 
-        outcome.page.say(format!(
-            "`cargo xtask reproduce{}` made this page with seed {}. A figure in brackets is a Monte Carlo standard error. A value \"holds\" if ours is within three standard errors of it, counting its own error and rounding. So does a rate of coverage or rejection within three binomial standard errors of the stated one.",
-            if self.quick { " --quick" } else { "" },
-            self.seed,
-        ));
-        studies.iter().for_each(|study| study.present(&mut outcome));
+        let chapters: Vec<Chapter> =
+            studies.iter().map(|study| Chapter::new(*study, &mut outcome)).collect();
         outcome.require_all()?;
-        own_up(&mut outcome);
-        outcome.page.save_figures(&folder.join("figures"))?;
+        let quick = if self.quick { " --quick" } else { "" };
+        let command = format!("cargo xtask reproduce{quick} --seed {}", self.seed);
+        std::fs::write(folder.join("index.html"), chapter::to_html(&chapters, &command))?;
         std::fs::write(folder.join("results.csv"), outcome.to_csv())?;
-        std::fs::write(folder.join("index.html"), outcome.page.to_html("Reproduction"))?;
+        for chapter in &chapters {
+            chapter.page.save_figures(&folder.join("figures"))?;
+        }
         let seconds = start.elapsed().as_secs_f64();
         let index = folder.join("index.html");
         println!("Wrote {}, after {:.1} minutes", index.display(), seconds / 60.0);
         let names: Vec<String> = studies.iter().map(|study| study.name()).collect();
         let baseline_path = root().join("xtask/baseline.csv");
         if self.update {
-            outcome.page.save_figures(&root().join("docs/figures"))?;
-            let page = format!("# Reproduction\n\n{}", outcome.page.to_markdown());
-            rewrite(&root().join("docs/reproduction.md"), |old| update::page(old, &page, &names))?;
+            write_docs(&chapters)?;
             let baseline = Baseline::text_of(&outcome);
-            rewrite(&baseline_path, |old| update::baseline(old, &baseline, &names))?;
+            rewrite(&baseline_path, |old| baseline::merge(old, &baseline, &names))?;
         }
         if self.check {
             let text = std::fs::read_to_string(&baseline_path)
@@ -136,13 +135,11 @@ fn rewrite(path: &Path, change: impl FnOnce(&str) -> String) -> Result<()> {
     Ok(std::fs::write(path, change(&old))?)
 }
 
-/// Says, on the page and on the terminal, what the results leave out.
-fn own_up(outcome: &mut Outcome) {
-    let rows = outcome.mishaps();
-    for row in &rows {
-        println!("Left out: {}", row.join(" | "));
+fn write_docs(chapters: &[Chapter]) -> Result<()> {
+    let folder = root().join("docs/reproduction");
+    for chapter in chapters {
+        chapter.page.save_figures(&folder.join("figures"))?;
+        std::fs::write(folder.join(chapter.study.name() + ".md"), chapter.to_markdown())?;
     }
-    outcome.page.heading(update::LEFT_OUT);
-    outcome.page.say("A value that is not finite stops the run. These are all the replicates that gave no value or no interval, or whose pattern was drawn again.");
-    outcome.page.table(&["where", "what", "how often"], rows);
+    rewrite(&folder.with_extension("md"), |stored| chapter::scorecard(chapters, stored))
 }

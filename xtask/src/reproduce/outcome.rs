@@ -7,11 +7,24 @@ use anyhow::{Result, ensure};
 
 use super::cell::study_of;
 use super::findings::{Findings, Shape, Stat};
+use super::score::Tally;
 use super::verdict::{STANDARD_ERRORS, verdict};
-use crate::page::{Page, number};
+use crate::page::Page;
+
+/// No table needs more significant digits, however small the error.
+const MOST_DIGITS: f64 = 4.0;
+
+/// The words for the groups that start the names of mishaps.
+const GROUP_WORDS: [(&str, &str); 4] = [
+    ("observed ", "the "),
+    ("map ", "this map's "),
+    ("beyond ", "the wider ground's "),
+    ("profile ", "the profile fit's "),
+];
 
 pub(crate) struct Outcome {
     pub(crate) findings: BTreeMap<String, Findings>,
+    /// The page of the study that is being presented.
     pub(crate) page: Page,
     /// The published values that were compared.
     published: Vec<Published>,
@@ -79,21 +92,10 @@ impl Outcome {
         &self.findings[cell].series[name]
     }
 
-    /// "value (error)", both times `scale`, to the first two digits of the error.
+    /// [`with_error`] of a statistic, times `scale`.
     pub(crate) fn show(&self, cell: &str, name: &str, scale: f64) -> String {
         let stat = self.stat(cell, name);
-        let value = scale * stat.value;
-        let error = scale * stat.error;
-        if value.is_nan() {
-            "-".to_owned()
-        } else if error < 1e-12 * value.abs() {
-            format!("{} (0)", number(value))
-        } else if error < 1e-5 {
-            format!("{} ({})", number(value), number(error))
-        } else {
-            let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
-            format!("{value:.decimals$} ({error:.decimals$})")
-        }
+        with_error(scale * stat.value, scale * stat.error)
     }
 
     /// The cells `[published, ours, verdict]` for a value as it was printed, in units of `1/scale`.
@@ -123,6 +125,12 @@ impl Outcome {
         [printed.to_owned(), self.show(cell, name, scale), verdict]
     }
 
+    /// How many hold of the values that were compared so far, in the cells and statistics that `among` accepts.
+    pub(crate) fn tally(&self, among: impl Fn(&str, &str) -> bool) -> Tally {
+        let holds = |it: &Published| it.distance(self.stat(&it.cell, &it.name)) <= STANDARD_ERRORS;
+        self.published.iter().filter(|it| among(&it.cell, &it.name)).map(holds).collect()
+    }
+
     pub(super) fn published_for(&self, cell: &str, name: &str) -> impl Iterator<Item = &Published> {
         self.published.iter().filter(move |each| each.cell == cell && each.name == name)
     }
@@ -133,23 +141,23 @@ impl Outcome {
         })
     }
 
-    /// Rows of `[where, what, how often]`. Cells of one study with the same mishap share a row.
-    pub(super) fn mishaps(&self) -> Vec<Vec<String>> {
-        let mut cells_with: BTreeMap<(&str, &str), Vec<&str>> = BTreeMap::new();
-        for (cell, findings) in &self.findings {
-            for what in findings.mishaps.keys() {
-                cells_with.entry((study_of(cell), what)).or_default().push(cell);
+    /// Rows of `[what, how often]` for a study. Cells with the same mishap share a row.
+    pub(super) fn mishaps(&self, study: &str) -> Vec<Vec<String>> {
+        let mut cells_with: BTreeMap<&str, Vec<&Findings>> = BTreeMap::new();
+        for (_, findings) in self.findings.iter().filter(|(cell, _)| study_of(cell) == study) {
+            // A missing estimate has no coverage either, which need not be said twice.
+            for what in findings.mishaps.keys().filter(|it| !it.contains(" covered: no estimate")) {
+                cells_with.entry(what).or_default().push(findings);
             }
         }
-        let row = |((study, what), cells): ((&str, &str), Vec<&str>)| {
-            let findings = || cells.iter().map(|cell| &self.findings[*cell]);
-            let count: usize = findings().map(|each| each.mishaps[what]).sum();
-            let replicates: usize = findings().map(|each| each.replicates).sum();
-            let place = match cells[..] {
-                [only] => only.to_owned(),
-                _ => format!("{study}, {} cells", cells.len()),
+        let row = |(what, cells): (&str, Vec<&Findings>)| {
+            let count: usize = cells.iter().map(|each| each.mishaps[what]).sum();
+            let replicates: usize = cells.iter().map(|each| each.replicates).sum();
+            let reworded = |(group, words): &(&str, &str)| {
+                Some(format!("{words}{}", what.strip_prefix(group)?))
             };
-            vec![place, what.to_owned(), format!("{count} in {replicates}")]
+            let what = GROUP_WORDS.iter().find_map(reworded).unwrap_or(what.to_owned());
+            vec![what, format!("{count} in {replicates}")]
         };
         cells_with.into_iter().map(row).collect()
     }
@@ -161,6 +169,26 @@ impl Outcome {
         });
         "cell,measure,value,standard_error,replicates,dropped\n".to_owned()
             + &rows.collect::<String>()
+    }
+}
+
+/// "value (error)", as far as the error's first digit, or its second if the first is 1.
+fn with_error(value: f64, error: f64) -> String {
+    if value.is_nan() {
+        return "-".to_owned();
+    }
+    let by_error = -(error / 2.0).log10().floor();
+    let by_value = MOST_DIGITS - 1.0 - value.abs().log10().floor();
+    let decimals = by_error.min(by_value).clamp(0.0, 2.0 * MOST_DIGITS) as usize;
+    let shown = |x: f64| {
+        let unit = 10_f64.powi(decimals as i32);
+        // Adding zero takes the sign from a negative one.
+        format!("{:.decimals$}", (x * unit).round() / unit + 0.0)
+    };
+    if shown(error) == shown(0.0) {
+        shown(value)
+    } else {
+        format!("{} ({})", shown(value), shown(error))
     }
 }
 
@@ -183,6 +211,15 @@ mod tests {
     }
 
     #[test]
+    fn the_error_sets_the_digits() {
+        assert_eq!(with_error(-0.11749, 0.00045), "-0.1175 (0.0005)");
+        assert_eq!(with_error(95.53, 1.12), "95.5 (1.1)");
+        assert_eq!(with_error(1023.2, 7.2), "1023 (7)");
+        assert_eq!(with_error(0.432891, 0.000031), "0.4329");
+        assert_eq!(with_error(-0.001, 0.11), "0.00 (0.11)");
+    }
+
+    #[test]
     fn a_page_that_lacks_a_statistic_fails() {
         let outcome = outcome(&["toy cell"]);
         assert_eq!(outcome.show("toy cell", "a mean", 1.0), "1.000 (0.010)");
@@ -200,13 +237,12 @@ mod tests {
         {
             assert_eq!(outcome.compare("toy cell", "a mean", 1.0, printed, 100)[2], expected);
         }
+        assert_eq!(outcome.tally(|_, _| true), Tally { held: 1, all: 3 });
     }
 
     #[test]
     fn mishaps_are_totalled_for_each_study() {
-        assert_eq!(
-            outcome(&["one a", "one b", "two a"]).mishaps(),
-            [["one, 2 cells", "drawn again", "6 in 200"], ["two a", "drawn again", "3 in 100"]]
-        );
+        let outcome = outcome(&["one a", "one b", "two a"]);
+        assert_eq!(outcome.mishaps("one"), [["drawn again", "6 in 200"]]);
     }
 }

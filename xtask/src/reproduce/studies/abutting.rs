@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 
 use anyhow::{Context, Result};
 use segproc_est::abutting::{AbuttingFit, FitOptions, Measure, Spread};
-use segproc_geom::{Axis, Fragment, LengthLaw, Observation, Stop, Window};
+use segproc_geom::{Axis, Fragment, LengthLaw, Observation, Window};
 use segproc_sim::abutting::{Abutting, Example, Marks};
 
-use super::{Cell, Outcome, map_window, row, unit_box};
+use super::{Cell, Outcome, Score, map_window, row, unit_box};
+use crate::reproduce::score::{Tally, span, those_that_apply};
 use crate::reproduce::verdict::{self, NOMINAL_COVERAGE, verdict};
 
 const VALUES_OF_A: [f64; 3] = [-0.4, -1.0, -2.0];
@@ -52,7 +53,7 @@ fn drift_name(a: f64) -> String {
 fn refit(a: f64, replicates: usize) -> Result<Cell> {
     let process = Abutting::new(INTENSITY, a, marks()?, &map_window()?)?;
     Ok(Cell::new(refit_name(a), replicates, 3000.0, move |rng, record| {
-        let pattern = process.sample(rng, Stop::never())?;
+        let pattern = process.sample(rng);
         let map = Observation::exact(pattern.into_segments(), process.window());
         let options = FitOptions::default();
         let fit = AbuttingFit::new(&map, &options, rng)?;
@@ -78,7 +79,7 @@ fn drift(a: f64, replicates: usize) -> Result<Cell> {
     let corner = Window::aligned_box([0.0; 2], [CORNER; 2])?;
     let expected = INTENSITY * process.marks().mean_length();
     Ok(Cell::new(drift_name(a), replicates, 8.0, move |rng, record| {
-        let pattern = process.sample(rng, Stop::never())?;
+        let pattern = process.sample(rng);
         let in_part = |part: &Window<2>| {
             let seen = Observation::exact(pattern.segments().iter().copied(), part);
             seen.fragments().iter().map(Fragment::length).sum::<f64>() / part.size() / expected
@@ -101,7 +102,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     VALUES_OF_A.into_iter().flat_map(|a| [refit(a, fits), drift(a, patterns)]).collect()
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     let is_near = |cell: &str, name: &str, truth: f64| {
         let stat = outcome.stat(cell, name);
         verdict::sign(stat.value - truth, stat.error) == Some(Ordering::Equal)
@@ -121,34 +122,59 @@ pub(super) fn present(outcome: &mut Outcome) {
             show("gap connections"),
         ]
     });
+    let is_even = |a: f64| {
+        ["rim", "corner"]
+            .iter()
+            .all(|part| is_near(&drift_name(a), &format!("middle less {part}"), 0.0))
+    };
     let drifts = VALUES_OF_A.map(|a| {
         let cell = drift_name(a);
-        let is_even =
-            ["rim", "corner"].map(|part| is_near(&cell, &format!("middle less {part}"), 0.0));
         let parts = PARTS.map(|part| outcome.show(&cell, &format!("intensity {part}"), 1.0));
-        row([&a.to_string()], parts.into_iter().chain([verdict(is_even == [true; 2])]))
+        row([&a.to_string()], parts.into_iter().chain([verdict(is_even(a))]))
     });
 
+    let refitted = |name: &str| VALUES_OF_A.map(|a| outcome.value(&refit_name(a), name));
+    let even: Tally = VALUES_OF_A.into_iter().map(is_even).collect();
+    let bias = |a: f64| {
+        let estimate = outcome.value(&refit_name(a), "fit a");
+        (!is_near(&refit_name(a), "fit a", a)).then(|| {
+            format!("At a = {a} the estimate is {estimate:.2} on average, which is a clear bias.")
+        })
+    };
+    let score = Score {
+        subject: "Does a fit of our model, whose traces end on each other, recover it from its own maps?",
+        holds: format!(
+            "The intervals for its repulsion cover {}, and a refitted model's share of abutting nodes is \
+             within {:.3} of the map's. Patterns are as dense at their edge as in their middle in {even} \
+             settings.",
+            span(refitted("fit a covered")),
+            refitted("gap Y").into_iter().map(f64::abs).fold(0.0, f64::max)
+        ),
+        fails: those_that_apply(VALUES_OF_A.map(bias)),
+    };
+
     let page = &mut outcome.page;
-    page.heading("The abutting model");
+    page.heading("Refitting its own maps");
     page.say(
-        "The model is our own. Maps of about 600 traces, half of whose ends abut, are drawn in a window \
+        "The model is our own, and each crossing makes a trace eᵃ times as likely. Maps of about 600 traces, half of whose ends abut, are drawn in a window \
          of two parts with a hole, and fitted afresh. The last two columns are the refitted model's \
          mean less the map's own value.",
     );
     let header = [
-        "a",
+        "true a",
         "mean estimate",
         "unbiased",
         "its spread",
-        "% covered",
-        "share of Y",
+        "95% intervals cover, %",
+        "share of abutting nodes",
         "connections per branch",
     ];
     page.table(&header, refits);
+    page.heading("Evenness up to the edge");
     page.say(
-        "Length per area in parts of a square, as a share of intensity times mean length. Traces that \
+        "A simulation should not thin out towards its edge. This is the length per area in parts of a square, as a share of intensity times mean length. Traces that \
          end on a second host may change their length by a fifth, so the level can differ a little from 1.",
     );
-    page.table(&["a", "middle half", "outer half", "a corner", "no drift"], drifts);
+    page.table(&["a", "middle half", "outer half", "a corner", "even"], drifts);
+    score
 }

@@ -9,11 +9,71 @@ use segproc_geom::{Axis, DirectionLaw, LengthLaw};
 use segproc_plot::Figure;
 use segproc_sim::gibbs::{Directional, Gibbs, GibbsModel};
 
-use super::{Cell, Outcome, fits, row, unit_box};
+use super::fits::{self, PublishedRow};
+use super::{Cell, Outcome, Score, row, unit_box};
 use crate::reproduce::findings::Stat;
+use crate::reproduce::score::{span, those_that_apply};
 use crate::reproduce::verdict::sign;
 
 const STRENGTHS: [(&str, f64); 2] = [("benes weak", -0.5), ("benes strong", -3.0)];
+
+/// Tables 1 and 2.
+const PUBLISHED: [PublishedRow; 6] = [
+    PublishedRow {
+        cell: "benes weak",
+        setting: "weak repulsion",
+        replicates: 100,
+        parameter: "a",
+        truth: -0.5,
+        mean: "-0.496",
+        spread: "0.071",
+    },
+    PublishedRow {
+        cell: "benes weak",
+        setting: "weak repulsion",
+        replicates: 100,
+        parameter: "tau",
+        truth: 1000.0,
+        mean: "1011",
+        spread: "154.7",
+    },
+    PublishedRow {
+        cell: "benes strong",
+        setting: "strong repulsion",
+        replicates: 100,
+        parameter: "a",
+        truth: -3.0,
+        mean: "-3.03",
+        spread: "0.356",
+    },
+    PublishedRow {
+        cell: "benes strong",
+        setting: "strong repulsion",
+        replicates: 100,
+        parameter: "tau",
+        truth: 1000.0,
+        mean: "976",
+        spread: "141.0",
+    },
+    PublishedRow {
+        cell: "benes disc",
+        setting: "disc",
+        replicates: 60,
+        parameter: "b",
+        truth: 3.0,
+        mean: "3.051",
+        spread: "0.481",
+    },
+    PublishedRow {
+        cell: "benes disc",
+        setting: "disc",
+        replicates: 60,
+        parameter: "tau",
+        truth: 900.0,
+        mean: "948.9",
+        spread: "186.2",
+    },
+];
 
 fn reference() -> DirectionLaw<2> {
     DirectionLaw::von_mises(Axis::from_angle(0.0), 1.0).expect("1 is a concentration")
@@ -87,55 +147,17 @@ fn precision(ours: Stat, paper: Stat) -> [String; 2] {
     [format!("{:.0}", 100.0 * ours.value / paper.value), verdict.to_owned()]
 }
 
-fn precision_rows(outcome: &Outcome) -> Vec<Vec<String>> {
-    let mut rows = Vec::new();
-    let mut compare = |cell: &str, setting: &str, method: &str, parameters: [&str; 2]| {
-        for parameter in parameters {
-            let spread = |method: &str| outcome.stat(cell, &format!("{method} {parameter} sd"));
-            rows.push(row(
-                [setting, method, parameter],
-                precision(spread(method), spread("paper")),
-            ));
-        }
-    };
-    for (cell, a) in STRENGTHS {
-        for method in ["profile", "pseudolikelihood"] {
-            compare(cell, &format!("a = {a}, tau = 1000"), method, ["a", "tau"]);
-        }
-    }
-    compare("benes disc", "b = 3, tau = 900", "profile", ["b", "tau"]);
-    rows
+/// Our estimators of each published parameter. Pseudolikelihood is for the directional model alone.
+fn our_fits() -> impl Iterator<Item = (&'static PublishedRow, &'static str)> {
+    let with = |method| PUBLISHED.iter().map(move |published| (published, method));
+    with("profile").chain(with("pseudolikelihood").filter(|(it, _)| it.cell != "benes disc"))
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    let published = [
-        ("benes weak", ("−0.5", "a"), ["-0.496", "0.071"], 100),
-        ("benes weak", ("1000", "tau"), ["1011", "154.7"], 100),
-        ("benes strong", ("−3", "a"), ["-3.03", "0.356"], 100),
-        ("benes strong", ("1000", "tau"), ["976", "141.0"], 100),
-        ("benes disc", ("3", "b"), ["3.051", "0.481"], 60),
-        ("benes disc", ("900", "tau"), ["948.9", "186.2"], 60),
-    ];
-    let published = published.map(|(cell, truth, printed, replicates)| {
-        fits::compare(outcome, cell, truth, printed, replicates)
-    });
-    let mut ours = Vec::new();
-    for (cell, a) in STRENGTHS {
-        for (method, parameter) in ["profile", "pseudolikelihood"]
-            .into_iter()
-            .flat_map(|method| [(method, "a"), (method, "tau")])
-        {
-            ours.push(fits::ours(
-                outcome,
-                cell,
-                [&format!("a = {a}, tau = 1000"), method, parameter],
-                parameter,
-            ));
-        }
-    }
-    ours.extend(["b", "tau"].map(|parameter| {
-        fits::ours(outcome, "benes disc", ["b = 3, tau = 900", "profile", parameter], parameter)
-    }));
+fn spread(outcome: &Outcome, published: &PublishedRow, method: &str) -> Stat {
+    outcome.stat(published.cell, &format!("{method} {} sd", published.parameter))
+}
+
+fn present_figures(outcome: &mut Outcome) {
     let directions = |kind: &str| {
         let place = |k: usize| ((k as f64 + 0.5) * PI / 360.0 + PI / 2.0) % PI - PI / 2.0;
         let chart = |(cell, a): (&str, f64)| {
@@ -152,48 +174,68 @@ pub(super) fn present(outcome: &mut Outcome) {
         };
         Figure::grid(&STRENGTHS.map(chart), 2)
     };
-    let both = ["paper", "profile"].map(|method| {
-        fits::length_chart(
-            outcome,
-            "benes disc",
-            &format!("{method} reference"),
-            &format!("The {method} estimator"),
-        )
-        .figure()
-    });
-    let figures = [
-        (directions("observed"), "the observed directions beside the reference density."),
-        (directions("reference"), "the Takacs–Fiksel estimate of the reference density."),
-        (fits::patterns(outcome, "benes patterns"), "the disc model."),
-        (
-            fits::ring_charts(outcome, "benes disc", "observed"),
-            "the observed lengths in each ring.",
-        ),
-        (
-            Figure::grid(&both, 2),
-            "the reference length density by the paper's estimator, and by ours.",
-        ),
-    ];
-    let replicates = outcome.stat("benes disc", "paper b").replicates;
-    let precision = precision_rows(outcome);
+    let [observed, recovered] = ["observed", "reference"].map(directions);
+    let lengths = |method: &str, title: &str| {
+        fits::length_chart(outcome, "benes disc", &format!("{method} reference"), title).figure()
+    };
+    let lengths =
+        [lengths("paper", "The paper's estimator"), lengths("profile", "Our profile fit")];
+    let patterns = fits::patterns(outcome, "benes patterns");
+    let rings = fits::ring_charts(outcome, "benes disc", "observed");
 
     let page = &mut outcome.page;
-    page.heading("Beneš, Večeřa and Pultar");
-    page.say(format!("Tables 1 (directional model) and 2 (disc model), with the paper's estimators and {replicates} replicates. Intensities are per plain Lebesgue measure, as the paper's estimating equations have them. The paper gives no bandwidths. The default concentration 50 and half-width 0.55 were tuned to match these tables, so agreement in the means is no independent evidence. Our integrals have almost no noise, so they add nothing to the spread."));
+    page.heading("The paper's figures, redrawn");
+    page.figure("benes-observed-directions", observed, "Figure 1. The directions that are seen, beside the reference density that the model starts from. Parallel segments cross less, so repulsion makes the peak sharper.");
+    page.figure("benes-reference-directions", recovered, "Figure 2. The reference density as the paper's Takacs–Fiksel estimator recovers it. The band holds 90% of the estimates.");
+    page.figure("benes-disc-patterns", patterns, "Figure 3. Two patterns of the disc model. A positive b draws segments to the rim, and a negative one to the middle.");
+    page.figure("benes-ring-lengths", rings, "Figure 4. The lengths that are seen in six rings, from the middle of the disc to its rim. Long segments do not fit near the rim, so no ring shows the reference density.");
+    page.figure("benes-reference-lengths", Figure::grid(&lengths, 2), "Figure 5. The reference density of lengths as each estimator recovers it from the same patterns.");
+}
+
+pub(super) fn present(outcome: &mut Outcome) -> Score {
+    let published = PUBLISHED.each_ref().map(|row| row.compare(outcome));
+    let mut ours = Vec::new();
+    let mut precisions = Vec::new();
+    for (row_of_paper, method) in our_fits() {
+        let PublishedRow { cell, setting, parameter, truth, .. } = *row_of_paper;
+        let label = format!("{parameter} = {truth}");
+        ours.push(fits::ours(outcome, cell, [setting, method, parameter], &label));
+        let [own, paper] = [method, "paper"].map(|it| spread(outcome, row_of_paper, it));
+        precisions.push(row([setting, method, parameter], precision(own, paper)));
+    }
+    let replicates = outcome.stat("benes disc", "paper b").replicates;
+
+    let page = &mut outcome.page;
+    page.say("The paper fits two models. In the directional one each crossing multiplies a pattern's density by eᵃ, and in the disc one `b` draws segments to the rim. In both, `tau` sets their number. It is per plain Lebesgue measure, as the paper's estimating equations have it.");
+    page.heading("The published tables");
+    page.say(format!("Tables 1 and 2 give the mean and the spread (standard deviation) of the paper's estimators. Ours are from {replicates} replicates. The paper gives no bandwidths. Our concentration of 50 and half-width of 0.55 were tuned to match these tables, so agreement in the means is no independent evidence."));
     page.table(&fits::COMPARISON_HEADER, published);
-    page.say("Our estimators on the same patterns. They need no bandwidth and give intervals.");
+    page.heading("Our estimators");
+    page.say("These are segproc's own fits of the same patterns. They need no bandwidth, and give intervals, whose coverage the verdict judges.");
     page.table(&fits::OURS_HEADER, ours);
-    page.say("Their spread beside that of the paper's estimator on those patterns.");
+    page.say("A spread below 100% of that of the paper's estimator is a gain in precision.");
     page.table(
-        &["setting", "estimator", "parameter", "sd, % of the paper's", "verdict"],
-        precision,
+        &["setting", "estimator", "parameter", "spread, % of the paper's", "verdict"],
+        precisions,
     );
-    for (index, (figure, caption)) in figures.into_iter().enumerate() {
-        page.figure(
-            &format!("benes-{}", index + 1),
-            figure,
-            &format!("Fig. {}: {caption}", index + 1),
-        );
+    present_figures(outcome);
+
+    let in_disc = || PUBLISHED.iter().filter(|it| it.cell == "benes disc");
+    let shares = in_disc().map(|it| {
+        100.0 * spread(outcome, it, "profile").value / spread(outcome, it, "paper").value
+    });
+    let covered =
+        in_disc().map(|it| outcome.value(it.cell, &format!("profile {} covered", it.parameter)));
+    Score {
+        subject: "A Gibbs model's parameters, and the law of directions or lengths that it starts from, can be recovered from one pattern.",
+        holds: format!(
+            "{} published values, with bandwidths that were tuned to match the means. In the disc, our \
+             own fit has {} of the spread of the paper's, and its 95% intervals cover {}.",
+            outcome.tally(|cell, _| cell.starts_with("benes")),
+            span(shares),
+            span(covered)
+        ),
+        fails: those_that_apply(fits::failures(outcome, "benes")),
     }
 }
 

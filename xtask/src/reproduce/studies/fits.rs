@@ -121,28 +121,55 @@ pub(super) fn patterns(outcome: &Outcome, cell: &str) -> Figure {
     Figure::grid(&kept.collect::<Vec<_>>(), 2)
 }
 
-pub(super) const COMPARISON_HEADER: [&str; 7] =
-    ["truth", "published mean", "ours", "verdict", "published sd", "ours", "verdict"];
+pub(super) const COMPARISON_HEADER: [&str; 8] = [
+    "setting",
+    "true value",
+    "published mean",
+    "ours",
+    "verdict",
+    "published spread",
+    "ours",
+    "verdict",
+];
 
-/// A row of a published table, whose `[mean, sd]` came from `replicates` runs of the paper's estimator.
-pub(super) fn compare(
-    outcome: &mut Outcome,
-    cell: &str,
-    (truth, parameter): (&str, &str),
-    [mean, spread]: [&str; 2],
-    replicates: usize,
-) -> Vec<String> {
-    let mean = outcome.compare(cell, &format!("paper {parameter}"), 1.0, mean, replicates);
-    row(
-        [&format!("{parameter} = {truth}")],
-        mean.into_iter().chain(outcome.compare(
-            cell,
-            &format!("paper {parameter} sd"),
-            1.0,
-            spread,
-            replicates,
-        )),
-    )
+/// A row of a published table: the mean and standard deviation of the paper's estimator.
+pub(super) struct PublishedRow {
+    pub(super) cell: &'static str,
+    pub(super) setting: &'static str,
+    pub(super) replicates: usize,
+    pub(super) parameter: &'static str,
+    pub(super) truth: f64,
+    pub(super) mean: &'static str,
+    pub(super) spread: &'static str,
+}
+
+impl PublishedRow {
+    pub(super) fn compare(&self, outcome: &mut Outcome) -> Vec<String> {
+        let Self { cell, setting, replicates, parameter, truth, mean, spread } = *self;
+        let mean = outcome.compare(cell, &format!("paper {parameter}"), 1.0, mean, replicates);
+        let spread =
+            outcome.compare(cell, &format!("paper {parameter} sd"), 1.0, spread, replicates);
+        row([setting, &format!("{parameter} = {truth}")], mean.into_iter().chain(spread))
+    }
+}
+
+/// What the scorecard says of the published means and spreads of a study that do not hold.
+pub(super) fn failures(outcome: &Outcome, study: &str) -> [Option<String>; 2] {
+    let failed = |of_spreads: bool| {
+        let among =
+            |cell: &str, name: &str| cell.starts_with(study) && name.ends_with(" sd") == of_spreads;
+        let tally = outcome.tally(among);
+        (tally.failed() > 0).then(|| format!("{} of {} cases", tally.failed(), tally.all))
+    };
+    [
+        failed(false).map(|cases| format!("The estimator's mean, in {cases}.")),
+        failed(true).map(|cases| {
+            format!(
+                "The estimator's spread, in {cases}. The likely cause is noise in the published \
+                 integrals, of which ours have almost none."
+            )
+        }),
+    ]
 }
 
 pub(super) const OURS_HEADER: [&str; 8] = [
@@ -151,7 +178,7 @@ pub(super) const OURS_HEADER: [&str; 8] = [
     "parameter",
     "fits",
     "mean",
-    "sd",
+    "spread",
     "95% intervals cover, %",
     "verdict",
 ];

@@ -23,15 +23,10 @@ use segproc_sim::{Germs, Stationary};
 
 use super::cell::Cell;
 use super::outcome::Outcome;
+use super::score::Score;
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum Study {
-    /// The bias of the usual shortcuts for lengths
-    Shortcuts,
-    /// How often our intervals and tests are right
-    Coverage,
-    /// The test of homogeneity, and the intervals for the ground beyond a map
-    Dependence,
     /// Pawlas and Zikmundová (2019): length estimators
     Pawlas,
     /// Van Zwet: a window that is not convex
@@ -42,6 +37,12 @@ pub(super) enum Study {
     Pultar,
     /// Prokešová (2003): the rose from counts
     Prokesova,
+    /// The bias of the usual shortcuts for lengths
+    Shortcuts,
+    /// How often our intervals and tests are right
+    Coverage,
+    /// The test of homogeneity, and the intervals for the ground beyond a map
+    Dependence,
     /// Our model in which traces abut: refits, and drift
     Abutting,
     /// Scanlines, pooled scales and replicate maps
@@ -51,6 +52,30 @@ pub(super) enum Study {
 }
 
 impl Study {
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied()
+    }
+
+    pub(super) fn is_paper(self) -> bool {
+        matches!(self, Self::Pawlas | Self::VanZwet | Self::Benes | Self::Pultar | Self::Prokesova)
+    }
+
+    pub(super) fn title(self) -> &'static str {
+        match self {
+            Self::Pawlas => "Pawlas and Zikmundová: estimators of the length distribution",
+            Self::VanZwet => "Van Zwet: a window that is not convex",
+            Self::Benes => "Beneš, Večeřa and Pultar: fitting Gibbs models",
+            Self::Pultar => "Pultar: segments in a cell",
+            Self::Prokesova => "Prokešová: the rose of directions from counts",
+            Self::Shortcuts => "The bias of the shortcuts",
+            Self::Coverage => "How often intervals and tests are right",
+            Self::Dependence => "Uneven maps",
+            Self::Abutting => "The abutting model",
+            Self::Surveys => "Scanlines, scales and groups",
+            Self::SmoothRose => "The smooth rose",
+        }
+    }
+
     /// The word that picks it on the command line, and starts its cells' names.
     pub(super) fn name(self) -> String {
         self.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
@@ -73,7 +98,8 @@ impl Study {
         cells.expect("a study's constants are valid")
     }
 
-    pub(super) fn present(self, outcome: &mut Outcome) {
+    /// Writes the study's page in `outcome`.
+    pub(super) fn present(self, outcome: &mut Outcome) -> Score {
         match self {
             Self::Shortcuts => shortcuts::present(outcome),
             Self::Coverage => coverage::present(outcome),

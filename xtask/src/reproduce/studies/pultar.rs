@@ -6,9 +6,10 @@ use segproc_geom::{Point, Trace};
 use segproc_plot::{Figure, MapPlot, Style};
 use segproc_sim::gibbs::{BirthDeath, Radial, Sector};
 
-use super::fits::{self, Truth};
-use super::{Cell, Outcome, flatten, unit_disc};
+use super::fits::{self, PublishedRow, Truth};
+use super::{Cell, Outcome, Score, flatten, unit_disc};
 use crate::page::number;
+use crate::reproduce::score::those_that_apply;
 use crate::reproduce::verdict::verdict;
 
 /// The sampler's default length: this many steps for each segment of the dominating process.
@@ -36,6 +37,46 @@ const MILD: [Truth; 7] = [
     ("tau", "tau covered", 150.0),
     ("alpha", "alpha covered", 2.0),
     ("beta", "beta covered", 4.0),
+];
+
+/// Table 2.1.
+const PUBLISHED: [PublishedRow; 4] = [
+    PublishedRow {
+        cell: "pultar sample I",
+        setting: "sample I",
+        replicates: 20,
+        parameter: "b",
+        truth: 3.0,
+        mean: "3.059",
+        spread: "0.484",
+    },
+    PublishedRow {
+        cell: "pultar sample I",
+        setting: "sample I",
+        replicates: 20,
+        parameter: "tau",
+        truth: 900.0,
+        mean: "938.8",
+        spread: "189.9",
+    },
+    PublishedRow {
+        cell: "pultar sample II",
+        setting: "sample II",
+        replicates: 40,
+        parameter: "b",
+        truth: 3.0,
+        mean: "3.048",
+        spread: "0.486",
+    },
+    PublishedRow {
+        cell: "pultar sample II",
+        setting: "sample II",
+        replicates: 40,
+        parameter: "tau",
+        truth: 900.0,
+        mean: "954",
+        spread: "186",
+    },
 ];
 
 fn sector(layout: &[[f64; 2]]) -> Result<Sector> {
@@ -165,7 +206,7 @@ impl Chain {
 
 fn judge_model_two(chains: &[Chain]) -> String {
     let mut text = format!(
-        "That the published Model II settings give the model's own patterns {}.",
+        "The claim that Model II's published settings give the model's own patterns {}.",
         verdict(chains.iter().all(|chain| !chain.drifts))
     );
     for chain in chains {
@@ -177,16 +218,8 @@ fn judge_model_two(chains: &[Chain]) -> String {
     text
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    let published = [
-        ("pultar sample I", ("3", "b"), ["3.059", "0.484"], 20),
-        ("pultar sample I", ("900", "tau"), ["938.8", "189.9"], 20),
-        ("pultar sample II", ("3", "b"), ["3.048", "0.486"], 40),
-        ("pultar sample II", ("900", "tau"), ["954", "186"], 40),
-    ];
-    let published = published.map(|(cell, truth, printed, replicates)| {
-        fits::compare(outcome, cell, truth, printed, replicates)
-    });
+pub(super) fn present(outcome: &mut Outcome) -> Score {
+    let published = PUBLISHED.each_ref().map(|row| row.compare(outcome));
     let settings = MODEL_ONE
         .iter()
         .map(|(name, truths)| (*name, "profile", &truths[..]))
@@ -194,7 +227,7 @@ pub(super) fn present(outcome: &mut Outcome) {
     let mut ours = Vec::new();
     for (setting, method, truths) in settings {
         let label = |&(name, _, truth): &Truth| {
-            if name == "tau" { format!("ln(tau/{truth})") } else { format!("{name} = {truth}") }
+            if name == "tau" { format!("ln(tau/{truth}) = 0") } else { format!("{name} = {truth}") }
         };
         ours.extend(truths.iter().map(|truth| {
             fits::ours(
@@ -215,9 +248,10 @@ pub(super) fn present(outcome: &mut Outcome) {
     });
     let [tangential, radial] =
         [0, 1].map(|k| outcome.series("pultar Model I as printed", "mean counts")[k]);
-    let model_one = format!(
-        "Model I. The thesis prints q = 10 and −8, which give {} and {} segments on average, so both signs are reversed here.",
-        number(tangential),
+    let signs = format!(
+        "As printed, Model I's q = 10 and −8 give {:.0} million and {} segments on average, so we \
+         reverse both signs.",
+        tangential / 1e6,
         number(radial)
     );
     let samples = ["I", "II"].map(|sample| {
@@ -229,33 +263,44 @@ pub(super) fn present(outcome: &mut Outcome) {
         )
         .figure()
     });
-    let figures = [
-        ("2.1", fits::patterns(outcome, "pultar patterns"), "the disc model."),
-        ("2.2", rings(), "the rings."),
-        (
-            "2.3",
-            fits::ring_charts(outcome, "pultar sample II", "observed"),
-            "the observed lengths in each ring.",
-        ),
-        (
-            "2.4",
-            fits::ring_charts(outcome, "pultar sample II", "reference"),
-            "the reference density from each ring.",
-        ),
-        ("2.5", Figure::grid(&samples, 2), "the mean of the inner four rings."),
-        ("3.1", fits::patterns(outcome, "pultar Model I patterns"), &model_one),
-        ("3.2", Figure::grid(&model_two, 2), "Model II at the published settings."),
-    ];
+    let disc_patterns = fits::patterns(outcome, "pultar patterns");
+    let [observed, recovered] =
+        ["observed", "reference"].map(|kind| fits::ring_charts(outcome, "pultar sample II", kind));
+    let model_one = fits::patterns(outcome, "pultar Model I patterns");
 
     let page = &mut outcome.page;
-    page.heading("Pultar");
-    page.say("Table 2.1, samples I and II, with ten times the published replicates in a full run. What was said of the bandwidths above applies here too, and the model is the same, so our estimator's results above stand beside these.");
+    page.say("The thesis fits the disc model of Beneš, Večeřa and Pultar, and proposes two more for the stress fibres of a cell. Model I (`radial`) also turns segments towards or along the rim. Model II (`sector`) lets directions differ between sectors, and lets close and crossing pairs repel.");
+    page.heading("The published table");
+    page.say("Table 2.1 gives the mean and the spread (standard deviation) of the disc model's estimates, in two samples. A full run has ten times the published replicates. The bandwidths are not published, and ours were tuned to match the means.");
     page.table(&fits::COMPARISON_HEADER, published);
-    page.say("The thesis only simulates Models I and II. Here they are fitted, Model II at milder settings, which need a far shorter chain.");
+    page.heading("Models I and II");
+    page.say("The thesis only simulates these. Here they are also fitted, Model II at milder settings, which need a far shorter chain. The verdict is on the intervals' coverage.");
     page.table(&fits::OURS_HEADER, ours);
+    page.say(signs.as_str());
     page.say(judge_model_two(&chains));
-    for (label, figure, caption) in figures {
-        page.figure(&format!("pultar-{label}"), figure, &format!("Fig. {label}: {caption}"));
+    page.heading("The thesis's figures, redrawn");
+    page.figure("pultar-disc-patterns", disc_patterns, "Figure 2.1. Two patterns of the disc model. A positive b draws segments to the rim, and a negative one to the middle.");
+    page.figure(
+        "pultar-rings",
+        rings(),
+        "Figure 2.2. The estimator sorts segments into these rings by their centres.",
+    );
+    page.figure("pultar-ring-lengths", observed, "Figure 2.3. The lengths that are seen in each ring, from the middle outwards, beside the reference density and the exact law of what is seen.");
+    page.figure("pultar-ring-estimates", recovered, "Figure 2.4. The reference density as it is recovered from each ring alone. The outer rings hold no long segments, and so say nothing of them.");
+    page.figure("pultar-reference-lengths", Figure::grid(&samples, 2), "Figure 2.5. The final estimate of the reference density, which is the mean over the inner four rings.");
+    page.figure("pultar-model-one", model_one, "Figure 3.1. Patterns of Model I, with segments along the rim (left) and towards it (right).");
+    page.figure("pultar-model-two", Figure::grid(&model_two, 2), "Figure 3.2. Model II at the published settings, in two layouts of sectors, as its chains stood when they were stopped.");
+
+    let drifts = chains.iter().any(|chain| chain.drifts);
+    let unsettled = "At Model II's published settings the chain does not settle, so its patterns are not the model's own.";
+    let models = [Some(signs), drifts.then(|| unsettled.to_owned())];
+    Score {
+        subject: "The disc model can be fitted ring by ring, and two richer models give patterns like a cell's stress fibres.",
+        holds: format!(
+            "{} published values, with bandwidths that were tuned to match the means.",
+            outcome.tally(|cell, _| cell.starts_with("pultar"))
+        ),
+        fails: those_that_apply(fits::failures(outcome, "pultar").into_iter().chain(models)),
     }
 }
 

@@ -6,7 +6,8 @@ use segproc_est::lengths::{Exposure, Family, LengthSample, ReferenceEnd};
 use segproc_geom::{LengthLaw, Observation, Window};
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
-use super::{Cell, Outcome, isotropic_poisson, map_window, row, unit_box};
+use super::{Cell, Outcome, Score, isotropic_poisson, map_window, row, unit_box};
+use crate::reproduce::score::span;
 
 const CELLS: [&str; 4] =
     ["shortcuts lognormal", "shortcuts square", "shortcuts map", "shortcuts cube"];
@@ -112,36 +113,65 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     ])
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    outcome.page.heading("The bias of the shortcuts");
+/// A table of one measure, with a row for each of `methods`. `scale` turns it into percent.
+fn present_bias(outcome: &mut Outcome, measure: &str, scale: f64, methods: &[&str]) {
+    let row_of = |method: &&str| {
+        let label = method.replace(" km", " Kaplan–Meier");
+        row([&label], CELLS.map(|cell| outcome.show(cell, &format!("{method} {measure}"), scale)))
+    };
+    let rows: Vec<_> = methods.iter().map(row_of).collect();
+    let header = [
+        "method",
+        "lognormal, square",
+        "exponential, square",
+        "exponential, map",
+        "exponential, cube",
+    ];
+    outcome.page.table(&header, rows);
+}
+
+pub(super) fn present(outcome: &mut Outcome) -> Score {
+    let in_cells = |name: &str| CELLS.map(|cell| outcome.value(cell, name));
+    let [first, second, third, fourth] = in_cells("share cut percent");
+    let visible = span(in_cells("visible lengths mean").map(|bias| -bias));
+    let censored = span(in_cells("right-censored fit of the true family mean"));
+    let worst = |name: &str| in_cells(name).into_iter().map(f64::abs).fold(0.0, f64::max);
+    let [of_mean, of_curve] = [worst("segproc's mean mean"), 100.0 * worst("segproc's NPMLE cdf")];
     outcome.page.say(format!(
-        "Isotropic Poisson segments of mean length 0.3, {} replicates a column. The first column has lognormal lengths (sigma 0.8) at intensity 360 in the unit square. The others have exponential lengths at intensity 200, in the unit square, a map of two parts with a hole, and the unit cube.",
+        "The patterns are isotropic Poisson segments of mean length 0.3, with {} replicates a column. The \
+         lognormal lengths have a sigma of 0.8 and intensity 360, and the exponential ones intensity 200. \
+         The windows are the unit square, a map of two parts with a hole, and the unit cube. Column by \
+         column, they cut {first:.0}, {second:.0}, {third:.0} and {fourth:.0}% of the fragments.",
         outcome.stat(CELLS[0], "share cut percent").replicates,
     ));
-    let mut rows = Vec::new();
-    for (measure, label) in [
-        ("percent", "Fragments, in %"),
-        ("mean", "Bias of the mean, in %"),
-        ("cdf", "Bias of F(0.3)"),
-        ("count", "Bias of the intensity, in %"),
-    ] {
-        let mut methods: Vec<&str> = outcome.findings[CELLS[0]]
-            .stats
-            .keys()
-            .filter_map(|name| name.strip_suffix(measure))
-            .collect();
-        methods.sort_by_key(|method| {
-            std::cmp::Reverse(
-                outcome.value(CELLS[0], &format!("{method}{measure}")).abs()
-                    > if measure == "cdf" { 0.02 } else { 5.0 },
-            )
-        });
-        rows.extend(methods.iter().map(|method| {
-            row(
-                [label, method.trim()],
-                CELLS.map(|cell| outcome.show(cell, &format!("{method}{measure}"), 1.0)),
-            )
-        }));
+    outcome.page.say("The mean length is off by this much, in percent. The first three rows are the usual shortcuts. NPMLE is the nonparametric maximum likelihood estimator.");
+    let means = [
+        "visible lengths",
+        "plain Kaplan–Meier",
+        "right-censored fit of the true family",
+        "segproc's mean",
+        "segproc's fit of the true family",
+        "NPMLE with isotropic exposure",
+        "Mauldon's mean",
+    ];
+    present_bias(outcome, "mean", 1.0, &means);
+    outcome.page.say(
+        "The share of traces that are shorter than 0.3 is off by this much, in percentage points.",
+    );
+    let curves = ["visible lengths", "plain Kaplan–Meier", "segproc's NPMLE", "segproc's km"];
+    present_bias(outcome, "cdf", 100.0, &curves);
+    outcome
+        .page
+        .say("The number of traces per unit area or volume is off by this much, in percent.");
+    present_bias(outcome, "count", 1.0, &["fragments per area", "segproc's intensity"]);
+    Score {
+        subject: "How wrong are the usual ways with cut traces, where the window cuts half or more?",
+        holds: format!(
+            "The visible mean is {visible} too short, and a right-censored fit {censored} too long. \
+             segproc's mean is within {of_mean:.2}%."
+        ),
+        fails: format!(
+            "segproc's curve is off by up to {of_curve:.1} percentage points at the mean length."
+        ),
     }
-    outcome.page.table(&["", "by", "lognormal", "square", "map", "cube"], rows);
 }

@@ -8,8 +8,9 @@ use segproc_geom::nalgebra::SMatrix;
 use segproc_geom::{Axis, DirectionLaw, Probe, Stop};
 use segproc_sim::sections::{Solid, poisson_counts};
 
-use super::{Cell, Outcome, row};
+use super::{Cell, Outcome, Score, row};
 use crate::reproduce::record::Record;
+use crate::reproduce::score::{Tally, span};
 
 const DESIGNS: [&str; 8] = [
     "cube",
@@ -39,6 +40,7 @@ const IRREGULAR_LINES: [f64; 5] = [0.0, 20.0, 55.0, 100.0, 125.0];
 const TOTALS: [f64; 3] = [100.0, 1000.0, 10_000.0];
 
 const METHODS: [&str; 4] = ["smooth", "em", "bayes", "plain"];
+const METHOD_WORDS: [&str; 4] = ["smooth rose", "EM", "Bayes", "plain stereology"];
 
 /// A name for the bias with each truth. The plane has no girdle.
 const BIASES: [&str; 8] =
@@ -229,12 +231,48 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
+/// The bias of the length intensity for the truth where it is greatest, in percent.
+fn worst_bias(outcome: &Outcome, cell: &str, method: &str) -> Option<f64> {
+    let biases = BIASES.into_iter().filter_map(|it| outcome.find(cell, &format!("{method} {it}")));
+    biases.map(|stat| stat.value).max_by(|a, b| a.abs().total_cmp(&b.abs()))
+}
+
+fn score(outcome: &Outcome) -> Score {
+    let cells = DESIGNS.map(|design| name(design, TOTALS[1]));
+    let biases =
+        |method| span(cells.iter().filter_map(|it| worst_bias(outcome, it, method)).map(f64::abs));
+    let covered = |method: &str| {
+        span(cells.iter().map(|cell| outcome.value(cell, &format!("{method} intensity covered"))))
+    };
+    let is_best = |cell: &String| {
+        let error = |method: &str| outcome.value(cell, &format!("{method} tensor error"));
+        error("smooth") < error("em").min(error("bayes"))
+    };
+    let on_cube = worst_bias(outcome, &name(DESIGNS[0], TOTALS[2]), "smooth").unwrap_or(f64::NAN);
+    Score {
+        subject: "Does our rose from section counts beat the published ones, when the fibres' directions are spread?",
+        holds: format!(
+            "Its orientation tensor is nearest the truth in {} designs. Its length intensity is off by {} \
+             for the worst truth, and EM's by {}. The intervals for that cover {}, and the Bayesian ones {}.",
+            cells.iter().map(is_best).collect::<Tally>(),
+            biases("smooth"),
+            biases("em"),
+            covered("smooth"),
+            covered("bayes")
+        ),
+        fails: format!(
+            "Three planes cannot settle a rose: on a cube's faces the worst bias is still {on_cube:.0}% with \
+             10,000 crossings. With so few planes the intervals are wider than they need be for these truths."
+        ),
+    }
+}
+
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     let figures = |design: &str, total: f64, method: &str| {
         let value = |measure: &str| {
             outcome.find(&name(design, total), &format!("{method} {measure}")).map(|it| it.value)
         };
-        let worst = BIASES.into_iter().filter_map(value).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let worst = worst_bias(outcome, &name(design, total), method);
         let shown = |value: Option<f64>, decimals: usize| {
             value.map_or("-".to_owned(), |it| format!("{it:.decimals$}"))
         };
@@ -248,9 +286,9 @@ pub(super) fn present(outcome: &mut Outcome) {
     let mut rivals = Vec::new();
     let mut totals = Vec::new();
     for design in DESIGNS {
-        rivals.extend(
-            METHODS.map(|method| row([design, method], figures(design, TOTALS[1], method))),
-        );
+        for (method, words) in METHODS.into_iter().zip(METHOD_WORDS) {
+            rivals.push(row([design, words], figures(design, TOTALS[1], method)));
+        }
         totals
             .extend([TOTALS[0], TOTALS[2]].map(|total| {
                 row([design, &total.to_string()], figures(design, total, METHODS[0]))
@@ -268,9 +306,11 @@ pub(super) fn present(outcome: &mut Outcome) {
     };
 
     let page = &mut outcome.page;
-    page.heading("The smooth rose");
-    page.say("Eight smooth truths, from isotropy to one sharp set, a girdle (in space) and two sets, with 1000 crossings in all. The bias is that of the worst truth, and the rest are means over them. The tensor's error is its Frobenius norm.");
+    page.heading("Beside the other methods");
+    page.say("Four methods estimate the fibres' length intensity and orientation tensor from 1000 crossings, on the faces of a solid or on lines in the plane. The truths are smooth: from isotropy to one sharp set, a girdle (in space) and two sets. The bias is that of the worst truth, and the rest are means over them. The tensor's error is its Frobenius norm, and the intervals are for 95%.");
     page.table(&header("method"), rivals);
-    page.say("The smooth rose alone, with fewer and more crossings.");
+    page.heading("With fewer and more crossings");
+    page.say("This is the smooth rose alone, with a tenth and ten times as many.");
     page.table(&header("crossings"), totals);
+    score(outcome)
 }

@@ -8,8 +8,9 @@ use segproc_est::lengths::{Family, LengthSample};
 use segproc_est::{Estimate, Level};
 use segproc_geom::{LengthLaw, Observation, Segment, Window};
 
-use super::{Cell, Outcome, isotropic_poisson, row};
+use super::{Cell, Outcome, Score, isotropic_poisson, row};
 use crate::reproduce::record::Record;
+use crate::reproduce::score::span;
 
 /// Each law has a mean of 1.38.
 const TAPES: [(&str, Family, f64); 3] = [
@@ -168,7 +169,33 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
+fn score(outcome: &Outcome) -> Score {
+    let value = |cell: &str, name: &str| outcome.value(&format!("surveys {cell}"), name);
+    let of_tapes = |name: &str| span(TAPES.map(|(tape, ..)| value(&format!("tape {tape}"), name)));
+    let of_scales =
+        |name: &str| span(INTENSITY_SPREADS.map(|it| value(&format!("scales {it}"), name)));
+    let [pooled, by_maps] = ["likelihood ratio", "Welch"]
+        .map(|test| value(&format!("replicates {}", MEDIAN_SPREADS[1]), &format!("{test} alarm")));
+    Score {
+        subject: "Are tapes, maps at several scales, and groups of maps handled better than in the usual ways?",
+        holds: format!(
+            "A tape's plain mean is {} too long, and segproc's is off by {}. Its intervals for a power \
+             law's exponent cover {}, and a regression's {}. Between like groups of maps its test raises \
+             {by_maps:.0}% false alarms, and one on the pooled traces {pooled:.0}%.",
+            of_tapes("plain mean error"),
+            of_tapes("curve error"),
+            of_scales("free covered"),
+            of_scales("regression covered")
+        ),
+        fails: format!(
+            "A tape seldom meets the shortest traces. With exponential lengths and no cut-off, the mean's \
+             interval covers {:.0}%.",
+            value("tape exponential", "curve covered")
+        ),
+    }
+}
+
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     let show = |cell: String, name: String| outcome.show(&format!("surveys {cell}"), &name, 1.0);
     let tapes = TAPES.map(|(name, ..)| {
         let names = TAPE_METHODS
@@ -179,14 +206,15 @@ pub(super) fn present(outcome: &mut Outcome) {
     });
     let mut scales = Vec::new();
     for spread in INTENSITY_SPREADS {
-        for method in SCALE_METHODS {
+        let words = ["segproc, an intensity for each map", "segproc, one intensity", "regression"];
+        for (method, words) in SCALE_METHODS.into_iter().zip(words) {
             let cells = ["bias", "bias sd", "covered"]
                 .map(|it| show(format!("scales {spread}"), format!("{method} {it}")));
-            scales.push(row([&spread.to_string(), method], cells));
+            scales.push(row([&spread.to_string(), words], cells));
         }
     }
-    let [alike, unlike] =
-        INTENSITY_SPREADS.map(|it| show(format!("scales {it}"), "one intensity rejected".into()));
+    let [alike, unlike] = INTENSITY_SPREADS
+        .map(|it| outcome.value(&format!("surveys scales {it}"), "one intensity rejected"));
     let alarms = MEDIAN_SPREADS.map(|spread| {
         let cells = ["likelihood ratio", "Welch"]
             .map(|it| show(format!("replicates {spread}"), format!("{it} alarm")));
@@ -194,12 +222,28 @@ pub(super) fn present(outcome: &mut Outcome) {
     });
 
     let page = &mut outcome.page;
-    page.heading("Surveys");
-    page.say("Tapes of about 150 crossings, on ground that is bare for about two mean lengths either side. The cells are the error of the mean length in percent, and how often the curve's 95% interval holds it.");
-    page.table(&[&["lengths"][..], &TAPE_METHODS, &["% covered"]].concat(), tapes);
-    page.say("A power law with exponent 1.8, mapped in three squares from lengths 1, 20 and 400 up. The intensities are equal, or their logarithms scatter by 0.5. The regression is of the number per area on length, both in logarithms, with its least-squares interval.");
-    page.table(&["scatter", "intensities", "bias", "spread", "% covered"], scales);
-    page.say(format!("The test of one intensity rejects {alike}% of the first kind of survey, and {unlike}% of the second."));
-    page.say("Two groups of four and five maps, with no difference between the groups. The cells are the false alarms in percent, at the 5% level.");
-    page.table(&["the maps' medians scatter by", "likelihood ratio", "Welch, on the maps"], alarms);
+    page.heading("Scanlines");
+    page.say("Each tape has about 150 crossings, on ground that is bare for about two mean lengths either side. The cells are the error of the mean length in percent, and the last is how often the curve's 95% interval holds the truth.");
+    let header = [
+        "lengths",
+        "plain mean",
+        "from the curve",
+        "from a law",
+        "from a law of semi-lengths",
+        "covers, %",
+    ];
+    page.table(&header, tapes);
+    page.heading("One law across scales");
+    page.say("This is how well the exponent of a power law, 1.8, is recovered from three squares that were mapped from lengths 1, 20 and 400 up. Their intensities are equal, or their logarithms scatter by 0.5. The regression is of the number per area on length, both in logarithms, with its least-squares interval.");
+    page.table(&["scatter", "method", "bias", "spread", "95% intervals cover, %"], scales);
+    page.say(format!("The test of one intensity rejects {alike:.0}% of the first kind of survey, and {unlike:.0}% of the second."));
+    page.heading("Groups of maps");
+    page.say("Two groups of four and five maps do not differ, so a test at the 5% level should raise 5% false alarms. These are the rates, in percent.");
+    let header = [
+        "the maps' medians scatter by",
+        "likelihood ratio, on pooled traces",
+        "Welch's test, on the maps",
+    ];
+    page.table(&header, alarms);
+    score(outcome)
 }

@@ -164,13 +164,24 @@ pub(super) fn present(outcome: &mut Outcome) {
     };
     let rows: Vec<Vec<String>> = SETTINGS.iter().map(measured).collect();
     let replicates = outcome.stat("coverage strip", "observed mean").replicates;
+    outcome.page.heading("Few traces, heavy tails and thin windows");
     outcome.page.say(format!(
-        "The same on hard maps, with {replicates} replicates a row. The square has side 10, and a map \
-         with under {FEWEST} fragments is drawn again. The last columns say how often the command warns \
-         that the tail may have no mean, that the curve is biased by direction, and that the edge \
-         changes the answer, which here it never does. The median is the whole map's, so it fails where the curve is \
-         biased. Of about 30 traces with a heavy tail, many maps show no sign of it."
+        "This is the same coverage on hard maps, with {replicates} replicates a row. The square has side \
+         10, and a map with under {FEWEST} fragments is drawn again. The last columns say how often the \
+         command warns, in percent: that the tail may have no mean, that the curve is biased by direction, \
+         and that the edge changes the answer, which here it never does. The median is the whole map's, so \
+         it fails where the curve is biased. Of about 30 traces with a heavy tail, many maps show no sign \
+         of it."
     ));
-    let warnings = ["warns of the tail", "of the curve", "of the edge"];
-    outcome.page.table(&[&["setting"], &MEASURES[..], &warnings].concat(), rows);
+    let header = [
+        "setting",
+        "median",
+        "mean",
+        "traces per area",
+        "length per area",
+        "warns of the tail",
+        "of the curve",
+        "of the edge",
+    ];
+    outcome.page.table(&header, rows);
 }

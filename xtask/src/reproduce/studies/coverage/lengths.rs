@@ -12,6 +12,8 @@ use segproc_sim::{Germs, Stationary};
 use super::super::patterns::{abut, bend, fade};
 use super::super::truth::{Truth, found_once};
 use super::super::{Cell, Outcome, map_window, row, unit_box};
+use crate::reproduce::findings::Stat;
+use crate::reproduce::score::span;
 use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
 const MEAN: f64 = 0.3;
@@ -25,17 +27,33 @@ const MEASURES: [&str; 7] = [
     "length intensity",
     "fitted scale",
 ];
-const SETTINGS: [&str; 10] = [
-    "square",
-    "map",
-    "cube",
-    "aligned",
-    "cut-off",
-    "fading",
-    "bent",
-    "clustered",
-    "correlated",
-    "abutting",
+/// The words for [`MEASURES`].
+const HEADINGS: [&str; 7] = [
+    "curve at the first quartile",
+    "curve at the median",
+    "median",
+    "mean",
+    "traces per area",
+    "length per area",
+    "fitted scale",
+];
+
+/// Each setting's name and description, where the assumptions hold.
+const SOUND: [(&str, &str); 6] = [
+    ("square", "a square"),
+    ("map", "a map of two parts with a hole"),
+    ("cube", "a cube"),
+    ("aligned", "traces aligned (κ = 30) along a 2 × 0.5 strip"),
+    ("cut-off", "the map, with lengths under 0.05 left out"),
+    ("bent", "traces of six legs that turn by up to 35°"),
+];
+
+/// The same where the pattern is uneven, or its traces depend on each other.
+const UNSOUND: [(&str, &str); 4] = [
+    ("fading", "traces that thin out to the edge, as sin πx · sin πy"),
+    ("clustered", "clusters of 5 within 0.1"),
+    ("correlated", "lengths correlated over 0.25"),
+    ("abutting", "traces that stop at the first older one"),
 ];
 
 /// Abutting traces are not exponential, so their fitted scale has no true value.
@@ -174,28 +192,45 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
     ])
 }
 
+/// How often each of a setting's intervals covers, under its heading.
+fn coverages(outcome: &Outcome, setting: &str) -> Vec<(&'static str, Stat)> {
+    let cell = format!("coverage {setting}");
+    let stat = |measure: &&str| outcome.stat(&cell, &format!("observed {measure}"));
+    HEADINGS.into_iter().zip(measures(setting).iter().map(stat)).collect()
+}
+
+/// The range of coverage where the assumptions hold, and where they do not.
+pub(super) fn spans(outcome: &Outcome) -> [String; 2] {
+    [&SOUND[..], &UNSOUND].map(|settings| {
+        let stats = settings.iter().flat_map(|(setting, _)| coverages(outcome, setting));
+        span(stats.map(|(_, stat)| stat.value))
+    })
+}
+
 pub(super) fn present(outcome: &mut Outcome) {
-    let measured = |setting: &str| {
-        let cell = format!("coverage {setting}");
-        let share = |measure: &&'static str| {
-            (*measure, outcome.stat(&cell, &format!("observed {measure}")))
-        };
-        let shares: Vec<_> = measures(setting).iter().map(share).collect();
+    let measured = |(setting, description): (&str, &str)| {
+        let shares = coverages(outcome, setting);
         let mut cells: Vec<String> =
             shares.iter().map(|(_, share)| format!("{:.1}", share.value)).collect();
         cells.resize(MEASURES.len(), "-".to_owned());
-        cells.push(format!("{:.0}", outcome.value(&cell, "cut ends of those due")));
+        let cut_ends = outcome.value(&format!("coverage {setting}"), "cut ends of those due");
+        cells.push(format!("{cut_ends:.0}"));
         cells.push(verdict::of_rates(shares, NOMINAL_COVERAGE));
-        row([setting], cells)
+        row([description], cells)
     };
-    let rows = SETTINGS.map(measured);
-    let stat = outcome.stat("coverage square", "observed mean");
-    outcome.page.say(format!(
-        "How often the default 95% intervals for lengths cover the truth, in %: {} replicates a row (standard error {:.1} near 95), but a quarter as many for correlated lengths. Lengths are exponential with mean 0.3, at intensity 200. \"Aligned\" is κ = 30 along a 2 × 0.5 strip, and the cut-off is 0.05 on the map. \"Fading\" thins by sin πx · sin πy at the centre. \"Bent\" traces have six legs that turn by up to 35°. The last three rows break the assumption of independence: clusters of 5 within 0.1, lengths correlated over 0.25, and traces that stop at the first older one.",
-        stat.replicates,
-        (95.0 * 5.0 / stat.replicates as f64).sqrt(),
+    let sound = SOUND.map(measured);
+    let unsound = UNSOUND.map(measured);
+    let replicates = outcome.stat("coverage square", "observed mean").replicates;
+    let header = [&["setting"], &HEADINGS[..], &["cut ends, % of those due", "verdict"]].concat();
+    let page = &mut outcome.page;
+    page.heading("Lengths");
+    page.say(format!(
+        "This is how often the default 95% intervals cover the truth, in percent, where their \
+         assumptions hold. Lengths are exponential with mean 0.3, at intensity 200. With {replicates} \
+         replicates a row, the standard error is {:.1} near 95.",
+        (95.0 * 5.0 / replicates as f64).sqrt(),
     ));
-    outcome
-        .page
-        .table(&[&["setting"], &MEASURES[..], &["cut ends, % of due", "verdict"]].concat(), rows);
+    page.table(&header, sound);
+    page.say("These patterns break the assumptions. They are why an uneven map gets a second interval, which has a study of its own. Correlated lengths have a quarter of the replicates.");
+    page.table(&header, unsound);
 }

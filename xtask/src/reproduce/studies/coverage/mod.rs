@@ -12,7 +12,8 @@ use segproc_sim::gibbs::{Directional, Gibbs};
 use segproc_sim::sections::{Solid, poisson_counts};
 use segproc_sim::{Germs, Stationary};
 
-use super::{Cell, Outcome, fits, map_window, row};
+use super::{Cell, Outcome, Score, fits, map_window, row};
+use crate::reproduce::score::span;
 use crate::reproduce::verdict::{self, NOMINAL_COVERAGE};
 
 /// The level of the test, in percent.
@@ -25,6 +26,9 @@ const SOLIDS: [(Solid, &str); 3] = [
     (Solid::Dodecahedron, "dodecahedron"),
     (Solid::Icosahedron, "icosahedron"),
 ];
+
+/// The hard maps on which the curve is biased.
+const STRIPS: [&str; 2] = ["coverage strip sets", "coverage strip cut-off"];
 
 /// A directional process that reaches well beyond the unit square.
 fn around_square(a: f64, tau: f64) -> Result<Gibbs<Directional, 1>> {
@@ -143,8 +147,7 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     cells.into_iter().map(Ok).chain(others).collect()
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    outcome.page.heading("Coverage of intervals, and the level of the test");
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     lengths::present(outcome);
     hard_maps::present(outcome);
 
@@ -160,7 +163,8 @@ pub(super) fn present(outcome: &mut Outcome) {
     };
     let rows = MAP_FITS.map(fitted).concat();
     let held = outcome.value("coverage map fit 0", "profile a held at 0");
-    outcome.page.say(format!("The Gibbs fit on a map: an L-shaped window cut from a larger pattern, with lengths uniform from 0.03 to 0.25. At a = 0, {held:.0}% of the estimates are held at 0. A fit gives no tau where a few long traces carry nearly all the weight."));
+    outcome.page.heading("The Gibbs fit on a map");
+    outcome.page.say(format!("This is how well `fit directional` recovers its parameters. The map is an L-shaped window cut from a larger pattern, with lengths uniform from 0.03 to 0.25. At a = 0, {held:.0}% of the estimates are held at 0. A fit gives no tau where a few long traces carry nearly all the weight."));
     outcome.page.table(&fits::OURS_HEADER, rows);
 
     let rejects = |name: &str| {
@@ -173,11 +177,13 @@ pub(super) fn present(outcome: &mut Outcome) {
             "-".to_owned()
         };
         let shown = outcome.show(&cell, "check rejects", 1.0);
-        row([name], [rate.replicates.to_string(), shown, verdict])
+        let words = if name == CHECKS[1] { "crossings repel, with a = -2" } else { name };
+        row([words], [rate.replicates.to_string(), shown, verdict])
     };
     let rows = CHECKS.map(rejects);
-    outcome.page.say("How often `segproc check` rejects independence at the 5% level, with 199 simulations in a map of two parts with a hole.");
-    outcome.page.table(&["pattern", "patterns", "rejected, %", "verdict"], rows);
+    outcome.page.heading("The check");
+    outcome.page.say("This is how often `segproc check` rejects independence at the 5% level, with 199 simulations in a map of two parts with a hole. It should do so for 5% of independent patterns, and for most of the others.");
+    outcome.page.table(&["pattern", "replicates", "rejected, %", "verdict"], rows);
 
     let rows = SOLIDS.map(|(_, name)| {
         let cell = format!("coverage rose {name}");
@@ -187,6 +193,31 @@ pub(super) fn present(outcome: &mut Outcome) {
         row([name], cells.into_iter().chain([verdict::of_rates(shares, NOMINAL_COVERAGE)]))
     });
     let replicates = outcome.stat("coverage rose cube", "slice a weight").replicates;
-    outcome.page.say(format!("How often the rose's 95% credible intervals cover a truth drawn from the prior, in %, at length intensity 100 and with {replicates} draws."));
+    outcome.page.heading("The Bayesian rose");
+    outcome.page.say(format!("This is how often its 95% credible intervals cover a truth drawn from its own prior, in percent, at length intensity 100 and with {replicates} replicates. It checks the sampler; the smooth rose's study tries other truths."));
     outcome.page.table(&[&["planes"], &ROSE_MEASURES[..], &["verdict"]].concat(), rows);
+    score(outcome)
+}
+
+fn score(outcome: &Outcome) -> Score {
+    let [sound, unsound] = lengths::spans(outcome);
+    let of_a =
+        MAP_FITS.map(|(a, _)| outcome.value(&format!("coverage map fit {a}"), "profile a covered"));
+    Score {
+        subject: "Do 95% intervals hold the truth 95 times in 100, and does a 5% test reject 5?",
+        holds: format!(
+            "Where their assumptions hold, the intervals for lengths cover {sound}, and those for a Gibbs \
+             model's repulsion {}. `check` rejects {:.1}% of independent patterns.",
+            span(of_a),
+            outcome.value("coverage check independent", "check rejects")
+        ),
+        fails: format!(
+            "On uneven or dependent patterns they cover {unsound}. With 30 traces and a heavy tail, the \
+             mean's covers {:.0}%. In a thin strip where length depends on direction, the median's covers \
+             {}, and a warning says so in {} of those maps.",
+            outcome.value("coverage tail 30", "observed mean"),
+            span(STRIPS.map(|cell| outcome.value(cell, "observed median"))),
+            span(STRIPS.map(|cell| outcome.value(cell, "warned of curve")))
+        ),
+    }
 }

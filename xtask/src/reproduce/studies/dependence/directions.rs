@@ -14,6 +14,7 @@ use segproc_sim::dense::cos_each;
 
 use super::super::{Cell, Outcome, isotropic_poisson, unit_box};
 use super::{BEYOND, MAP, OPENING, both, cell_name, opening, record_test};
+use crate::reproduce::score::span;
 
 const INTENSITY: f64 = 265.0;
 const LENGTHS: &str = "uniform:0.02,0.18";
@@ -120,17 +121,24 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
     planar.into_iter().chain(spatial).collect()
 }
 
+/// How often the test for ground like the map rejects isotropy, where directions come in patches.
+pub(super) fn false_alarms(outcome: &Outcome) -> String {
+    let patchy = RANGES[1..].iter().flat_map(|range| [2, 3].map(|it| setting(it, *range)));
+    span(patchy.map(|name| outcome.value(&cell_name(&name), &format!("{BEYOND} rejects isotropy"))))
+}
+
 pub(super) fn present(outcome: &mut Outcome) {
     let measured = |name: String| {
-        let mut cells = opening(outcome, &name, &name);
+        let mut cells = opening(outcome, &name, &name.replace("with range", "correlated over"));
         cells
             .extend(["direction", "rejects isotropy"].map(|measure| both(outcome, &name, measure)));
         cells
     };
     let settings = [2, 3].into_iter().flat_map(|dimension| RANGES.map(|it| setting(dimension, it)));
     let rows: Vec<Vec<String>> = settings.map(measured).collect();
+    outcome.page.heading("Directions");
     outcome.page.say(
-        "Directions, for about 300 fragments. The interval, or in the cube the cone, is for one set \
+        "Each map has about 300 fragments. The interval, or in the cube the cone, is for one set \
          with a spread of 17°. The test of isotropy, at the 5% level, is on other patterns, which have \
          patches of every direction alike.",
     );

@@ -98,8 +98,10 @@ pub(super) fn present(outcome: &mut Outcome) {
     }
     let first = cell_name(&LAWS[0].setting(RANGES[0]));
     let replicates = outcome.stat(&first, "map scale").replicates;
+    outcome.page.heading("Fitted laws");
     outcome.page.say(format!(
-        "The true family's parameters, with correlated lengths and {replicates} replicates."
+        "This is the coverage for the parameters of the true family, with correlated lengths and \
+         {replicates} replicates."
     ));
-    outcome.page.table(&["law", "parameter", "range 0.1", "range 0.25"], rows);
+    outcome.page.table(&["law", "parameter", "correlated over 0.1", "correlated over 0.25"], rows);
 }

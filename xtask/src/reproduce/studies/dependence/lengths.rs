@@ -15,6 +15,7 @@ use super::super::truth::{Truth, found_once};
 use super::super::{Cell, Outcome, map_window, unit_box};
 use super::{OPENING, both, cell_name, opening, record_both, record_test};
 use crate::reproduce::record::Record;
+use crate::reproduce::score::span;
 
 const MEASURES: [&str; 5] = ["mean", "count intensity", "length intensity", "F at 0.5", "F at 0.9"];
 
@@ -168,19 +169,65 @@ pub(super) fn cells(replicates: usize) -> Result<Vec<Cell>> {
     SETTINGS.into_iter().map(|setting| setting.cell(replicates)).collect()
 }
 
+impl Setting {
+    fn description(self) -> String {
+        let mut parts = vec![match self.departure {
+            Departure::None => "even".to_owned(),
+            Departure::Clusters => "clusters of 5 within 0.1".to_owned(),
+            Departure::Range(range) => format!("lengths correlated over {range}"),
+            Departure::Fading => "thinning out to the edge".to_owned(),
+            Departure::Abutting => "abutting".to_owned(),
+        }];
+        if self.lengths.starts_with("exponential") {
+            parts.push("long traces".to_owned());
+        }
+        parts.extend(self.name.split_once(" with ").map(|(_, count)| count.to_owned()));
+        match self.shape {
+            Shape::Square => {}
+            Shape::Map => parts.push("in a map with a hole".to_owned()),
+            Shape::Cube => parts.push("in a cube".to_owned()),
+        }
+        if self.cut_off > 0.0 {
+            parts.push(format!("cut off at {}", self.cut_off));
+        }
+        parts.join(", ")
+    }
+}
+
+/// How often the mean's interval of this `group` covers, where lengths are correlated.
+pub(super) fn mean_where_correlated(outcome: &Outcome, group: &str) -> String {
+    let correlated = SETTINGS.iter().filter(|it| matches!(it.departure, Departure::Range(_)));
+    span(correlated.map(|it| outcome.value(&cell_name(it.name), &format!("{group} mean"))))
+}
+
+/// How often even patterns are called uneven.
+pub(super) fn false_alarms(outcome: &Outcome) -> String {
+    let even = SETTINGS.iter().filter(|it| matches!(it.departure, Departure::None));
+    span(even.map(|it| outcome.value(&cell_name(it.name), "test fails")))
+}
+
 pub(super) fn present(outcome: &mut Outcome) {
-    let measured = |Setting { name, .. }| {
-        let mut cells = opening(outcome, name, name);
+    let measured = |setting: Setting| {
+        let name = setting.name;
+        let mut cells = opening(outcome, name, &setting.description());
         cells.extend(MEASURES.map(|measure| both(outcome, name, measure)));
         cells.push(format!("{:.2}", outcome.value(&cell_name(name), "mean widening")));
         cells
     };
     let rows = SETTINGS.map(measured);
+    outcome.page.heading("Lengths");
     outcome.page.say(
-        "Lengths. Unless a row says otherwise, the unit square has about 300 lognormal fragments \
-         (median 0.08, sigma 0.7). \"Long\" is exponential with mean 0.3 at intensity 200. Clusters, \
-         fading and abutting are as in the coverage study. The last column is the average factor by \
-         which the mean's interval is widened.",
+        "Unless a row says otherwise, the unit square has about 300 lognormal fragments (median 0.08, \
+         sigma 0.7). Long traces are exponential with mean 0.3, at intensity 200. The last column is the \
+         average factor by which the mean's interval is widened.",
     );
-    outcome.page.table(&[&OPENING[..], &MEASURES, &["widening"]].concat(), rows);
+    let headings = [
+        "mean",
+        "traces per area",
+        "length per area",
+        "curve at the median",
+        "curve at the last decile",
+        "widening",
+    ];
+    outcome.page.table(&[&OPENING[..], &headings].concat(), rows);
 }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use segproc_est::Estimate;
 use segproc_est::dependence::Homogeneity;
 
-use super::{Cell, Outcome};
+use super::{Cell, Outcome, Score};
 use crate::reproduce::record::Record;
 
 /// The groups in a record: the intervals for this map, and for the ground beyond it.
@@ -48,7 +48,7 @@ fn opening(outcome: &Outcome, setting: &str, description: &str) -> Vec<String> {
     vec![description.to_owned(), fails.replicates.to_string(), format!("{:.1}", fails.value)]
 }
 
-const OPENING: [&str; 3] = ["pattern", "replicates", "uneven, %"];
+const OPENING: [&str; 3] = ["pattern", "replicates", "called uneven, %"];
 
 pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     let replicates = if quick { 40 } else { 2000 };
@@ -59,15 +59,32 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    outcome.page.heading("Uneven maps");
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     outcome.page.say(
-        "How often a map fails the test of homogeneity, and how often 95% intervals cover the truth, \
-         in %: for this map → for ground like it. With 2000 replicates the standard error is 0.5 near \
-         95, and at most 1.1. A range r means a Gaussian field with correlation exp(−distance/r).",
+        "segproc tests each map for evenness, and gives an uneven one a second interval, for other ground \
+         like it. A cell such as \"47 → 97\" says how often each 95% interval covers the truth, in percent: \
+         first the one for this map, then the one for ground like it. With 2000 replicates the standard \
+         error is 0.5 near 95, and at most 1.1. \"Correlated over r\" means a Gaussian field with the \
+         correlation exp(−distance/r).",
     );
     lengths::present(outcome);
     laws::present(outcome);
     directions::present(outcome);
     network::present(outcome);
+
+    let [for_map, beyond] =
+        [MAP, BEYOND].map(|group| lengths::mean_where_correlated(outcome, group));
+    Score {
+        subject: "Does the second interval of an uneven map hold for other ground like it?",
+        holds: format!(
+            "Where long traces lie together, the mean's interval for this map covers {for_map}, and the \
+             second one {beyond}. Even patterns are called uneven {} of the time.",
+            lengths::false_alarms(outcome)
+        ),
+        fails: format!(
+            "The widening was calibrated on these patterns, so they are no independent test. Where \
+             directions come in patches, the 5% test of isotropy still rejects {} of isotropic patterns.",
+            directions::false_alarms(outcome)
+        ),
+    }
 }

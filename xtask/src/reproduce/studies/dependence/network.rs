@@ -54,8 +54,9 @@ pub(super) fn present(outcome: &mut Outcome) {
         ]
     };
     let rows = INTENSITIES.map(measured);
+    outcome.page.heading("Networks");
     outcome.page.say(
-        "The networks of Poisson patterns, with exponential lengths of mean 0.1. Nodes share their \
+        "This is the coverage for the networks of Poisson patterns, with exponential lengths of mean 0.1. Nodes share their \
          traces, so these intervals are always widened.",
     );
     let header = ["intensity", "replicates", "connections per branch", "mean branch length"];

@@ -10,7 +10,8 @@ use segproc_geom::Axis;
 use segproc_plot::{Stereonet, Style};
 use segproc_sim::sections::{Solid, poisson_counts};
 
-use super::{Cell, Outcome, row};
+use super::{Cell, Outcome, Score, row};
+use crate::reproduce::score::{span, those_that_apply};
 use crate::reproduce::verdict::sign;
 
 const AXES: [[f64; 3]; 3] = [[0.572, 0.572, 0.588], [-0.572, -0.572, 0.588], [-0.588, 0.0, 0.801]];
@@ -60,6 +61,10 @@ fn her_chain() -> BayesOptions<'static> {
 
 fn name(bundles: usize, solid: &str) -> String {
     format!("prokesova P{} {solid}", bundles.min(2))
+}
+
+fn setting(bundles: usize, solid: &str) -> String {
+    format!("{} on the {solid}", if bundles == 1 { "one bundle" } else { "three bundles" })
 }
 
 fn columns() -> impl Iterator<Item = (usize, Solid, &'static str)> {
@@ -122,34 +127,31 @@ pub(super) fn cells(quick: bool) -> Result<Vec<Cell>> {
     Ok(columns().map(study).chain([example]).collect())
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
-    outcome.page.heading("Prokešová");
+pub(super) fn present(outcome: &mut Outcome) -> Score {
     let replicates = outcome.stat("prokesova P1 cube", "MH acceptance").replicates;
-    outcome.page.say(format!("Length intensity 100 on planes of unit area, {replicates} replicates, with her own Metropolis sampler (MH). P1 is one bundle of fibres and P2 an equal mixture of three. Her proposal \"variances\" are read as standard deviations, and Tables 3 to 5 are of weights scaled to Euclidean length 1."));
-    outcome.page.say(
-        "Table 1: the acceptance rate. Each published value is taken as that of one data set.",
-    );
-    let cells =
-        columns().map(|(bundles, _, label)| name(bundles, label)).chain([name(1, "icosahedron")]);
-    let rates = cells.zip(["0.50", "0.50", "0.20", "0.52", "0.63", "0.34", "0.322"]);
-    let rows: Vec<_> = rates
-        .map(|(cell, printed)| {
-            row(
-                [&cell["prokesova ".len()..]],
-                outcome.compare(&cell, "MH acceptance", 1.0, printed, 1),
-            )
-        })
-        .collect();
-    outcome.page.table(&["", "published", "ours", "verdict"], rows);
+    outcome.page.say(format!("The paper estimates the directions of fibres from the numbers that cross a few test planes, which are the faces of a regular solid. It sets a Bayesian estimate, by Metropolis sampling, beside two earlier ones, by EM and by a linear programme. The fibres are one bundle, or an equal mixture of three. Their length intensity is 100, each plane has unit area, and there are {replicates} replicates."));
+    outcome.page.say("The paper's proposal \"variances\" are read as standard deviations, and Tables 3 to 5 as being of weights scaled to Euclidean length 1. No other reading that we tried fits them.");
+    outcome.page.heading("Table 1: the sampler");
+    outcome.page.say("This is the share of the sampler's proposals that are accepted. Each published value is taken as that of one data set.");
+    let settings =
+        columns().map(|(bundles, _, solid)| (bundles, solid)).chain([(1, "icosahedron")]);
+    let rates = settings.zip(["0.50", "0.50", "0.20", "0.52", "0.63", "0.34", "0.322"]);
+    let compare = |((bundles, solid), printed): ((usize, &str), &str)| {
+        let cells = outcome.compare(&name(bundles, solid), "MH acceptance", 1.0, printed, 1);
+        row([&setting(bundles, solid)], cells)
+    };
+    let rows: Vec<_> = rates.map(compare).collect();
+    outcome.page.table(&["fibres", "published", "ours", "verdict"], rows);
 
-    tables::present(outcome);
+    let failures = tables::present(outcome);
     let solids = ["cube", "octahedron", "dodecahedron", "icosahedron"];
     let is_inflated = |solid: &&str| {
         let intensity = outcome.stat(&name(1, solid), "EM intensity");
         sign(intensity.value - 100.0, intensity.error) == Some(Ordering::Greater)
     };
     let count = solids.iter().filter(|solid| is_inflated(solid)).count();
-    outcome.page.say(format!("Not in the paper: the length intensity of the maximum likelihood rose for P1, whose truth is 100. It is clearly too high on {count} of the {} solids.", solids.len()));
+    outcome.page.heading("Beyond the paper");
+    outcome.page.say(format!("This is the length intensity that EM gives for one bundle, where the truth is 100. It is clearly too high on {count} of the {} solids, since a zigzag of the few directions that a solid allows is longer than the fibre that it imitates. That is why segproc's default is a smooth rose.", solids.len()));
     let inflated = solids.map(|solid| outcome.show(&name(1, solid), "EM intensity", 1.0));
     outcome.page.table(&solids, [inflated.to_vec()]);
 
@@ -163,5 +165,26 @@ pub(super) fn present(outcome: &mut Outcome) {
         Axis::new(AXES[0]).as_slice(),
         Style::series(1),
     );
-    outcome.page.figure("prokesova-1", net.figure(), "Fig. 1: one data set from P1.");
+    outcome.page.figure("prokesova-posterior-mean", net.figure(), "Figure 1. The Bayesian estimate from one data set of one bundle. Each disc is a direction that the planes allow, and its size shows its weight.");
+
+    let tally = |measure: &str| {
+        outcome.tally(|cell, name| cell.starts_with("prokesova") && name.contains(measure))
+    };
+    Score {
+        subject: "A Bayesian estimate of fibre directions from section counts is about as accurate as the two earlier ones.",
+        holds: format!(
+            "{} published values: {} acceptance rates, {} distances from the truth, and {} measures of \
+             variance. The Bayesian estimate's distance is {} of that of EM.",
+            tally(""),
+            tally("acceptance"),
+            tally("distance"),
+            tally("weights"),
+            span(columns().map(|(bundles, _, solid)| {
+                let distance =
+                    |method| outcome.value(&name(bundles, solid), &format!("{method} distance"));
+                100.0 * distance("MH") / distance("EM")
+            }))
+        ),
+        fails: those_that_apply(failures),
+    }
 }

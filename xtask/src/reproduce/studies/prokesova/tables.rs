@@ -1,6 +1,6 @@
 //! Tables 2 to 5 of the paper, and which of their entries are impossible.
 
-use super::{METHODS, Outcome, columns, name, row};
+use super::{METHODS, Outcome, columns, name, row, setting};
 use crate::reproduce::verdict::verdict;
 
 /// The paper's number of replicates.
@@ -9,8 +9,12 @@ const REPLICATES: usize = 200;
 /// The truth is put on 20,000 axes, which can move the least distance by about this much.
 const DISTANCE_SLACK: f64 = 0.003;
 
+/// The words for [`METHODS`].
+const ESTIMATORS: [&str; 3] = ["Bayes", "EM", "the linear programme"];
+
 struct Table {
     title: &'static str,
+    explanation: &'static str,
     measure: &'static str,
     scale: f64,
     /// A row for each of [`METHODS`], and an entry for each of [`columns`].
@@ -18,7 +22,8 @@ struct Table {
 }
 
 const DISTANCES: Table = Table {
-    title: "Table 2: mean Prohorov distance.",
+    title: "Table 2: distance from the truth",
+    explanation: "This is the mean Prohorov distance between the estimated rose and the true one. An estimate can use only the directions that the planes allow, and the last row is the least distance that any such rose has.",
     measure: "distance",
     scale: 1.0,
     printed: [
@@ -29,7 +34,8 @@ const DISTANCES: Table = Table {
 };
 
 const TRACES: Table = Table {
-    title: "Table 3: the trace of the weights' covariance, × 10⁴.",
+    title: "Table 3: total variance",
+    explanation: "This is how much the estimated weights vary between data sets: 10⁴ times the trace of their covariance matrix.",
     measure: "weights trace",
     scale: 1e4,
     printed: [
@@ -41,7 +47,8 @@ const TRACES: Table = Table {
 
 /// The first entries of this table and the next would fit weights that sum to 1.
 const DETERMINANTS: Table = Table {
-    title: "Table 4: −log₁₀ of its determinant. Beyond the cube, the MH row measures the chain's own noise.",
+    title: "Table 4: generalised variance",
+    explanation: "This is −log₁₀ of that matrix's determinant, so more is steadier. Beyond the cube, the Bayesian row measures the chain's own noise.",
     measure: "weights log det",
     scale: 1.0,
     printed: [
@@ -52,7 +59,8 @@ const DETERMINANTS: Table = Table {
 };
 
 const EIGENVALUES: Table = Table {
-    title: "Table 5: its greatest eigenvalue, × 10⁴.",
+    title: "Table 5: greatest variance",
+    explanation: "This is 10⁴ times that matrix's greatest eigenvalue.",
     measure: "weights top eigenvalue",
     scale: 1e4,
     printed: [
@@ -71,7 +79,7 @@ impl Table {
     fn present(&self, outcome: &mut Outcome, last_row: Option<Vec<String>>) -> usize {
         let mut rows = Vec::new();
         let mut failed = 0;
-        for (method, printed) in METHODS.into_iter().zip(self.printed) {
+        for ((method, words), printed) in METHODS.into_iter().zip(ESTIMATORS).zip(self.printed) {
             let stat = format!("{method} {}", self.measure);
             let compare = |((bundles, _, solid), printed)| {
                 outcome.compare(&name(bundles, solid), &stat, self.scale, printed, REPLICATES)
@@ -79,22 +87,23 @@ impl Table {
             let compared: Vec<[String; 3]> = columns().zip(printed).map(compare).collect();
             failed += compared.iter().filter(|[.., found]| *found == verdict(false)).count();
             for (part, what) in ["published", "ours", "verdict"].into_iter().enumerate() {
-                let label = if part == 0 { method } else { "" };
+                let label = if part == 0 { words } else { "" };
                 rows.push(row([label, what], compared.iter().map(|cells| cells[part].clone())));
             }
         }
         rows.extend(last_row);
         let headings = headings();
         let header: Vec<&str> =
-            ["", ""].into_iter().chain(headings.iter().map(String::as_str)).collect();
-        outcome.page.say(self.title);
+            ["estimator", ""].into_iter().chain(headings.iter().map(String::as_str)).collect();
+        outcome.page.heading(self.title);
+        outcome.page.say(self.explanation);
         outcome.page.table(&header, rows);
         failed
     }
 }
 
 fn headings() -> Vec<String> {
-    columns().map(|(bundles, _, solid)| format!("P{} {solid}", bundles.min(2))).collect()
+    columns().map(|(bundles, _, solid)| setting(bundles, solid)).collect()
 }
 
 /// What is printed of one covariance matrix with `size` rows.
@@ -127,7 +136,7 @@ impl Covariance {
 /// `sizes` holds each column's number of weights.
 fn contradictions(sizes: &[f64]) -> Vec<String> {
     let mut found = Vec::new();
-    for (method, method_name) in METHODS.into_iter().enumerate() {
+    for (method, method_name) in ESTIMATORS.into_iter().enumerate() {
         for (column, heading) in headings().iter().enumerate() {
             let covariance = Covariance {
                 size: sizes[column],
@@ -150,14 +159,16 @@ fn judge_distances(least: &[f64]) -> String {
         DISTANCES.value(entry / least.len(), column) < least[column] - DISTANCE_SLACK
     };
     match (0..entries).filter(is_impossible).count() {
-        0 => "Every value of Table 2 is one that a rose on the support can have.".to_owned(),
+        0 => "Every value of Table 2 is one that a rose on the allowed directions can have."
+            .to_owned(),
         count => format!(
-            "Table 2 cannot be reproduced: {count} of its {entries} values are clearly below the least distance that any rose on the support can have. The cause is unknown."
+            "Table 2 cannot be reproduced: {count} of its {entries} values are clearly below the least distance that any rose on the allowed directions can have. The cause is unknown."
         ),
     }
 }
 
-pub(super) fn present(outcome: &mut Outcome) {
+/// Gives what the scorecard says of the values that do not hold.
+pub(super) fn present(outcome: &mut Outcome) -> [Option<String>; 2] {
     let of_each_column = |series: &str| -> Vec<f64> {
         let value = |(bundles, _, solid)| outcome.series(&name(bundles, solid), series)[0];
         columns().map(value).collect()
@@ -166,7 +177,7 @@ pub(super) fn present(outcome: &mut Outcome) {
     let sizes = of_each_column("support size");
 
     let least_row = row(["any", "least possible"], least.iter().map(|least| format!("{least:.4}")));
-    DISTANCES.present(outcome, Some(least_row));
+    let failed_distances = DISTANCES.present(outcome, Some(least_row));
     outcome.page.say(judge_distances(&least));
 
     let tables = [TRACES, DETERMINANTS, EIGENVALUES];
@@ -182,6 +193,12 @@ pub(super) fn present(outcome: &mut Outcome) {
         );
     }
     outcome.page.say(text);
+    let variances = format!(
+        "In Tables 3 to 5, {failed} values do not hold; {} of those printed contradict the others, \
+         and may be misprints.",
+        impossible.len()
+    );
+    [(failed_distances > 0).then(|| judge_distances(&least)), (failed > 0).then_some(variances)]
 }
 
 #[cfg(test)]
