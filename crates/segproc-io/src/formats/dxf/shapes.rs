@@ -9,7 +9,7 @@ use super::records::{Record, code};
 use crate::content::Vertex;
 use crate::error::Result;
 
-/// A smaller bulge is rounding.
+/// A smaller bulge, or angle in radians, is rounding.
 const ROUNDING: f64 = 1e-6;
 
 // The bits of a polyline's flags.
@@ -67,17 +67,26 @@ impl Shape {
                 unraised.for_each(|vertex| vertex[2] = elevation);
                 shape
             }
-            "CIRCLE" => Self { vertices: round(entity, 0.0, TAU - ARC_STEP)?, is_closed: true },
+            "CIRCLE" => Self::circle(entity)?,
             "ARC" => {
                 let start = entity.number(code::START_ANGLE)?;
                 let end = entity.number_or(code::END_ANGLE, 360.0)?;
                 let sweep = (end - start).to_radians().rem_euclid(TAU);
-                Self { vertices: round(entity, start.to_radians(), sweep)?, is_closed: false }
+                // A whole turn is rounded to either side of it. Equal angles make no turn.
+                if (end - start).abs() > 180.0 && sweep.min(TAU - sweep) < ROUNDING {
+                    Self::circle(entity)?
+                } else {
+                    Self { vertices: round(entity, start.to_radians(), sweep)?, is_closed: false }
+                }
             }
             _ => return Ok(None),
         };
         Placing::of_plane(entity)?.apply(&mut flat.vertices);
         Ok(Some(flat))
+    }
+
+    fn circle(entity: &Record) -> Result<Self> {
+        Ok(Self { vertices: round(entity, 0.0, TAU - ARC_STEP)?, is_closed: true })
     }
 
     pub(super) fn through(corners: &[Corner], is_closed: bool) -> Self {
@@ -208,5 +217,15 @@ mod tests {
         for value in ["1,5", "nan", "inf"] {
             assert!(shape(&format!("0 LINE 10 {value}")).is_err(), "{value}");
         }
+    }
+
+    #[test]
+    fn an_arc_of_a_whole_turn_is_a_circle() {
+        let arc = |angles| shape(&format!("0 ARC 10 1 40 2 {angles}")).unwrap().unwrap();
+        for angles in ["50 0 51 360", "50 -180 51 180", "50 30.1 51 390.1", "50 0 51 359.9999999"] {
+            assert!(arc(angles).is_closed, "{angles}");
+            assert_eq!(arc(angles).vertices, vertices("0 CIRCLE 10 1 40 2"), "{angles}");
+        }
+        assert!(!arc("50 30 51 30").is_closed && !arc("50 0 51 359").is_closed);
     }
 }
