@@ -137,6 +137,8 @@ pub struct Layer<'a> {
     end_points: Option<usize>,
     styles: Vec<LayerStyle>,
     is_companion: bool,
+    /// Whether it is known that no row has geometry.
+    is_plain: bool,
 }
 
 /// A look for a layer, which QGIS finds in a GeoPackage.
@@ -186,6 +188,7 @@ impl<'a> Layer<'a> {
             end_points: None,
             styles: Vec::new(),
             is_companion: false,
+            is_plain: false,
         }
     }
 
@@ -195,7 +198,8 @@ impl<'a> Layer<'a> {
         columns: &[&str],
         rows: impl Iterator<Item = Vec<Value>> + 'a,
     ) -> Self {
-        Self::new(name, columns, rows.map(|values| (Geometry::none(), values)))
+        let rows = rows.map(|values| (Geometry::none(), values));
+        Self { is_plain: true, ..Self::new(name, columns, rows) }
     }
 
     /// A window as one feature. A disc, box or cylinder is drawn as its footprint, with an attribute

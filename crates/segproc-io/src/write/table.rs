@@ -12,12 +12,15 @@ pub(super) fn write(out: &mut dyn Write, layer: Layer, separator: u8) -> Result<
         _ => WriteError::Format("a row has more or fewer values than the layer has columns".into()),
     };
     let mut rows = layer.rows.peekable();
-    let first = rows.peek().map(|record| &record.geometry);
+    // The headings wait for the first geometry, and so do the rows before it.
+    let is_bare = |record: &Record| !layer.is_plain && record.geometry.shape == Shape::None;
+    let bare: Vec<Record> = std::iter::from_fn(|| rows.next_if(is_bare)).collect();
+    let first = rows.peek().or(bare.first()).map(|record| &record.geometry);
     let geometry_columns = geometry_columns(layer.end_points, first);
     let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(out);
     let headings = geometry_columns.iter().copied().chain(layer.columns.iter().map(String::as_str));
     writer.write_record(headings.map(|heading| inert(heading.to_owned()))).map_err(failed)?;
-    for Record { geometry, values } in rows {
+    for Record { geometry, values } in bare.into_iter().chain(rows) {
         let numbers = |vertex: &[f64; 3]| vertex.map(show).into_iter().take(geometry.dimension);
         let cells: Vec<String> = match &geometry.shape {
             Shape::None => vec![String::new(); geometry_columns.len()],
@@ -81,5 +84,23 @@ mod tests {
         let mut csv = Vec::new();
         write(&mut csv, layer, b',').unwrap();
         assert_eq!(csv, b"x,y,kind\n1,2,a\n,,a\n");
+    }
+
+    #[test]
+    fn the_headings_are_those_of_the_first_geometry() {
+        let line = Shape::Line(vec![[0.0, 1.0, 2.0], [3.0, 4.0, 5.0]]);
+        for (shape, has_ends, expected) in [
+            (Shape::Point([1.0, 2.0, 3.0]), false, "x,y,z,kind\n,,,a\n,,,a\n1,2,3,a\n"),
+            (line, true, "x1,y1,z1,x2,y2,z2,kind\n,,,,,,a\n,,,,,,a\n0,1,2,3,4,5,a\n"),
+            (Shape::None, false, "kind\na\na\na\n"),
+        ] {
+            let rows = [Geometry::none(), Geometry::none(), Geometry::new(shape, true)];
+            let layer =
+                Layer::new("t", &["kind"], rows.into_iter().map(|it| (it, vec!["a".into()])));
+            let mut csv = Vec::new();
+            write(&mut csv, if has_ends { layer.with_end_points::<2>() } else { layer }, b',')
+                .unwrap();
+            assert_eq!(String::from_utf8(csv).unwrap(), expected);
+        }
     }
 }
