@@ -44,7 +44,6 @@ impl ReadError {
         self
     }
 
-    #[cfg(feature = "xlsx")]
     pub(crate) fn in_sheet(mut self, sheet: &str) -> Self {
         let row = self
             .place

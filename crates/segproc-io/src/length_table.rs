@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{ReadError, Result, list};
-use crate::table::{Body, DIP_DIRECTIONS, Header, Row, Table};
+use crate::table::{Body, DIP_DIRECTIONS, Header, LENGTHS, Row, Table};
 use crate::{Input, ReadOptions, ReadWarning, SetKey, formats};
 
-const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2; rename the columns or say which is which";
+const ACCEPTED: &str = "a table of lengths needs a column length (or trace_length, semi_length or persistence) and a column censored (or cut_ends) that holds 0, 1 or 2; rename the columns or say which is which, as in censored=\"Open ends\"";
 
-const LENGTHS: &[&str] = &["length", "tracelength", "semilength", "persistence"];
-const CUT_ENDS: &[&str] = &["censored", "censoring", "cutends", "unodes"];
+const CUT_ENDS: &[&str] =
+    &["censored", "censoring", "cutends", "endscut", "hiddenends", "endshidden", "unodes"];
 const DISTANCES: &[&str] = &["distance", "chainage", "position", "station"];
 
 /// More traces than one row of a sheet could stand for.
@@ -53,6 +53,7 @@ pub struct LengthRow {
 pub struct LengthTable {
     rows: Vec<LengthRow>,
     has_distances: bool,
+    distance_span: Option<f64>,
     has_semi_lengths: bool,
     warnings: Vec<ReadWarning>,
 }
@@ -91,6 +92,12 @@ impl LengthTable {
     /// Whether it has a column of distances along a tape, which a window's table would not.
     pub fn has_distances(&self) -> bool {
         self.has_distances
+    }
+
+    /// From the least of its distances along a tape to the greatest, scaled: the tape is at least so
+    /// long. `None` if it has no such numbers, or heads them with another unit than its lengths.
+    pub fn distance_span(&self) -> Option<f64> {
+        self.distance_span
     }
 
     /// Whether its lengths are headed as semi-lengths.
@@ -158,6 +165,7 @@ impl Columns {
         };
         let filled = |column: Option<usize>| column.filter(|column| !row.cell(*column).is_empty());
         let is_length = |length: f64| length * scale > 0.0 && length * scale < MOST_LENGTH;
+        body.refuse_lower_bound(row, self.length, Some(self.cut_ends))?;
         let length = checked(
             self.length,
             &is_length,
@@ -203,7 +211,8 @@ impl Columns {
 
 fn read(table: &Table, options: &ReadOptions) -> Result<LengthTable> {
     let found = Body::find(table, |header, _| Columns::recognise(header, options));
-    let (mut body, columns) = found.ok_or_else(|| Body::unrecognised(table, ACCEPTED))?;
+    let (mut body, columns) =
+        found.ok_or_else(|| Body::unrecognised(table, ACCEPTED).cured_by("columns"))?;
     body.prepare(&columns.all())?;
     if options.axis_scales.is_some() {
         return Err(ReadError::new("a table of lengths takes one scale, not one for each axis")
@@ -220,16 +229,40 @@ fn read(table: &Table, options: &ReadOptions) -> Result<LengthTable> {
     if rows.is_empty() {
         return Err(ReadError::new("the table holds no lengths; add a row for each trace"));
     }
+    let distances = distance_column(&body.header);
+    let span = distances.and_then(|column| distance_span(&mut body, column, &columns));
     Ok(LengthTable {
         rows,
-        has_distances: body
-            .header
-            .headings
-            .iter()
-            .any(|heading| DISTANCES.iter().any(|word| heading.to_lowercase().contains(word))),
-        has_semi_lengths: body.header.find(&["semilength"]) == Some(columns.length),
+        has_distances: distances.is_some(),
+        distance_span: span.map(|span| span * options.scale.unwrap_or(1.0)),
+        has_semi_lengths: body.header.is_semi_length(columns.length),
         warnings: Vec::new(),
     })
+}
+
+fn distance_column(header: &Header) -> Option<usize> {
+    DISTANCES.iter().find_map(|word| {
+        let has_word = |heading: &String| heading.to_lowercase().contains(word);
+        header.find(&[word]).or_else(|| header.headings.iter().position(has_word))
+    })
+}
+
+/// Distances serve only as a check, so those that cannot be read are passed over.
+fn distance_span(body: &mut Body, column: usize, columns: &Columns) -> Option<f64> {
+    let units = body.header.length_unit(column).zip(body.header.length_unit(columns.length));
+    if units.is_some_and(|(of_distances, of_lengths)| of_distances != of_lengths) {
+        return None;
+    }
+    body.prepare(&[columns.all(), vec![column]].concat()).ok()?;
+    let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
+    let widen = |row: &Row| {
+        if let Ok(distance) = body.number(row, column) {
+            (least, greatest) = (least.min(distance), greatest.max(distance));
+        }
+        Ok(())
+    };
+    body.each(widen).ok()?;
+    Some(greatest - least).filter(|span| span.is_finite())
 }
 
 fn set_column(header: &Header, key: &SetKey) -> Result<usize> {
@@ -282,5 +315,44 @@ mod tests {
     fn a_heading_may_give_the_unit_of_its_angles() {
         let table = table("length,censored,dip (gon),strike (gon)\n1,0,100,300\n").unwrap();
         assert_eq!((table.rows()[0].dip, table.rows()[0].dip_direction), (90.0, Some(360.0)));
+    }
+
+    #[test]
+    fn the_span_of_the_distances_is_in_the_unit_of_the_lengths() {
+        for (text, span) in [
+            ("Station,Distance (m),length,censored\n1,32.5,1,0\n90,,1,0\n3,0.25,1,0", Some(32.25)),
+            ("Tape position;length;censored\n100,5;1;0\n?;1;0\n104;2;0", Some(3.5)),
+            ("Distance (cm),Length (m),censored\n0,1,0\n900,1,0", None),
+            ("Station,length,censored\nA,1,0\nB,1,0", None),
+            ("length,censored\n1,0", None),
+        ] {
+            assert_eq!(table(text).unwrap().distance_span(), span, "{text}");
+        }
+        let sheet = Input::bytes("t.csv", "distance,length,censored\n2,1,0\n10,1,0");
+        let options = ReadOptions { scale: Some(0.5), ..ReadOptions::default() };
+        assert_eq!(LengthTable::read(&sheet, &options).unwrap().distance_span(), Some(4.0));
+    }
+
+    #[test]
+    fn hidden_ends_are_cut_and_another_heading_can_be_named() {
+        assert_eq!(table("length,Ends hidden\n1,2").unwrap().rows()[0].cut_ends, 2);
+        let text = "length,Open ends\n1,2";
+        let error = table(text).unwrap_err();
+        assert_eq!(error.option(), Some("columns"));
+        assert!(error.to_string().ends_with("as in censored=\"Open ends\""), "{error}");
+        let columns = vec![("censored".into(), "Open ends".into())];
+        let options = ReadOptions { columns, ..ReadOptions::default() };
+        let named = LengthTable::read(&Input::bytes("t.csv", text), &options).unwrap();
+        assert_eq!(named.rows()[0].cut_ends, 2);
+    }
+
+    #[test]
+    fn a_lower_bound_is_to_be_kept_as_a_cut_trace() {
+        for cell in [">5", ">= 5", "≥5", "5+"] {
+            let error = table(&format!("length,Cut ends\n1,0\n{cell},0")).unwrap_err();
+            assert_eq!(error.place(), Some("line 3, column length"));
+            let cure = "write 5, and mark the end as cut in the column \"Cut ends\"";
+            assert!(error.to_string().contains(cure), "{error}");
+        }
     }
 }

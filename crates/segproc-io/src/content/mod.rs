@@ -148,7 +148,10 @@ pub(crate) struct Content {
     is_drawing: bool,
     /// The convention in which a column of angles was read, if one was.
     pub(crate) angles: Option<Angles>,
+    /// Of the lines that have z, if any do.
     pub(crate) depth: Depth,
+    /// The first of a workbook's sheets whose lines have no z.
+    pub(crate) flat_sheet: Option<String>,
     /// Why the file gives too little of a trace's position to clip it, and the cure.
     pub(crate) unplaced: Option<String>,
     /// The traces that have no direction.
@@ -276,6 +279,11 @@ impl Content {
     /// Notes that a line of a map has z.
     pub(crate) fn note_heights(&mut self, has_z: bool) {
         self.depth = self.depth.max(if has_z { Depth::Heights } else { Depth::None });
+    }
+
+    /// The depth that all of its sheets have.
+    pub(crate) fn least_depth(&self) -> Depth {
+        if self.flat_sheet.is_some() { Depth::None } else { self.depth }
     }
 
     /// Takes on a layer's or a geometry's coordinate system, which must agree with those before it.

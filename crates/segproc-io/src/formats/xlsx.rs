@@ -8,7 +8,7 @@ use super::archive::Archive;
 use super::avizo_workbook;
 use super::layers::choose_layers;
 use crate::SetKey;
-use crate::content::{Content, Request};
+use crate::content::{Content, Depth, Request};
 use crate::error::{ReadError, Result};
 use crate::guard::guarded;
 use crate::table::{self, Cell, Row, Table, UNCOMPUTED};
@@ -69,12 +69,20 @@ pub(super) fn read(bytes: &[u8], request: Request, content: &mut Content) -> Res
         return Err(avizo_workbook());
     }
     sheets.iter().for_each(|sheet| _ = content.layers.number(&sheet.name));
+    let mut depths = Vec::new();
     for index in choose_by_use(&sheets, request, content)? {
         let Sheet { name, rows } = std::mem::take(&mut sheets[index]);
         content.current_layer = Some(content.layers.number(&name));
+        let before = content.features.len();
         table::read(Table::Cells(rows), false, request, content)
             .map_err(|error| error.in_sheet(&name))?;
+        match std::mem::take(&mut content.depth) {
+            _ if content.features.len() == before => {}
+            Depth::None => _ = content.flat_sheet.get_or_insert(name),
+            depth => depths.push(depth),
+        }
     }
+    content.depth = depths.into_iter().min().unwrap_or_default();
     content.format += " in a workbook";
     Ok(())
 }
@@ -198,7 +206,64 @@ fn place(rows: &mut Vec<Row>, line: u64, column: u32, cell: Cell) -> Result<()> 
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
+
     use super::*;
+    use crate::{AnyMap, Input, ReadOptions, ReadWarningKind, read_map};
+
+    /// Each sheet is a name, and rows with spaces between their cells.
+    fn workbook(sheets: [(&str, &str); 2]) -> Input {
+        let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let mut add = |name: &str, xml: String| {
+            zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            zip.write_all(xml.as_bytes()).unwrap();
+        };
+        let link = |id: &str, kind: &str, target: &str| {
+            let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+            format!(r#"<Relationship Id="{id}" Type="{kinds}/{kind}" Target="{target}"/>"#)
+        };
+        let cell = |text| format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#);
+        let (mut names, mut links) = (String::new(), String::new());
+        for (name, text) in sheets {
+            let rows = text.lines().map(|row| row.split(' ').map(cell).collect::<String>());
+            let rows = rows.collect::<Vec<_>>().join("</row><row>");
+            let path = format!("worksheets/{name}.xml");
+            add(
+                &format!("xl/{path}"),
+                format!("<worksheet><sheetData><row>{rows}</row></sheetData></worksheet>"),
+            );
+            names += &format!(r#"<sheet name="{name}" r:id="{name}"/>"#);
+            links += &link(name, "worksheet", &path);
+        }
+        let root = link("book", "officeDocument", "xl/workbook.xml");
+        add("_rels/.rels", format!("<Relationships>{root}</Relationships>"));
+        add("xl/workbook.xml", format!("<workbook><sheets>{names}</sheets></workbook>"));
+        add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
+        Input::bytes("book.xlsx", zip.finish().unwrap().into_inner())
+    }
+
+    #[test]
+    fn sheets_with_and_without_z_are_pooled_as_such_files_are() {
+        let flat = ("flat", "x1 y1 x2 y2\n1 1 1 3");
+        let solid = ("solid", "x1 y1 z1 x2 y2 z2\n2 2 1 5 2 5");
+        let pooled = ReadOptions { by: Some(SetKey::Layer), ..ReadOptions::default() };
+        let boxed =
+            ReadOptions { window: Some("box:0,0,0,9,9,9".parse().unwrap()), ..pooled.clone() };
+        for sheets in [[flat, solid], [solid, flat]] {
+            let AnyMap::Planar(map) = read_map(&[workbook(sheets)], &pooled).unwrap() else {
+                panic!("a sheet has no z")
+            };
+            assert_eq!(
+                map.observation().fragments().iter().map(|it| it.length()).sum::<f64>(),
+                5.0
+            );
+            assert!(map.typed_warnings().iter().any(|it| it.kind() == ReadWarningKind::IgnoredZ));
+            let error = read_map(&[workbook(sheets)], &boxed).unwrap_err();
+            assert_eq!(error.place(), Some("sheet \"flat\""));
+        }
+        let both = read_map(&[workbook([solid, ("more", solid.1)])], &pooled).unwrap();
+        assert!(!matches!(both, AnyMap::Planar(_)));
+    }
 
     #[test]
     fn gaps_are_filled_and_disorder_is_refused() {

@@ -138,10 +138,11 @@ impl<'a, const D: usize> Assembly<'a, D> {
 
     /// Whether a file's coordinates have the map's dimension and precision.
     fn check_coordinates(&mut self, file: &File) -> Result<()> {
-        let Content { depth, rounding, bare_lengths, .. } = file.content;
-        if D == 3 && depth == Depth::None && file.has_lines() {
+        let Content { rounding, bare_lengths, .. } = file.content;
+        if D == 3 && file.content.least_depth() == Depth::None && file.has_lines() {
             let message = "the window is 3D, but these traces have no z; add z1 and z2, or give a planar window";
-            return Err(file.error(message).cured_by("window"));
+            let error = file.error(message).cured_by("window");
+            return Err(file.content.flat_sheet.iter().fold(error, |error, it| error.in_sheet(it)));
         }
         let [x_scale, y_scale, _] = self.frame.axis_scales();
         if bare_lengths > 0 && x_scale != y_scale {

@@ -85,7 +85,7 @@ pub(super) fn choose(
 fn depth(scene: Scene, bound: Bound) -> Depth {
     let of_window = if bound == Bound::Raised { Depth::Heights } else { Depth::None };
     let with_lines = scene.traces.iter().filter(|file| file.has_lines());
-    with_lines.map(|file| file.content.depth).min().unwrap_or(of_window)
+    with_lines.map(|file| file.content.least_depth()).min().unwrap_or(of_window)
 }
 
 fn as_wanted(scene: Scene, frame: &Frame, wanted: Viewpoint, bound: Bound) -> Result<View> {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::Row;
 use super::layout::{AngleColumn, CentreColumns};
 use super::reader::Reader;
 use crate::Angles;
@@ -14,23 +15,31 @@ const MOST_RADIANS: f64 = 2.0 * TAU;
 
 const UNPLACED: &str = "the table does not say where the traces lie, so no window applies and lengths are as seen; if other columns hold coordinates, say which";
 
+const SEMI_LENGTHS: &str = "the table does not say where the traces lie, so no window applies, and its lengths are semi-lengths, which fall short of the traces'; a survey corrects for that";
+
 pub(super) fn read(reader: &Reader, columns: CentreColumns, content: &mut Content) -> Result<()> {
-    if columns.place.is_none() {
-        content.unplaced = Some(UNPLACED.into());
-    }
-    let Some(column) = columns.angle else {
-        return reader.each_feature(content, |row, content| {
-            content.add_bare_length(reader.length(row, columns.length)?)
-        });
-    };
     let body = reader.body;
+    if columns.place.is_none() {
+        let is_semi = body.header.is_semi_length(columns.length);
+        content.unplaced = Some(if is_semi { SEMI_LENGTHS } else { UNPLACED }.into());
+    }
+    let length_in = |row: &Row| {
+        if columns.place.is_none() {
+            body.refuse_lower_bound(row, columns.length, None)?;
+        }
+        reader.length(row, columns.length)
+    };
+    let Some(column) = columns.angle else {
+        return reader
+            .each_feature(content, |row, content| content.add_bare_length(length_in(row)?));
+    };
     let angles = convention(reader, columns.kind)?;
     let unit = body.header.angle_factor(column, angles);
     content.angles = Some(angles);
     content.y_down |= angles == Angles::Image;
     let y_down = content.y_down || reader.request.y_down;
     reader.each_feature(content, |row, content| {
-        let length = reader.length(row, columns.length)?;
+        let length = length_in(row)?;
         let angle = body.number(row, column)?;
         if angles == Angles::Radians && angle.abs() > MOST_RADIANS {
             let message = "this is over two turns in radians, so it looks like degrees; choose another convention";

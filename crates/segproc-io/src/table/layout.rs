@@ -3,7 +3,7 @@
 use super::imagej::Measurements;
 use super::number::is_number;
 use super::programs::Program;
-use super::{Header, Row};
+use super::{Header, LENGTHS, Row};
 use crate::content::ID_NAMES;
 use crate::names::normalise;
 
@@ -162,7 +162,7 @@ impl Layout {
         let has_numbers = |column: &usize| {
             below.is_empty() || below.iter().any(|row| is_number(row.cell(*column)))
         };
-        let Some(length) = header.find(&["length"]).filter(has_numbers) else { return Vec::new() };
+        let Some(length) = header.find(LENGTHS).filter(has_numbers) else { return Vec::new() };
         let (angle, kind) = angle_column(header);
         let is_clear = angle.is_some() || named.contains(&length) || header.headings.len() == 1;
         let plain = is_clear.then_some(CentreColumns { place: None, length, angle, kind });
@@ -194,14 +194,16 @@ impl Layout {
         let plain = || place(header, PLAIN_PLACES).filter(|_| !has_vertex_rows(header, below));
         let place = Some(place(header, CENTRE_PLACES).or_else(plain)?);
         let (angle, kind) = angle_column(header);
-        let length = header.find(&["length"]).filter(|_| angle.is_some())?;
+        // A semi-length does not say how far a trace reaches from its centre.
+        let length =
+            header.find(LENGTHS).filter(|it| angle.is_some() && !header.is_semi_length(*it))?;
         Some(Self::Centres(CentreColumns { place, length, angle, kind }))
     }
 
     fn vertices(header: &Header) -> Option<Self> {
         let plain = place(header, PLAIN_PLACES);
         // Beside a length and a direction, a longitude and a latitude are only those of a site.
-        let is_site = header.find(&["length"]).and(angle_column(header).0).is_some();
+        let is_site = header.find(LENGTHS).and(angle_column(header).0).is_some();
         let place = plain.or_else(|| place(header, DEGREE_PLACES).filter(|_| !is_site))?;
         Some(Self::Vertices(VertexColumns {
             place: place.into_iter().chain(header.find(&["z"])).collect(),

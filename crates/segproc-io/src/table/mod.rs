@@ -33,6 +33,9 @@ use crate::text::starts_wkt;
 /// The headings of the azimuth that a plane dips towards.
 pub(crate) const DIP_DIRECTIONS: &[&str] = &["dipdirection", "dipdir", "dipazimuth"];
 
+/// The headings of a trace's measured length, best first.
+pub(crate) const LENGTHS: &[&str] = &["length", "tracelength", "semilength", "persistence"];
+
 /// A row that may be the header.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Header {
@@ -63,6 +66,16 @@ impl Header {
     /// The column that a user means by `name`.
     pub(crate) fn find_heading(&self, name: &str) -> Option<usize> {
         find_name(self.headings.iter().map(String::as_str), name)
+    }
+
+    /// The unit of length that a column's heading gives.
+    pub(crate) fn length_unit(&self, column: usize) -> Option<&'static str> {
+        units::length_unit(&self.headings[column])
+    }
+
+    /// Whether a column holds only the part of each trace on one side of a tape.
+    pub(crate) fn is_semi_length(&self, column: usize) -> bool {
+        self.keys[column] == "semilength"
     }
 
     /// The degrees in one unit of a column of angles: 1, unless its heading names another unit.
@@ -245,6 +258,30 @@ impl<'a> Body<'a> {
             };
             self.fault(row, column, format!("{found}; put the number in, or delete the row"))
         })
+    }
+
+    /// Refuses a length such as ">5", with a cure that keeps its row. `cut_ends` is the column that
+    /// counts those, if one is read.
+    pub(crate) fn refuse_lower_bound(
+        &self,
+        row: &Row,
+        column: usize,
+        cut_ends: Option<usize>,
+    ) -> Result<()> {
+        let cell = row.cell(column);
+        let bound = [">=", ">", "≥"].iter().find_map(|sign| cell.strip_prefix(sign));
+        let bound = bound.or_else(|| cell.strip_suffix('+')).map(str::trim);
+        let Some(bound) = bound.filter(|bound| number::is_number(bound)) else { return Ok(()) };
+        let marks = match cut_ends {
+            Some(column) => format!("the column {}", list([&self.header.headings[column]])),
+            None => "a column censored, which a survey reads".into(),
+        };
+        let message = format!(
+            "{} is a bound, not a number; write {}, and mark the end as cut in {marks}; deleting the row would make the mean too short",
+            list([cell]),
+            shorten(bound, LONGEST_NAME)
+        );
+        Err(self.fault(row, column, message))
     }
 
     /// Whether a cell outside the geometry is a number such as "0,5".

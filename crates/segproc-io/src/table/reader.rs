@@ -12,6 +12,8 @@ pub(super) struct Reader<'a> {
     pub(super) columns: Columns,
     pub(super) program: &'static Program,
     pub(super) request: Request<'a>,
+    /// The features before this one are from earlier sheets.
+    pub(super) first_feature: usize,
 }
 
 impl Reader<'_> {
@@ -68,7 +70,9 @@ impl Reader<'_> {
 
     /// Says what the z is, once the lines have been read from so many coordinates.
     pub(super) fn note_depth(&self, dimension: usize, content: &mut Content) {
-        let is_padding = self.program.pads_z && content.line_vertices().all(|it| it[2] == 0.0);
+        let is_level = |feature| content.parts(feature).flatten().all(|it| it[2] == 0.0);
+        let is_padding =
+            self.program.pads_z && content.features[self.first_feature..].iter().all(is_level);
         let has_z = dimension == 3 && !is_padding;
         content.depth = if has_z { self.program.depth } else { Depth::None };
     }

@@ -88,7 +88,8 @@ fn read_body(mut body: Body, found: Found, request: Request, content: &mut Conte
     // The header's own search for the id follows the roles that the user gave.
     let id = body.header.find(ID_NAMES);
     let columns = content.sort_columns(&body.header.headings, id, &geometry, request);
-    let reader = Reader { body: &body, columns, program, request };
+    let reader =
+        Reader { body: &body, columns, program, request, first_feature: content.features.len() };
     match layout {
         Layout::Wkt(column) => {
             reader.each_feature(content, |row, content| match row.cell(column) {
@@ -127,6 +128,7 @@ mod tests {
             "x1,y1,x2,y2,x3,y3\n1,2,5,2,,",
             "Title\nid;x;y;vertex_index\na;5,0;2;2\na;1,0;2;1",
             "x y length azimuth\n3 2 4 90",
+            "x,y,Trace length (m),strike\n3,2,4,90",
             "WKT\n\"LINESTRING (1 2, 5 2)\"",
             "1\t2\t5\t2",
             "# x1 y1 x2 y2\n1 2 5 2",
@@ -177,5 +179,22 @@ mod tests {
         for text in ["x,y,length,angle\n0,0,1,30", ",x,y,length,angle,area\n0,0,0,1,30,2"] {
             assert_eq!(content(text).unwrap_err().option(), Some("angles"));
         }
+    }
+
+    #[test]
+    fn a_survey_s_headings_of_length_are_read_with_their_strikes() {
+        for heading in ["Trace length (m)", "Persistence", "Semi-length"] {
+            let content = content(&format!("Distance,{heading},strike\n0.4,4,90")).unwrap();
+            let ends: Vec<Vertex> = content.line_vertices().collect();
+            assert_eq!(ends, [[-2.0, 0.0, 0.0], [2.0, 0.0, 0.0]], "{heading}");
+            let warning = content.unplaced.unwrap();
+            assert_eq!(warning.contains("semi-lengths"), heading == "Semi-length");
+        }
+    }
+
+    #[test]
+    fn a_lower_bound_among_lengths_is_not_to_be_deleted() {
+        let error = content("length,strike\n1,20\n>5,30").unwrap_err();
+        assert!(error.to_string().contains("write 5, and mark the end as cut"), "{error}");
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn degrees_in(heading: &str) -> Option<f64> {
     })
 }
 
-fn length_unit(heading: &str) -> Option<&'static str> {
+pub(super) fn length_unit(heading: &str) -> Option<&'static str> {
     let (_, bracket) = heading.split_once(['(', '[', '{'])?;
     let word = bracket.trim_end_matches([')', ']', '}']).trim().to_lowercase();
     LENGTHS
