@@ -1,5 +1,7 @@
 """The algorithms that describe a map."""
 
+from __future__ import annotations
+
 from typing import ClassVar
 
 from qgis.core import (
@@ -7,6 +9,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsWkbTypes,
 )
 
 from .algorithm import (
@@ -38,6 +41,7 @@ from .flags import (
 from .wording import TITLES
 
 AREA_LABEL = "Mapped area"
+REPLICATE = "replicate"
 _SET_LABEL = "Set field"
 _AREA_HELP = (
     "The mapped area is the ground that was searched, as polygons, with covered ground cut out. "
@@ -45,6 +49,15 @@ _AREA_HELP = (
 )
 _MOST_BRANCHES = Count("max-branches", "Most branches", "each takes about 400 bytes")
 _SLIPS = Output("SLIPS", "Digitising slips", POINTS, "slips")
+
+
+def _pooled_replicates(job: Job) -> str | None:
+    """The traces' field of replicates, unless a filter or a selection has left only one."""
+    traces = job.source("TRACES")
+    index = traces.fields().lookupField(REPLICATE)
+    if index < 0 or len(traces.uniqueValues(index, 2)) < 2:
+        return None
+    return str(traces.fields().at(index).name())
 
 
 class MapAlgorithm(Algorithm):
@@ -74,7 +87,12 @@ class MapAlgorithm(Algorithm):
 
     def columns(self, job: Job) -> dict[str, str]:
         """The traces' field for each column that is exported."""
-        return self.column_of(job, "BY", "set") if self.HAS_SETS else {}
+        sets = self.column_of(job, "BY", "set") if self.HAS_SETS else {}
+        pooled = _pooled_replicates(job)
+        if pooled is None or pooled in sets.values():
+            return sets
+        # The program warns of this column, whatever it holds.
+        return sets | {REPLICATE: pooled}
 
     def column_of(self, job: Job, parameter: str, column: str) -> dict[str, str]:
         if not job.given.has(parameter):
@@ -90,7 +108,14 @@ class MapAlgorithm(Algorithm):
         return {column: traces.fields().at(index).name()}
 
     def command(self, job: Job) -> list[str]:
-        job.crs = job.source("TRACES").sourceCrs()
+        traces = job.source("TRACES")
+        if traces.wkbType() == QgsWkbTypes.Type.NoGeometry:
+            raise QgsProcessingException(
+                f"“{traces.sourceName()}” has no geometry, and the plugin takes only lines. The "
+                "command reads tables: for a scanline's sheet, run "
+                "`segproc lengths sheet.csv --kind scanline` in a terminal."
+            )
+        job.crs = traces.sourceCrs()
         words = [*self.COMMAND, job.export("TRACES", self.columns(job))]
         if job.given.has("WINDOW"):
             words.append(f"--window={job.export('WINDOW')}")
@@ -155,7 +180,12 @@ class Directions(MapAlgorithm):
     OUTPUTS = (Output("PETALS", "Petals of the rose", NO_SHAPE, "petals", TABLE),)
     FIGURES = (
         Figure("MEAN_AZIMUTH", "Mean azimuth", "mean_azimuth"),
-        Figure("ISOTROPY_P_VALUE", "p-value of isotropy", "isotropy_p_value"),
+        Figure("ISOTROPY_P_VALUE", "p-value of isotropy, for this map", "isotropy_p_value"),
+        Figure(
+            "ISOTROPY_P_VALUE_BEYOND",
+            "p-value of isotropy, for ground like it",
+            "isotropy_p_value_beyond",
+        ),
     )
     INPUT_LABELS: ClassVar[dict[str, str]] = {**MapAlgorithm.INPUT_LABELS, "weight": "Weight field"}
 

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from . import export
 from .algorithm import LINES, PACKAGE, POINTS, Figure, Job, Output
-from .analyses import MapAlgorithm
+from .analyses import REPLICATE, MapAlgorithm
 from .flags import COMMON, TOLERANCE, Number, Switch
 from .results import Rows
 from .wording import TITLES
@@ -17,7 +17,7 @@ from .wording import TITLES
 _CLEANED = Output("CLEANED", "Cleaned traces", LINES, "traces")
 
 # The program, or a GeoPackage, has another use for a column of such a name.
-_RESERVED = ("set", "fid", "geom", "trace", "traceid", export.ID_FIELD)
+_RESERVED = ("set", "fid", "geom", "trace", "traceid", REPLICATE, export.ID_FIELD)
 
 
 class Clean(MapAlgorithm):
@@ -56,8 +56,8 @@ class Clean(MapAlgorithm):
         fields = job.source("TRACES").fields()
         labels = {field.name(): field.name() for field in fields if _is_label(field)}
         chosen = super().columns(job)
-        if not chosen and "set" in fields.names():
-            chosen = {"set": "set"}
+        if "set" in fields.names():
+            chosen.setdefault("set", "set")
         return labels | chosen
 
     def rows(self, output: Output, job: Job) -> Rows:

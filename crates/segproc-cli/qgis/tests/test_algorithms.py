@@ -105,6 +105,9 @@ def test_directions(quarry, quarry_zip, tmp_path):
     expected = command("directions", quarry_zip, "--bins=12")
     assert result["MEAN_AZIMUTH"] == pytest.approx(expected["mean_azimuth"])
     assert result["ISOTROPY_P_VALUE"] == pytest.approx(expected["isotropy_p_value"])
+    assert result["ISOTROPY_P_VALUE_BEYOND"] == pytest.approx(
+        expected["isotropy_p_value_beyond"], rel=1e-6, abs=0
+    )
     assert column(result["PETALS"], "count_share") == pytest.approx(expected["histogram"]["count"])
     assert 'class="petals"' in Path(result["ROSE"]).read_text("utf-8")
 
@@ -256,3 +259,28 @@ def test_a_refusal_names_layers_and_parameters(values, words):
         run("lengths", TRACES=damaged(), **values)
     assert words in str(refusal.value)
     assert not re.search(r"\.gpkg|Usage|--level|--min", str(refusal.value))
+
+
+@pytest.mark.parametrize("name", ["lengths", "slips", "clean"])
+def test_replicates_are_pooled_only_with_a_warning(name):
+    def is_warned(traces, **values):
+        log = Log()
+        run(name, log, TRACES=traces, WINDOW=square(), **values)
+        return any("replicates are pooled" in warning for warning in log.warnings)
+
+    model = {"INTENSITY": 0.005, "LENGTHS": "exponential:5", "REPLICATES": 3, "SEED": 1}
+    (maps,) = run_and_load("simulate", WINDOW=square(), **model)
+    assert is_warned(maps)
+    if name != "slips":
+        assert not is_warned(maps, BY="replicate")
+    maps.selectByExpression('"replicate" = 2')
+    assert not is_warned(QgsProcessingFeatureSourceDefinition(maps.id(), True))
+    maps.setSubsetString('"replicate" = 1')
+    assert not is_warned(maps)
+
+
+def test_a_sheet_is_sent_to_the_command(quarry_zip):
+    sheet = QgsVectorLayer(str(quarry_zip.parent / "scanline.csv"), "tape", "ogr")
+    words = "“tape” has no geometry.*segproc lengths sheet.csv --kind scanline"
+    with pytest.raises(QgsProcessingException, match=words):
+        run("lengths", TRACES=sheet)
