@@ -329,3 +329,115 @@ def test_a_survey_doubts_coarse_numbers(traces):
     ends = traces.get_coordinates().to_numpy().reshape(-1, 4).astype("f4") + np.float32(6e6)
     with pytest.warns(segproc.SegprocWarning, match="steps of"):
         segproc.survey([segproc.Sample(ends, window="bbox")], **QUICK)
+
+
+def test_the_command_s_form_for_a_scanline_is_answered_with_a_call_that_works():
+    with pytest.raises(TypeError) as caught:
+        segproc.lengths("scanline.csv", kind="scanline", min_length=0.5, size=60)
+    call = "survey(Sample('scanline.csv', kind='scanline', size=60, min_length=0.5))"
+    assert call in str(caught.value)
+    assert eval(call, dict(vars(segproc))).samples["scanline"].tape.p10 > 0
+
+
+def test_samples_in_memory_are_named_by_their_groups(traces, area):
+    one = segproc.Sample(traces, window=area)
+    named = segproc.Sample(traces, window=area, name="pit")
+    groups = {"north": one, "south": [one, named, one], "west": "quarry.zip"}
+    assert list(segproc.survey(groups, **QUICK).samples) == [
+        "north", "south 1", "pit", "south 3", "quarry",
+    ]  # fmt: skip
+
+
+def test_a_pair_of_traces_and_window_is_sent_to_sample(traces, area):
+    for window in (area, area.geometry[0], segproc.Box(0, 0, 9, 9), "hull", "outcrop.geojson"):
+        with pytest.raises((TypeError, segproc.InputError), match=r"Sample\(traces, window="):
+            segproc.survey({"north": (traces, window)}, **QUICK)
+    assert len(segproc.survey({"north": (traces, traces)}, window=area, **QUICK).samples) == 2
+
+
+def lifted(layer, rise):
+    """On a plane that rises so much to the north."""
+    flat = shapely.force_3d(layer.geometry.to_numpy())
+    slope = np.array([[1, 0, 0], [0, 1, rise], [0, 0, 0]])
+    return gpd.GeoSeries(shapely.transform(flat, lambda it: it @ slope, include_z=True))
+
+
+def in_degrees(layer):
+    return layer.set_crs(32633, allow_override=True).to_crs(4326)
+
+
+READINGS = {
+    "file": lambda traces, area: ("quarry.zip", {}),
+    "no window": lambda traces, area: (traces, {}),
+    "image": lambda traces, area: (traces, dict(window=area, y_down=True, scale=0.5)),
+    "stretched": lambda traces, area: (traces, dict(window=area, scale=[2, 3])),
+    "degrees": lambda traces, area: (in_degrees(traces), dict(window=in_degrees(area))),
+    "heights": lambda traces, area: (lifted(traces, 0.1), dict(window=lifted(area, 0.1))),
+    "face": lambda traces, area: (lifted(traces, 9), dict(window=lifted(area, 9))),
+    "disc": lambda traces, area: ("cell.csv", dict(window=segproc.Disc(0, 0, 40))),
+    "space": lambda traces, area: ("fibres.csv", dict(window=SCAN)),
+    "open space": lambda traces, area: ("fibres.csv", dict(scale=[2, 3])),
+    "open heights": lambda traces, area: (lifted(traces, 0.1), {}),
+    "simulated": lambda traces, area: (
+        segproc.simulate(
+            "poisson", window="disc:0,0,3", intensity=9, lengths="fixed:1", y_down=True, seed=4
+        ),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("reading", READINGS)
+def test_a_cleaned_map_is_read_as_its_input_was(reading, traces, area):
+    data, keywords = READINGS[reading](traces, area)
+    unchanged = dict(keep_duplicates=True, join_angle=0, straighten=0, snap=0, extend=0)
+    cleaned = segproc.clean(data, **keywords, **unchanged)
+    result, expected = segproc.directions(cleaned), segproc.directions(data, **keywords)
+    assert result.counts.censored == expected.counts.censored
+    assert result.visible.total == pytest.approx(expected.visible.total)
+    assert result.mean_azimuth == pytest.approx(expected.mean_azimuth)
+    if reading != "simulated":
+        mean = segproc.lengths(data, **keywords, **QUICK).mean.estimate
+        assert segproc.survey([cleaned], **QUICK).mean.estimate == pytest.approx(mean)
+
+
+def test_a_cleaned_map_keeps_its_sets_and_yields_to_keywords(traces, area):
+    cleaned = segproc.clean(traces, window=area, y_down=True)
+    result = segproc.lengths(cleaned, by="set", window="box:0,0,20,10", **QUICK)
+    assert (set(result.sets), result.window.size) == ({"joints", "veins"}, 200)
+    with pytest.raises(segproc.SegprocError, match="has a y_down="):
+        segproc.survey([cleaned, "quarry.zip"], **QUICK)
+    with pytest.raises(segproc.InputError, match="not pooled"):
+        segproc.lengths([cleaned, cleaned])
+
+
+def test_each_pattern_is_drawn_in_its_window():
+    several = segproc.simulate(
+        "poisson",
+        window="box:0,0,1,1",
+        intensity=50,
+        lengths="fixed:0.1",
+        replicates=3,
+        y_down=True,
+    )
+    ax = several.patterns[2].plot()
+    drawn, outline = (it.get_segments() for it in ax.collections)
+    np.testing.assert_array_equal(np.reshape(drawn, (-1, 4)), several.patterns[2].segments)
+    assert len(outline) == 1 and ax.yaxis_inverted()
+
+
+def test_lengths_with_no_window_are_not_called_true(traces, area):
+    for window, label in [(None, "Length as seen"), (area, "True length")]:
+        result = segproc.lengths(traces, window=window, by="set", **QUICK)
+        for each in (result, result.sets["joints"], segproc.survey([traces], window=window)):
+            assert each.plot().get_xlabel() == label
+
+
+@pytest.mark.parametrize(
+    "unit",
+    ["m", pytest.param(None, marks=pytest.mark.xfail(reason="the reply lacks the maps' own unit"))],
+)
+def test_a_survey_s_means_have_their_unit(unit, traces, area):
+    traces, area = (it.set_crs(32633, allow_override=True) for it in (traces, area))
+    result = segproc.survey({"north": traces, "south": traces}, window=area, unit=unit, **QUICK)
+    assert result.plot().get_ylabel() == "Mean length (m)"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ._call import analyse
+from ._samples import refusing_sheets
 from ._types import (
     Angles,
     By,
@@ -20,6 +21,7 @@ from ._types import (
 from .results import Directions, Lengths, Network
 
 
+@refusing_sheets
 def lengths(
     traces: Traces,
     *,
@@ -56,7 +58,8 @@ def lengths(
     traces
         A path, a GeoDataFrame or GeoSeries, shapely lines, a DataFrame in any layout that a file
         may have, an array of shape (n, 4), (n, 6) or (n, vertices, dimension), a list of arrays of
-        vertices, or a simulated pattern. A list of paths or frames is pooled.
+        vertices, a simulated pattern, or the result of `clean`. A list of paths or frames is
+        pooled. A scanline or a table of lengths goes to `survey`.
     by
         Also give results for each set: a column's name, "file", "layer", "colour", "direction",
         "azimuth:20-70,110-160", or one label for each trace.

@@ -1,15 +1,24 @@
 """The samples of a survey, as a request describes them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, ParamSpec, TypeVar
 
 from ._bridge import Request
+from ._errors import SegprocError
 from ._keywords import keyword
-from ._sources import Source, trace_sources, window_source
+from ._sources import Source, is_only_a_window, trace_sources, window_source
 from ._types import Traces, Window
 
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_OF_SHEETS = ("kind", "size", "trend", "plunge")
 _NUMBERS = ("scale", "min_length", "size", "trend", "plunge")
+PAIRING = "give a map with its own window as Sample(traces, window=...)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +29,7 @@ class Sample:
     _: KW_ONLY
     window: Window = None
     name: str | None = None
+    """By default its file's name, or else its group's."""
     group: str | None = None
     kind: Literal["map", "table", "scanline", "semi"] | None = None
     scale: float | None = None
@@ -32,7 +42,7 @@ class Sample:
     plunge: float | None = None
 
 
-Samples = Sequence[Sample | Traces] | Mapping[str, Sequence[Sample | Traces]]
+Samples = Sample | Sequence[Sample | Traces] | Mapping[str, Sample | Sequence[Sample | Traces]]
 
 
 @dataclass(frozen=True)
@@ -41,10 +51,40 @@ class Entry:
 
     body: dict[str, Any]
     sources: list[Source]
+    implied: dict[str, Any]
+    """The keywords of a cleaned map that only the whole survey can have."""
 
 
 def survey_entries(samples: Any, request: Request, names_columns: bool) -> list[Entry]:
-    return [_entry(it, request, names_columns) for it in _listed(samples)]
+    entries = [_entry(it, request, names_columns) for it in _listed(samples)]
+    _name_by_group(entries)
+    return entries
+
+
+def shared_keywords(entries: list[Entry], given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords that all the samples bring with them, unless they were ``given``."""
+    shared = {name: value for entry in entries for name, value in entry.implied.items()}
+    for name, value in shared.items():
+        if given.get(name, False) is False and any(it.implied.get(name) != value for it in entries):
+            raise SegprocError(
+                f"a cleaned map has a {name}= that one sample cannot carry; "
+                "give it to survey() too, if it suits them all"
+            )
+    return shared
+
+
+def _name_by_group(entries: list[Entry]) -> None:
+    sizes = Counter(entry.body["group"] for entry in entries)
+    taken = {entry.body["name"] for entry in entries}
+    places: Counter[str] = Counter()
+    for entry in entries:
+        body, group = entry.body, entry.body["group"]
+        places[group] += 1
+        if group and body["name"] is None and body["sources"][0]["data"] != "file":
+            name = group if sizes[group] == 1 else f"{group} {places[group]}"
+            # Two samples with one name are refused.
+            body["name"] = None if name in taken else name
+            taken.add(name)
 
 
 def _listed(samples: Any) -> Iterable[Sample]:
@@ -52,26 +92,68 @@ def _listed(samples: Any) -> Iterable[Sample]:
         for group, members in samples.items():
             own = members if isinstance(members, list | tuple) else [members]
             yield from (replace(it, group=str(group)) for it in _listed(own))
+    elif isinstance(samples, Sample):
+        yield samples
     elif isinstance(samples, list | tuple):
+        if any(map(is_only_a_window, samples)):
+            raise TypeError(f"a window is not a sample; {PAIRING}")
         yield from (it if isinstance(it, Sample) else Sample(it) for it in samples)
     else:
-        raise TypeError("samples must be a manifest's path, a list of maps, or lists by group")
+        raise TypeError(
+            "samples must be a manifest's path, a Sample, a list of maps, or lists by group"
+        )
 
 
 def _entry(sample: Sample, request: Request, names_columns: bool) -> Entry:
     sources = trace_sources(sample.traces, request, names_columns)
-    origin = sources[0].origin
+    origin, implied = sources[0].origin, dict(sources[0].implied)
+    window = implied.pop("window", None)
+    if sample.window is None:
+        sample = replace(sample, window=window)
+    if sample.scale is not None or not isinstance(implied.get("scale"), list):
+        scale = implied.pop("scale", None)
+        sample = replace(sample, scale=scale if sample.scale is None else sample.scale)
     body = {
         "sources": [source.body for source in sources],
         "window": window_source(sample.window, request),
-        "origin": origin and {"toml": origin.toml},
+        "origin": origin and {"toml": origin},
         "name": None if sample.name is None else str(sample.name),
         "group": None if sample.group is None else str(sample.group),
         "kind": sample.kind,
         **{name: _number(name, getattr(sample, name)) for name in _NUMBERS},
     }
-    return Entry(body, sources)
+    return Entry(body, sources, implied)
 
 
 def _number(name: str, value: Any) -> Any:
     return None if value is None else keyword(name, float(value))
+
+
+def is_paired_path(samples: Any, message: str) -> bool:
+    """Whether a refusal is of a file that follows a group's traces, as a window would."""
+    groups = samples.values() if isinstance(samples, Mapping) else ()
+    seconds = (it[1] for it in groups if isinstance(it, tuple) and len(it) == 2)
+    return any(
+        isinstance(it, str | os.PathLike) and message.startswith(f"{it}: ") for it in seconds
+    )
+
+
+def refusing_sheets(lengths: Callable[P, R]) -> Callable[P, R]:
+    """Answer the command's flags for a sheet with the call that takes them.
+
+    They cannot be keywords of `lengths`, since a sheet gives another type of result.
+    """
+
+    @functools.wraps(lengths)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> R:
+        if keywords.keys().isdisjoint(_OF_SHEETS):
+            return lengths(*arguments, **keywords)
+        table = arguments[0] if arguments else keywords.get("traces")
+        words = [repr(os.fspath(table)) if isinstance(table, str | os.PathLike) else "table"]
+        words += [f"{it}={keywords[it]!r}" for it in (*_OF_SHEETS, "min_length") if it in keywords]
+        raise TypeError(
+            "lengths() takes maps; for a scanline or a table of lengths, call "
+            f"survey(Sample({', '.join(words)})), and give survey() any other keywords"
+        )
+
+    return checked

@@ -3,7 +3,7 @@
 import errno
 import os
 from collections.abc import Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from numbers import Real
 from typing import Any
@@ -13,11 +13,10 @@ import numpy as np
 from ._bridge import Request, Rows
 from ._cells import Cell, cells
 from ._errors import InputError
-from ._model import Model
 from ._optional import is_a, need
 from ._types import Floats, Traces, Window
 from ._windows import Box, Cylinder, Disc
-from .results import Pattern, Section, Simulation
+from .results import Clean, Pattern, Section, Simulation
 
 # As a share of the map's extent. It is about the default tolerance, within which ends meet.
 _COARSEST_STEP = 1e-4
@@ -34,14 +33,16 @@ class Source:
     body: dict[str, Any]
     labels: Sequence[Any] | None = None
     """What the caller knows each row by."""
-    origin: Model | None = None
-    """The model of a simulated pattern."""
+    origin: str | None = None
+    """The model of a simulated pattern, as its file's text."""
     index: Any = None
     """That of a pandas object."""
     is_row_read: Sequence[bool] | None = None
     """Which of a table's rows are not empty."""
     doubt: str | None = None
     """A warning that the readers cannot give."""
+    implied: dict[str, Any] = field(default_factory=dict)
+    """The keywords that a cleaned map brings with it."""
 
     def may_be_table(self) -> bool:
         return self.body["data"] == "file" or "table" in self.body["data"]
@@ -58,6 +59,8 @@ def trace_sources(traces: Traces, request: Request, names_columns: bool) -> list
     is_list = isinstance(traces, list | tuple)
     if is_list and any(isinstance(each, Simulation | Pattern) for each in traces[:1]):
         raise InputError("simulated patterns are not pooled; pick one, as .patterns[0]")
+    if is_list and any(isinstance(each, Clean) for each in traces):
+        raise InputError("cleaned maps are not pooled; give each to survey(), or pool .to_frame()")
     inputs = {"the map": traces}
     if is_list and traces and all(map(_is_whole_input, traces)):
         inputs = {f"map {place}": each for place, each in enumerate(traces)}
@@ -99,6 +102,18 @@ def window_source(window: Window, request: Request) -> str | dict[str, Any] | No
     return _lines([np.vstack([outline, outline[:1]])], name, request).body
 
 
+def is_only_a_window(value: object) -> bool:
+    """Whether it is plain, without reading a file, that ``value`` holds an area and no traces."""
+    if isinstance(value, str):
+        is_shape = value.partition(":")[0] in ("box", "disc", "cylinder", "bbox", "hull")
+        return is_shape and not os.path.exists(value)
+    is_layer = is_a(value, "geopandas", "GeoDataFrame")
+    shapes = _geometries(getattr(value, "geometry", None) if is_layer else value)
+    if shapes is None or len(shapes) == 0:
+        return isinstance(value, Box | Disc | Cylinder)
+    return all(getattr(it, "geom_type", "").endswith("Polygon") for it in shapes)
+
+
 def _is_whole_input(value: object) -> bool:
     is_layer = is_a(value, "pandas", "DataFrame") or is_a(value, "geopandas", "GeoSeries")
     return is_layer or isinstance(value, str | os.PathLike)
@@ -109,6 +124,8 @@ def _source(data: Any, name: str, request: Request, names_columns: bool = False)
         return Source({"name": request.add_path(data), "data": "file"})
     if isinstance(data, Simulation | Pattern):
         return _pattern(data, request)
+    if isinstance(data, Clean):
+        return _cleaned(data, name, request)
     if isinstance(data, Sized) and getattr(data, "ndim", 1) > 0 and len(data) == 0:
         raise InputError(f"{name}: this is empty; check the selection that made it")
     if is_a(data, "geopandas", "GeoDataFrame") and data._geometry_column_name in data:
@@ -198,8 +215,40 @@ def _pattern(pattern: Simulation | Pattern, request: Request) -> Source:
         raise InputError("the simulated pattern is empty; simulate a denser one")
     lines = _lines(pattern.segments, "the simulated pattern", request)
     return replace(
-        lines, body={**lines.body, "crs": pattern._crs or "local"}, origin=pattern._model
+        lines, body={**lines.body, "crs": pattern._crs or "local"}, origin=pattern._model.toml
     )
+
+
+def _cleaned(cleaned: Clean, name: str, request: Request) -> Source:
+    kept = cleaned._kept
+    traces = cleaned.to_frame()
+    source = _source(traces, name, request)
+    implied = {**kept.reading, "y_down": kept.y_down}
+    if kept.origin is None and "window" in cleaned.layers:
+        implied.setdefault("window", cleaned.layers["window"])
+    if traces.has_z.any() and cleaned.input.face is None and _was_in_space(cleaned):
+        implied.setdefault("view", "3d")
+    return replace(
+        source,
+        body={**source.body, "crs": kept.crs or "local"},
+        origin=kept.origin,
+        implied={key: value for key, value in implied.items() if value is not False},
+    )
+
+
+def _was_in_space(cleaned: Clean) -> bool:
+    """A map that was seen from above keeps its z too. With no window, only its length tells."""
+    if cleaned.after.window is not None:
+        return cleaned.after.window.dimension == 3
+    shapes = cleaned._kept.bulk.tables["traces"].shapes
+    if shapes is None:
+        return False
+    legs = np.concatenate([np.diff(line, axis=0) for line in shapes.lines()])
+    scale = cleaned._kept.reading.get("scale", 1)
+    scaled = np.multiply(legs, [*scale, 1][:3] if isinstance(scale, list) else scale)
+    totals = [np.linalg.norm(part, axis=1).sum() for part in (scaled[:, :2], scaled)]
+    fits_plan, fits_space = np.isclose(totals, cleaned.after.visible.total, rtol=1e-9, atol=0)
+    return bool(fits_space and not fits_plan)
 
 
 def _numbers(data: Any) -> Floats | None:
@@ -220,7 +269,7 @@ def _lines(data: Any, name: str, request: Request) -> Source:
     if not isinstance(data, list | tuple) and not hasattr(data, "__array__"):
         raise TypeError(
             "traces must be paths, a GeoDataFrame, shapely lines, a DataFrame, an array "
-            f"or a simulated pattern, not {type(data).__name__}"
+            f"or the result of simulate() or clean(), not {type(data).__name__}"
         )
     array = _numbers(data)
     if array is not None and array.ndim == 2 and array.shape[1] in (4, 6):

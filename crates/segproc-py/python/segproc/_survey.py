@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ._call import analyse
-from ._samples import Samples
+from ._errors import InputError
+from ._samples import PAIRING, Samples, is_paired_path
 from ._types import Angles, Columns, Floats, Path, Progress, Scale, System, View, Window, Words
 from .results import Survey
 
@@ -39,9 +40,9 @@ def survey(
     Parameters
     ----------
     samples
-        A manifest's path; a list of maps; or a dict with such a list for each group. A map is
-        anything that `lengths` takes. For one with its own window or cut-off, and for a table of
-        lengths or a scanline, give a `Sample`.
+        A manifest's path; one `Sample`; a list of maps; or a dict with a map or such a list for
+        each group. A map is anything that `lengths` takes. For one with its own window or cut-off,
+        and for a table of lengths or a scanline, give a `Sample`.
     shared_intensity
         Take all samples as equally dense, so that their counts speak of the law too.
 
@@ -57,4 +58,9 @@ def survey(
     """
     if not isinstance(by, str | None):
         raise TypeError("by= must name a column, or ranges of azimuth, that all the samples have")
-    return analyse(Survey, "survey", locals())
+    try:
+        return analyse(Survey, "survey", locals())
+    except InputError as error:
+        if is_paired_path(samples, str(error)):
+            raise InputError(f"{error}; if it is a window, {PAIRING}") from None
+        raise

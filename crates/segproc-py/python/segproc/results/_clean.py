@@ -46,7 +46,7 @@ class MapFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clean(Result):
-    """A cleaned map, and what was changed. ``to_frame()`` gives its traces for any analysis."""
+    """A cleaned map, and what was changed. Any analysis takes it as its traces, with its window."""
 
     input: InputFacts
     changes: Changes

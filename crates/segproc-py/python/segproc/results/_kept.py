@@ -53,6 +53,10 @@ class Kept:
     """What the caller knows each trace by."""
     inputs: tuple[str, ...]
     """The files that were read, which must not be written over."""
+    reading: dict[str, Any]
+    """The keywords that the layers need, to be read again as the input was."""
+    origin: str | None
+    """The model file's text, if the input was simulated."""
     _bulk: Bulk | Postponed
 
     @classmethod
@@ -63,6 +67,8 @@ class Kept:
         return cls(
             values=_unpacked(reply),
             labels=labels,
+            reading=_reading(call),
+            origin=call["origin"] and call["origin"]["toml"],
             inputs=tuple(map(os.path.abspath, [*request.paths, *reply.body["listed_files"]])),
             _bulk=Postponed(call, request) if call["is_brief"] else Bulk.received(reply),
             **{key: reply.body[key] for key in as_sent},
@@ -77,6 +83,15 @@ class Kept:
         if isinstance(bulk, Postponed):
             bulk = self._bulk = bulk.bulk()
         return bulk
+
+
+def _reading(call: dict[str, Any]) -> dict[str, Any]:
+    given = call["keywords"]
+    reading = {name: given[name] for name in ("scale", "view") if name in given}
+    # A layer holds only polygons, which a disc or a solid is not.
+    if isinstance(call["window"], str) and not os.path.exists(call["window"]):
+        reading["window"] = call["window"]
+    return reading
 
 
 def _unpacked(reply: Reply) -> dict[str, Any]:

@@ -203,7 +203,7 @@ class LengthEstimates(Described):
         """Draw the corrected curves with their bands, on ``ax`` or on new axes, and return them."""
         ax = _plots.axes(ax)
         self._draw(ax, label)
-        return _plots.finish_curves(ax, None)
+        return _plots.finish_curves(ax, None, is_corrected=self.window is not None)
 
     def _draw(self, ax: "Axes", label: str | None) -> None:
         for method, curve in self.curves.items():
@@ -241,7 +241,7 @@ class Lengths(Result, LengthEstimates):
         for name, estimates in self.sets.items():
             if estimates is not None:
                 estimates._draw(ax, name)
-        return _plots.finish_curves(ax, self._kept.unit)
+        return _plots.finish_curves(ax, self._kept.unit, is_corrected=self.window is not None)
 
     def _main_tables(self) -> list[Table]:
         everything = [("", self), *self.sets.items()]

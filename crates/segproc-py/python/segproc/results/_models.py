@@ -22,6 +22,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
+class _Ground:
+    """Where a simulation's patterns lie."""
+
+    outline: list[Floats]
+    y_down: bool
+    is_geographic: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Pattern:
     """One simulated pattern. Any analysis takes it as its traces, and it carries its window."""
 
@@ -33,6 +42,15 @@ class Pattern:
     """Each segment's set; empty if the model has none."""
     _model: Model = field(repr=False)
     _crs: str | None = field(repr=False)
+    _ground: _Ground = field(repr=False)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the pattern in its window, from above, and return the axes."""
+        ax = _plots.axes(ax)
+        dimension = self.segments.shape[1] // 2
+        _plots.lines(ax, list(self.segments.reshape(-1, 2, dimension)), "C0")
+        _plots.lines(ax, self._ground.outline, "black")
+        return _plots.finish_map(ax, self._ground.y_down, self._ground.is_geographic)
 
 
 def _all_ends(kept: Kept) -> Floats:
@@ -66,8 +84,11 @@ class Simulation(Result):
         parts = zip(
             records, np.split(_all_ends(kept), starts), np.split(all_sets, starts), strict=True
         )
+        window = kept.bulk.tables["window"].shapes
+        ground = _Ground(window.lines() if window else [], kept.y_down, kept.is_geographic)
+        shared = {"_model": model, "_crs": kept.crs, "_ground": ground}
         patterns = tuple(
-            build(Pattern, record, segments=ends, sets=tuple(sets), _model=model, _crs=kept.crs)
+            build(Pattern, record, segments=ends, sets=tuple(sets), **shared)
             for record, ends, sets in parts
         )
         return {"model": model, "patterns": patterns}
@@ -99,13 +120,8 @@ class Simulation(Result):
         return frame.assign(**self._kept.bulk.tables["segments"].values())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the first pattern in its window, from above, and return the axes."""
-        ax = _plots.axes(ax)
-        dimension = self.segments.shape[1] // 2
-        _plots.lines(ax, list(self.segments.reshape(-1, 2, dimension)), "C0")
-        outline = self._kept.bulk.tables["window"].shapes
-        _plots.lines(ax, outline.lines() if outline else [], "black")
-        return _plots.finish_map(ax, self._kept.y_down, self._kept.is_geographic)
+        """Draw the first pattern, and return the axes. Each of ``patterns`` has its own ``plot``."""
+        return self.patterns[0].plot(ax)
 
 
 @dataclass(frozen=True)

@@ -72,8 +72,8 @@ def with_unit(name: str, unit: str | None) -> str:
     return f"{name} ({_literal(unit)})" if unit else name
 
 
-def finish_curves(ax: "Axes", unit: str | None) -> "Axes":
-    ax.set_xlabel(with_unit("True length", unit))
+def finish_curves(ax: "Axes", unit: str | None, *, is_corrected: bool) -> "Axes":
+    ax.set_xlabel(with_unit("True length" if is_corrected else "Length as seen", unit))
     ax.set_ylabel("Cumulative share of traces")
     return with_legend(ax, loc="lower right")
 

@@ -130,7 +130,9 @@ class Survey(Result, SurveyEstimates):
         for name, curve in (self.curves | own).items():
             _plots.curve(ax, curve.t, curve.cdf, curve.lower, curve.upper, name)
         ax.set_xscale("log")
-        return _plots.finish_curves(ax, self._kept.unit)
+        # Only a map with no window has no preference for long traces.
+        is_corrected = any(it.kind != "map" or it.kappa > 0 for it in self.samples.values())
+        return _plots.finish_curves(ax, self._kept.unit, is_corrected=is_corrected)
 
     def _plot_means(self, ax: "Axes") -> "Axes":
         groups = list(dict.fromkeys(it.group for it in self.samples.values()))
