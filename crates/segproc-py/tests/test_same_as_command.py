@@ -76,8 +76,7 @@ def test_to_dict_is_the_json(case):
 def assert_holds(value, expected):
     if isinstance(expected, dict):
         for key, item in expected.items():
-            name = "from_" if key == "from" else key
-            assert_holds(value[key] if isinstance(value, dict) else getattr(value, name), item)
+            assert_holds(value[key] if isinstance(value, dict) else getattr(value, key), item)
     elif isinstance(value, np.ndarray):
         np.testing.assert_array_equal(value.ravel(), np.array(expected, float).ravel())
     elif isinstance(expected, list):

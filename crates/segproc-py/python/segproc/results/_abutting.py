@@ -19,8 +19,8 @@ class Spread:
     """One measure over several simulated maps."""
 
     mean: float
-    least: float
-    greatest: float
+    min: float
+    max: float
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class AbuttingFit(Result):
     """Why ``a`` is at an end of its range: "too_few_crossings" or "too_many_crossings"."""
     tail_stretch: float
     min_length: float | None
-    sets: tuple[str, ...]
+    set_names: tuple[str, ...]
     simulations: int
     comparison: dict[str, ComparedMeasure]
     model: Model
@@ -68,7 +68,7 @@ class AbuttingFit(Result):
             if not (measure.map and measure.model and measure.independent):
                 continue
             row = name.replace("_", " ") + (" (fitted)" if measure.fitted else "")
-            ends = [measure.model.least / measure.map, measure.model.greatest / measure.map]
+            ends = [measure.model.min / measure.map, measure.model.max / measure.map]
             ax.plot(ends, [row, row], color="C0", linewidth=5, label=labels.pop("range", None))
             ratio = measure.independent.mean / measure.map
             ax.plot([ratio], [row], "x", color="C1", label=labels.pop("independent", None))

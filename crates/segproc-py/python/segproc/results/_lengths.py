@@ -163,10 +163,10 @@ class EdgeEffect:
 
 @dataclass(frozen=True)
 class PowerTail:
-    """The power law that the traces longer than ``from_`` follow."""
+    """The power law that the traces longer than ``start`` follow."""
 
-    from_: float
-    exponent: Estimate
+    start: float
+    alpha: Estimate
     may_have_no_mean: bool
 
 

@@ -128,7 +128,7 @@ class Simulation(Result):
 class Agreement:
     """The fitted model's total and mean length as ratios to the data's, from so many patterns."""
 
-    patterns: int
+    simulations: int
     length_ratio: float | None
     mean_length_ratio: float | None
     matches: bool

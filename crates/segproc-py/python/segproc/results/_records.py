@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import keyword
 import types
 import typing
 from typing import Any, TypeVar
@@ -12,16 +11,10 @@ import numpy as np
 T = TypeVar("T")
 
 
-def attribute_name(key: str) -> str:
-    """A JSON key that Python keeps for itself gets an underscore after it."""
-    return key + "_" if keyword.iskeyword(key) else key
-
-
 def build(record: type[T], values: dict[str, Any], **ready: Any) -> T:
     """Make a ``record`` from a JSON object. A key that it lacks is taken as null."""
-    named = {attribute_name(key): value for key, value in values.items()}
     hints = _hints(typing.cast(Any, record)).items()
-    fields = {name: _convert(hint, named.get(name)) for name, hint in hints if name not in ready}
+    fields = {name: _convert(hint, values.get(name)) for name, hint in hints if name not in ready}
     return record(**fields, **ready)
 
 

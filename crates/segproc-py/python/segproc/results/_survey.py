@@ -20,7 +20,7 @@ class PooledLawFit(LawFit):
 
     mean_above: float | None
     """The mean of the traces that reach the least cut-off."""
-    densities: Floats
+    count_intensities: Floats
     """For each sample, the traces per area that reach its cut-off; NaN if its area is not known."""
 
 
@@ -34,23 +34,45 @@ class Tape:
     capped: int | None
 
 
+@dataclass(frozen=True)
+class SampleCutOff:
+    """The least length that counts in one sample."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class SampleVisible:
+    """One sample's lengths as they are seen, with no correction."""
+
+    mean: float
+
+
+@dataclass(frozen=True, eq=False)
+class SampleAxis:
+    """The axis that one sample's traces follow most."""
+
+    vector: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class SampleEstimates:
     """What one sample gives by itself, above its own cut-off."""
 
     kind: str
     group: str | None
-    min_length: float
+    min_length: SampleCutOff | None
     censored: tuple[int, int, int]
     size: float
     kappa: float
-    visible_mean: float
+    visible: SampleVisible
     mean: Estimate | None
-    mean_beyond: Interval | None
+    beyond: dict[str, Interval] | None
+    """The interval of the "mean" for other ground like this sample."""
     median: float | None
     count_intensity: float | None
     length_intensity: float | None
-    main_axis: Floats | None
+    principal_axis: SampleAxis | None
     connections_per_branch: float | None
     tape: Tape | None
     curve: Curve | None
@@ -140,7 +162,7 @@ class Survey(Result, SurveyEstimates):
             label = group
             for place, sample in enumerate(self.samples.values()):
                 if sample.group == group and sample.mean is not None:
-                    ends = sample.mean_beyond
+                    ends = sample.beyond["mean"] if sample.beyond else None
                     if ends is None or ends[0] is None:
                         ends = (sample.mean.lower, sample.mean.upper)
                     _plots.estimate(ax, place, sample.mean.estimate, ends, colour, label)
