@@ -86,6 +86,7 @@ fn likely_mistakes_get_a_warning() {
             "--y-down --scale 2",
         ),
         ("lengths two.geojson", "replicates are pooled"),
+        ("network two.geojson --by replicate", "replicates are pooled"),
         ("rose typo.csv", "no rose fits"),
         ("lengths slices.csv", "read as planar"),
         ("directions image.svg joints.csv", "mirrored"),

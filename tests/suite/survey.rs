@@ -99,6 +99,20 @@ fn a_tape_with_no_true_end_is_told_to_follow_its_traces() {
 }
 
 #[test]
+fn a_new_user_s_slips_are_given_their_cures() {
+    let folder = sample_with("x1,y1,x2,y2,name\n0,0,1,1,\n0,1,2,2,\n");
+    let folder = folder.path();
+    refuses(folder, "survey joints.csv veins.csv", &["traces,window,group", "veins.csv"]);
+    refuses(folder, "lengths joints.csv --window 1024x768", &["box:0,0,1024,768"]);
+    let warns =
+        |line: &str, words: &str| json(folder, line)["warnings"].to_string().contains(words);
+    assert!(warns("lengths m.csv --by name", "is empty"));
+    assert!(!warns("lengths quarry.zip --by set", "is empty"));
+    assert!(warns("lengths scanline.csv --kind scanline --size 10", "the distances span"));
+    assert!(!warns("lengths scanline.csv --kind scanline --size 60", "the distances span"));
+}
+
+#[test]
 fn a_fault_names_its_row() {
     for (rows, words) in [
         ("traces\nquarry.zip\nnone.csv", "none.csv"),

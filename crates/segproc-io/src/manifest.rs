@@ -6,7 +6,7 @@ use crate::error::{ReadError, Result, list};
 use crate::table::{Body, Row, Table};
 use crate::{Input, ReadWarning, ReadWarningKind, WindowSource, formats};
 
-const ACCEPTED: &str = "a manifest needs a column traces, with a file in each row, and may have window, name, group, kind, scale, min_length, size, trend and plunge";
+const ACCEPTED: &str = "a manifest is a table that lists the maps: it needs a column traces, with a file in each row, and may have window, name, group, kind, scale, min_length, size, trend and plunge";
 
 const TEXT_KEYS: &[&str] = &["traces", "window", "name", "group", "kind"];
 const NUMBER_KEYS: &[&str] = &["scale", "minlength", "size", "trend", "plunge"];

@@ -100,12 +100,26 @@ impl From<Window<3>> for WindowSource {
     }
 }
 
+/// An image's size, such as `1024x768`, would otherwise be reported as a missing file.
+fn refuse_image_size(text: &str) -> Result<()> {
+    let pixels = |side: &str| side.trim().parse::<u32>().ok();
+    let sides = text.split_once(['x', '×']).and_then(|(a, b)| pixels(a).zip(pixels(b)));
+    match sides {
+        Some((width, height)) if !std::path::Path::new(text).exists() => {
+            Err(ReadError::new(format!(
+                "there is no such file; for an image of that size, write box:0,0,{width},{height}"
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl FromStr for WindowSource {
     type Err = ReadError;
 
     /// # Errors
-    /// Fails if the numbers after `box:`, `disc:` or `cylinder:` make no such shape. A file or WKT
-    /// is not looked at until it is read.
+    /// Fails if the numbers after `box:`, `disc:` or `cylinder:` make no such shape, and for a bare
+    /// size such as `1024x768`. A file or WKT is not looked at until it is read.
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
         Ok(Self(match lower.split_once(':') {
@@ -119,7 +133,10 @@ impl FromStr for WindowSource {
             _ if starts_wkt(&lower) && lower.ends_with(')') => {
                 Source::File(Input::bytes("the window", text))
             }
-            _ => Source::File(Input::file(text)),
+            _ => {
+                refuse_image_size(text)?;
+                Source::File(Input::file(text))
+            }
         }))
     }
 }

@@ -46,6 +46,8 @@ pub enum ReadWarningKind {
     NoPositions,
     /// Several replicates were pooled as one pattern.
     PooledReplicates,
+    /// The column that should give the sets has no values.
+    EmptySetColumn,
     /// y was taken to grow downwards, because it does in another of the files.
     AssumedYDown,
     /// Two coordinate systems that could not be compared were taken to be one.

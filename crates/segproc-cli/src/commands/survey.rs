@@ -7,7 +7,7 @@ use segproc::survey::{Manifest, Sample};
 use segproc::{Level, SurveyOptions};
 
 use super::lengths::LawArgs;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::inputs::input;
 use crate::output::{Main, OutputArgs};
 use crate::reading::{ByArgs, HowArgs};
@@ -22,6 +22,9 @@ pub(crate) struct Args {
     /// A table with a row for each sample: its traces, and perhaps window, name, group, kind, scale, min_length, size, trend and plunge. The flags stand where a cell is empty
     #[arg(value_name = "MANIFEST")]
     manifest: PathBuf,
+    /// Taken only to say that maps belong in the manifest.
+    #[arg(hide = true)]
+    maps: Vec<PathBuf>,
     #[command(flatten)]
     by: ByArgs,
     /// Take all samples as equally dense, so that their counts speak of the law too
@@ -63,6 +66,14 @@ impl Args {
     }
 
     pub(super) fn run(&self, session: &Session) -> Result<()> {
+        if let Some(second) = self.maps.first() {
+            return Err(Failure::Usage(format!(
+                "survey takes one manifest, not the maps themselves. Write a CSV file with the heading \
+                 traces,window,group and a row for {} and for {}, and name that",
+                self.manifest.display(),
+                second.display()
+            )));
+        }
         let mut manifest = Manifest::read(&input(&self.manifest)?)?;
         let mut inputs: Vec<PathBuf> = manifest.entries.iter().flat_map(paths).collect();
         inputs.extend(self.how.window_path().into_iter().chain([self.manifest.clone()]));

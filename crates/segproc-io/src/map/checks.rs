@@ -43,6 +43,7 @@ pub(super) fn check_trace_files(
             return Err(no_traces(file, outline));
         }
         warnings.extend(pooled_replicates(file, options));
+        warnings.extend(empty_set_column(file, options));
         warnings.extend(assumed_y_down(file, files, options));
         warnings.extend(ignored_polygons(file, outline, options));
     }
@@ -95,8 +96,22 @@ fn pooled_replicates(file: &File, options: &ReadOptions) -> Option<ReadWarning> 
     let attributes = file.content.attributes.list.iter().map(String::as_str);
     let has_replicates = find_name(attributes, "replicate").is_some();
     let are_sets = find_name(options.set_column().into_iter(), "replicate").is_some();
-    let message = "the replicates are pooled as if they were one pattern, so intensities add up; give one replicate at a time, or make sets by \"replicate\"";
-    (has_replicates && !are_sets).then(|| file.warning(ReadWarningKind::PooledReplicates, message))
+    let message = if are_sets {
+        "the replicates are pooled in the figures for all traces, and in a network; quote only each set's own lengths and directions, or simulate one pattern to a file, each with its own seed"
+    } else {
+        "the replicates are pooled as if they were one pattern, so intensities add up; simulate one pattern to a file, each with its own seed, or make sets by \"replicate\""
+    };
+    has_replicates.then(|| file.warning(ReadWarningKind::PooledReplicates, message))
+}
+
+fn empty_set_column(file: &File, options: &ReadOptions) -> Option<ReadWarning> {
+    let column = list([options.set_column()?]);
+    let is_empty = file.has_lines() && file.content.features.iter().all(|it| it.value.is_none());
+    let message = format!(
+        "the column {column} is empty, so the traces are all one set; make sets by another, of {}",
+        list(&file.content.attributes.list)
+    );
+    is_empty.then(|| file.warning(ReadWarningKind::EmptySetColumn, message))
 }
 
 fn assumed_y_down(file: &File, files: &[File], options: &ReadOptions) -> Option<ReadWarning> {

@@ -5,7 +5,11 @@ use segproc_io::{LengthRow, LengthTable, ReadOptions, SampleKind, SurveyEntry};
 use super::sample::{Content, Sheet};
 use crate::error::{Result, require, require_positive};
 use crate::message::Message;
+use crate::show::number;
 use crate::{By, Choice, Dataset, Error, Run, SetRule, Warning, WarningKind};
+
+/// A difference of two distances may exceed the tape's length by this share, from rounding alone.
+const ROUNDING: f64 = 1e-9;
 
 pub(super) struct Reading<'a> {
     entry: &'a SurveyEntry,
@@ -100,6 +104,7 @@ impl<'a> Reading<'a> {
                 Message::new(doubt).then(self.field("kind")),
             ));
         }
+        warnings.extend(self.doubt_size(&table, kind));
         Ok(Sheet {
             kind,
             rows,
@@ -109,6 +114,17 @@ impl<'a> Reading<'a> {
             plunge: entry.plunge.unwrap_or(0.0),
             warnings,
         })
+    }
+
+    /// A tape cannot be shorter than the stretch in which it meets traces.
+    fn doubt_size(&self, table: &LengthTable, kind: SampleKind) -> Option<Warning> {
+        let size = self.entry.size.filter(|_| kind != SampleKind::Table)?;
+        let span = table.distance_span().filter(|span| *span > size * (1.0 + ROUNDING))?;
+        let doubt = format!(
+            "the distances span {}, but the tape's length is {size}, so its frequency is too high; correct ",
+            number(span)
+        );
+        Some(Warning::new(WarningKind::Coordinates, Message::new(doubt).then(self.field("size"))))
     }
 
     /// A tape's sheet that was taken for a window's would give a mean about twice too long.
