@@ -185,7 +185,7 @@ fn analyse(mut call: Call, blobs: &Blobs, watch: &Watch) -> Result<Reply> {
                     .map_err(for_sheets)?;
             let result = manifest.survey(&samples, &options, run)?;
             let listed_files = manifest.entries.iter().flat_map(samples::files).collect();
-            Reply::of(&result, Extras { unit: options.unit.as_deref(), listed_files, ..usual() })
+            Reply::of(&result, Extras { unit: result.unit(), listed_files, ..usual() })
         }
         Function::Directions => {
             let options = given.into_options()?;

@@ -411,6 +411,12 @@ def test_a_cleaned_map_keeps_its_sets_and_yields_to_keywords(traces, area):
         segproc.lengths([cleaned, cleaned])
 
 
+def test_an_image_s_fragments_are_written_with_a_warning(traces, area, tmp_path):
+    result = segproc.lengths(traces, window=area, y_down=True, **QUICK)
+    with pytest.warns(segproc.SegprocWarning, match="y_down=True"):
+        result.write(tmp_path / "fragments.gpkg", layer="fragments")
+
+
 def test_each_pattern_is_drawn_in_its_window():
     several = segproc.simulate(
         "poisson",
@@ -433,10 +439,7 @@ def test_lengths_with_no_window_are_not_called_true(traces, area):
             assert each.plot().get_xlabel() == label
 
 
-@pytest.mark.parametrize(
-    "unit",
-    ["m", pytest.param(None, marks=pytest.mark.xfail(reason="the reply lacks the maps' own unit"))],
-)
+@pytest.mark.parametrize("unit", ["m", None])
 def test_a_survey_s_means_have_their_unit(unit, traces, area):
     traces, area = (it.set_crs(32633, allow_override=True) for it in (traces, area))
     result = segproc.survey({"north": traces, "south": traces}, window=area, unit=unit, **QUICK)

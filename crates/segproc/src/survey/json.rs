@@ -30,7 +30,7 @@ pub(super) fn estimates(estimates: &SurveyEstimates, options: &SurveyOptions) ->
     });
     let tests = estimates.tests.as_ref();
     let mut object = json!({
-        "min_length": estimates.min_length,
+        "min_length": {"value": estimates.min_length},
         "mean": estimates.mean().map(estimate_json),
         "mean_from": estimates.mean.map(|(_, from)| match from {
             MeanFrom::Sample => "sample",

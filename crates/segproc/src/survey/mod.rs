@@ -301,6 +301,11 @@ impl Survey {
         &self.pooled
     }
 
+    /// The name of the unit of length: the one given, or else the maps' own.
+    pub fn unit(&self) -> Option<&str> {
+        self.options.unit.as_deref()
+    }
+
     /// Each set that gives an estimate, with its name.
     pub fn sets(&self) -> impl Iterator<Item = (&str, &SurveyEstimates)> {
         self.sets.iter().map(|(name, estimates)| (name.as_str(), estimates))

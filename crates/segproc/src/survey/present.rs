@@ -46,6 +46,9 @@ impl Present for Survey {
         summary.append(words.samples(MOST_ROWS));
         summary.append(words.tapes());
         summary.append(words::sets(self));
+        if let Some(unit) = self.unit() {
+            summary.paragraph(format!("Lengths are in {unit}."));
+        }
         summary
     }
 

@@ -76,6 +76,10 @@ impl Words<'_> {
                     number(samples[0].sample.visible_mean())
                 )
             }
+            // Two maps give an interval too wide to mean anything, and the comparison has each one's.
+            MeanFrom::Replicates if samples.len() == 2 && self.estimates.comparison().is_some() => {
+                return None;
+            }
             MeanFrom::Replicates => format!("Taking all the samples as replicates, the {start}."),
             MeanFrom::Law => format!(
                 "By the {} law, the {start}. That has no interval, since it rests on the choice of law{}.",

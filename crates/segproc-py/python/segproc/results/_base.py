@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
 from .._bridge import Reply, Request, writable, write_text
-from .._errors import SegprocError
+from .._errors import SegprocError, warn_caller
 from .._types import DataFrame, Path
 from ._kept import Kept, plain
 from ._records import build
 from ._tables import Layers, Table
 
 R = TypeVar("R", bound="Result")
+
+Y_DOWN = "y grows downwards in the file that was written, so read it with y_down=True"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +98,8 @@ class Result:
         request.send(
             {"write_layers": {"path": destination, "layers": layers, "crs": self._kept.crs}}
         )
+        if self._kept.y_down and not is_table:
+            warn_caller([Y_DOWN])
 
     def _main_tables(self) -> list[Table]:
         return list(self._kept.bulk.tables.values())

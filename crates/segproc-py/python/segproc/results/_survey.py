@@ -36,7 +36,7 @@ class Tape:
 
 @dataclass(frozen=True)
 class SampleCutOff:
-    """The least length that counts in one sample."""
+    """The least length that counts in one sample, or in any of them."""
 
     value: float
 
@@ -61,7 +61,7 @@ class SampleEstimates:
 
     kind: str
     group: str | None
-    min_length: SampleCutOff | None
+    min_length: SampleCutOff
     censored: tuple[int, int, int]
     size: float
     kappa: float
@@ -115,7 +115,7 @@ class SurveyTests:
 class SurveyEstimates:
     """The estimates for all the traces of a survey, or for one set."""
 
-    min_length: float
+    min_length: SampleCutOff
     mean: Estimate | None
     mean_from: str | None
     groups: dict[str, Group]
