@@ -113,6 +113,13 @@ fn a_new_user_s_slips_are_given_their_cures() {
 }
 
 #[test]
+fn a_sheet_s_dip_directions_give_its_strikes() {
+    let folder = sample_with("Dip Dir,Trace length (m)\n115,2\n305,2\n");
+    let got = json(folder.path(), "directions m.csv");
+    assert!((number(&got["mean_azimuth"]) - 30.0).abs() < 1e-9, "{}", got["mean_azimuth"]);
+}
+
+#[test]
 fn a_fault_names_its_row() {
     for (rows, words) in [
         ("traces\nquarry.zip\nnone.csv", "none.csv"),

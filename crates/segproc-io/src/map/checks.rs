@@ -108,7 +108,7 @@ fn empty_set_column(file: &File, options: &ReadOptions) -> Option<ReadWarning> {
     let column = list([options.set_column()?]);
     let is_empty = file.has_lines() && file.content.features.iter().all(|it| it.value.is_none());
     let message = format!(
-        "the column {column} is empty, so the traces are all one set; make sets by another, of {}",
+        "the column {column} is empty, so the traces are all one set; make sets by another; the file has {}",
         list(&file.content.attributes.list)
     );
     is_empty.then(|| file.warning(ReadWarningKind::EmptySetColumn, message))

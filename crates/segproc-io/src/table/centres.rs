@@ -35,6 +35,7 @@ pub(super) fn read(reader: &Reader, columns: CentreColumns, content: &mut Conten
     };
     let angles = convention(reader, columns.kind)?;
     let unit = body.header.angle_factor(column, angles);
+    let to_strike = if columns.kind == AngleColumn::DipDirection { -90.0 } else { 0.0 };
     content.angles = Some(angles);
     content.y_down |= angles == Angles::Image;
     let y_down = content.y_down || reader.request.y_down;
@@ -46,13 +47,13 @@ pub(super) fn read(reader: &Reader, columns: CentreColumns, content: &mut Conten
             return Err(body.fault(row, column, message));
         }
         let centre = columns.place.map_or(Ok([0.0; 3]), |place| reader.vertex(row, &place))?;
-        content.add_line(centred(centre, length, angles.to_radians(angle * unit), y_down))
+        content.add_line(centred(centre, length, angles.to_radians(angle * unit + to_strike), y_down))
     })
 }
 
 fn convention(reader: &Reader, kind: AngleColumn) -> Result<Angles> {
     match kind {
-        AngleColumn::Azimuth => Ok(Angles::Azimuth),
+        AngleColumn::Azimuth | AngleColumn::DipDirection => Ok(Angles::Azimuth),
         AngleColumn::Image => Ok(Angles::Image),
         AngleColumn::Unknown => reader.request.options.angles.ok_or_else(|| {
             let message = "the column \"angle\" does not say which convention it follows; choose azimuth (degrees clockwise from north), degrees or radians (anticlockwise from +x), or image (degrees anticlockwise on screen, y down, as from ImageJ)";

@@ -3,7 +3,7 @@
 use super::imagej::Measurements;
 use super::number::is_number;
 use super::programs::Program;
-use super::{Header, LENGTHS, Row};
+use super::{DIP_DIRECTIONS, Header, LENGTHS, Row};
 use crate::content::ID_NAMES;
 use crate::names::normalise;
 
@@ -41,6 +41,8 @@ pub(super) struct CentreColumns {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum AngleColumn {
     Azimuth,
+    /// The azimuth of a plane's dip, which is square to its strike.
+    DipDirection,
     Image,
     Unknown,
 }
@@ -163,7 +165,10 @@ impl Layout {
             below.is_empty() || below.iter().any(|row| is_number(row.cell(*column)))
         };
         let Some(length) = header.find(LENGTHS).filter(has_numbers) else { return Vec::new() };
-        let (angle, kind) = angle_column(header);
+        let (angle, kind) = match (angle_column(header), header.find(DIP_DIRECTIONS)) {
+            ((None, _), Some(column)) => (Some(column), AngleColumn::DipDirection),
+            (found, _) => found,
+        };
         let is_clear = angle.is_some() || named.contains(&length) || header.headings.len() == 1;
         let plain = is_clear.then_some(CentreColumns { place: None, length, angle, kind });
         imagej.map(Self::ImageJ).into_iter().chain(plain.map(Self::Centres)).collect()
