@@ -175,10 +175,13 @@ fn cells(row: &Row) -> Vec<String> {
 }
 
 fn verdict(rows: &[Row]) -> String {
-    let fault = |row: &Row| Some(format!("the model's {} is {}", row.noun, row.departure()?));
+    let fault = |row: &Row| Some(format!("the {} is {}", row.noun, row.departure()?));
     let faults: Vec<String> = rows.iter().filter_map(fault).collect();
     if faults.is_empty() {
         return "The map lies within the model's range in every measure.".to_owned();
     }
-    format!("The map is outside the model's range in the rows with a *: {}.", listed(faults))
+    format!(
+        "The map is outside the model's range in the rows with a *. In the model, {}.",
+        listed(faults)
+    )
 }
