@@ -89,7 +89,7 @@ class MapAlgorithm(Algorithm):
         """The traces' field for each column that is exported."""
         sets = self.column_of(job, "BY", "set") if self.HAS_SETS else {}
         pooled = _pooled_replicates(job)
-        if pooled is None or pooled in sets.values():
+        if pooled is None:
             return sets
         # The program warns of this column, whatever it holds.
         return sets | {REPLICATE: pooled}

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate
@@ -272,7 +273,7 @@ def test_replicates_are_pooled_only_with_a_warning(name):
     (maps,) = run_and_load("simulate", WINDOW=square(), **model)
     assert is_warned(maps)
     if name != "slips":
-        assert not is_warned(maps, BY="replicate")
+        assert is_warned(maps, BY="replicate")
     maps.selectByExpression('"replicate" = 2')
     assert not is_warned(QgsProcessingFeatureSourceDefinition(maps.id(), True))
     maps.setSubsetString('"replicate" = 1')
@@ -281,6 +282,8 @@ def test_replicates_are_pooled_only_with_a_warning(name):
 
 def test_a_sheet_is_sent_to_the_command(quarry_zip):
     sheet = QgsVectorLayer(str(quarry_zip.parent / "scanline.csv"), "tape", "ogr")
+    # The project frees it in time. A file's layer that outlives QGIS crashes the interpreter.
+    QgsProject.instance().addMapLayer(sheet)
     words = "“tape” has no geometry.*segproc lengths sheet.csv --kind scanline"
     with pytest.raises(QgsProcessingException, match=words):
         run("lengths", TRACES=sheet)
